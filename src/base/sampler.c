@@ -1,0 +1,79 @@
+#include "base/sampler.h"
+
+#include "base/vector.h"
+
+rdc_status rdc_require_evaluations(rdc_context *cx, double count) {
+  if (cx->evaluations + count <= cx->max_evaluations) return RDC_OK;
+  return rdc_fail(cx, RDC_BUDGET,
+                  "the budget is too small: at least %.0f kernel values are needed but "
+                  "max_evaluations is %.0f",
+                  cx->evaluations + count, cx->max_evaluations);
+}
+
+static rdc_status charge(rdc_context *cx, const rdc_sampler *f, double count) {
+  if (f->metered) {
+    RDC_TRY(rdc_require_evaluations(cx, count));
+    cx->evaluations += count;
+  }
+  return rdc_tick(cx, count);
+}
+
+rdc_status rdc_sample(rdc_context *cx, rdc_sampler *f, int count, const double *x, const double *y,
+                      double *values) {
+  if (count == 0) return RDC_OK;
+  RDC_TRY(charge(cx, f, count));
+  return f->points(f, cx, count, x, y, values);
+}
+
+static rdc_status sample_row(rdc_context *cx, rdc_sampler *f, double x, int count, const double *y,
+                             double *values) {
+  enum { BATCH = 512 };
+  double xs[BATCH];
+  rdc_fill(rdc_min(count, BATCH), x, xs);
+  for (int j = 0; j < count; j += BATCH)
+    RDC_TRY(rdc_sample(cx, f, rdc_min(count - j, BATCH), xs, y + j, values + j));
+  return RDC_OK;
+}
+
+rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, double *values) {
+  enum { SLAB = 1 << 22 }; /* values between two polls: enough to be worth threads */
+  if (grid.columns == 0) return RDC_OK;
+  int step = f->grid ? rdc_max(1, SLAB / grid.columns) : 1;
+  for (int i = 0; i < grid.rows; i += step) {
+    rdc_grid slab = {rdc_min(step, grid.rows - i), grid.columns, grid.x + i, grid.y};
+    double *out = values + rdc_at(i, grid.columns);
+    if (f->grid) {
+      RDC_TRY(charge(cx, f, (double)slab.rows * slab.columns));
+      RDC_TRY(f->grid(f, cx, slab, out));
+    } else {
+      RDC_TRY(sample_row(cx, f, grid.x[i], grid.columns, grid.y, out));
+    }
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_fail_not_finite(rdc_context *cx, const char *name, double value, double x,
+                               const double *y) {
+  const char *what = isnan(value) ? "NaN" : value > 0 ? "inf" : "-inf";
+  if (!y) return rdc_fail(cx, RDC_NOT_FINITE, "%s is not finite (%s) at x = %.16g", name, what, x);
+  return rdc_fail(cx, RDC_NOT_FINITE, "%s is not finite (%s) at x = %.16g, y = %.16g", name, what,
+                  x, *y);
+}
+
+rdc_status rdc_sample_finite(rdc_context *cx, rdc_sampler *f, int count, const double *x,
+                             const double *y, double *values) {
+  RDC_TRY(rdc_sample(cx, f, count, x, y, values));
+  int k = rdc_first_not_finite(count, values);
+  return k < 0 ? RDC_OK : rdc_fail_not_finite(cx, f->name, values[k], x[k], y ? y + k : NULL);
+}
+
+static rdc_status constant_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
+                                  const double *y, double *values) {
+  (void)cx, (void)x, (void)y;
+  rdc_fill(count, ((rdc_constant *)self)->value, values);
+  return RDC_OK;
+}
+
+rdc_constant rdc_constant_sampler(const char *name, double value) {
+  return (rdc_constant){{.name = name, .points = constant_points}, value};
+}

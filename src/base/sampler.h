@@ -1,0 +1,54 @@
+/* A user's function as the numerics see it: points in, values out, a status back.
+ *
+ * An implementation puts an rdc_sampler first in its own struct. Values may be NaN or infinite;
+ * what that means is for the caller to decide. */
+#ifndef RDC_BASE_SAMPLER_H
+#define RDC_BASE_SAMPLER_H
+
+#include "base/context.h"
+
+/* All pairs (x[i], y[j]). The value of a pair goes to index i * columns + j. */
+typedef struct {
+  int rows, columns;
+  const double *x, *y;
+} rdc_grid;
+
+typedef struct rdc_sampler rdc_sampler;
+
+struct rdc_sampler {
+  const char *name; /* for messages: "kernel", "rhs" */
+  bool metered;     /* its values count against max_evaluations */
+  bool interpreted; /* its values cost a call to Lua each */
+
+  /* values[k] = f(x[k], y[k]), or f(x[k]) where y is NULL. */
+  rdc_status (*points)(rdc_sampler *self, rdc_context *cx, int count, const double *x,
+                       const double *y, double *values);
+
+  /* May be NULL. An implementation has it when it can share work along rows or columns. */
+  rdc_status (*grid)(rdc_sampler *self, rdc_context *cx, rdc_grid grid, double *values);
+};
+
+rdc_status rdc_sample(rdc_context *cx, rdc_sampler *f, int count, const double *x, const double *y,
+                      double *values);
+rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, double *values);
+
+/* As rdc_sample, but a value that is not finite is a failure that names its point. */
+rdc_status rdc_sample_finite(rdc_context *cx, rdc_sampler *f, int count, const double *x,
+                             const double *y, double *values);
+
+/* That failure. y is NULL for a function of one variable. */
+rdc_status rdc_fail_not_finite(rdc_context *cx, const char *name, double value, double x,
+                               const double *y);
+
+/* Fails if `count` more kernel values do not fit in max_evaluations. */
+rdc_status rdc_require_evaluations(rdc_context *cx, double count);
+
+/* The sampler of a number. */
+typedef struct {
+  rdc_sampler sampler;
+  double value;
+} rdc_constant;
+
+rdc_constant rdc_constant_sampler(const char *name, double value);
+
+#endif

@@ -1,0 +1,30 @@
+/* Vector instructions chosen at run time, with no flag that ties a build to one processor. */
+#ifndef RDC_BASE_SIMD_H
+#define RDC_BASE_SIMD_H
+
+#include <math.h>
+
+/* RDC_VECTORISED compiles a function once for each instruction set. That takes GCC and glibc, and
+ * the thread sanitizer cannot start under it. Elsewhere the same loops are compiled once. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
+#define RDC_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+
+/* glibc has vector forms of these in libmvec, good to 4 ulp, but declares them only for
+ * -ffast-math. */
+#define RDC_IN_LIBMVEC __attribute__((simd("notinbranch")))
+RDC_IN_LIBMVEC double sin(double), cos(double), exp(double), log(double), pow(double, double);
+#if __GLIBC_PREREQ(2, 35)
+RDC_IN_LIBMVEC double tan(double), asin(double), acos(double), atan2(double, double);
+RDC_IN_LIBMVEC double log2(double), log10(double), log1p(double), expm1(double);
+RDC_IN_LIBMVEC double sinh(double), cosh(double), tanh(double), hypot(double, double);
+RDC_IN_LIBMVEC double erf(double), erfc(double);
+#endif
+#else
+#define RDC_VECTORISED
+#endif
+
+/* Precedes a loop whose iterations are independent. It needs no OpenMP runtime. */
+#define RDC_SIMD _Pragma("omp simd")
+
+#endif

@@ -1,0 +1,64 @@
+#include "base/vector.h"
+
+#include <string.h>
+
+#include "base/simd.h"
+
+RDC_VECTORISED double rdc_dot(int n, const double *x, const double *y) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < n; i++) sum += x[i] * y[i];
+  return sum;
+}
+
+RDC_VECTORISED double rdc_dot_abs(int n, const double *x, const double *y) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < n; i++) sum += fabs(x[i]) * y[i];
+  return sum;
+}
+
+double rdc_norm(int n, const double *x) { return sqrt(rdc_dot(n, x, x)); }
+
+double rdc_largest(int n, const double *x) {
+  double largest = 0;
+  for (int i = 0; i < n; i++) largest = rdc_worse(largest, fabs(x[i]));
+  return largest;
+}
+
+RDC_VECTORISED void rdc_add_scaled(int n, double a, const double *x, double *y) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) y[i] += a * x[i];
+}
+
+RDC_VECTORISED void rdc_scale(int n, double a, double *x) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) x[i] *= a;
+}
+
+RDC_VECTORISED void rdc_fill(int n, double a, double *x) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) x[i] = a;
+}
+
+void rdc_copy(int n, const double *from, double *to) {
+  if (n > 0) memmove(to, from, (size_t)n * sizeof *to);
+}
+
+RDC_VECTORISED int rdc_first_not_finite(int n, const double *x) {
+  double zero = 0;
+#pragma omp simd reduction(+ : zero)
+  for (int i = 0; i < n; i++) zero += x[i] * 0.0;
+  if (zero == 0) return -1;
+  int i = 0;
+  while (isfinite(x[i])) i++;
+  return i;
+}
+
+/* The top 53 bits of a linear congruential generator with Knuth's 64-bit constants. */
+void rdc_scatter(int n, uint64_t *seed, double *x) {
+  for (int i = 0; i < n; i++) {
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    x[i] = (double)(*seed >> 11) * 0x1p-52 - 1;
+  }
+}

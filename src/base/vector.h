@@ -1,0 +1,40 @@
+/* Small operations on numbers and arrays, for sizes at which a call to the BLAS costs more than
+ * the work or would wake its threads. */
+#ifndef RDC_BASE_VECTOR_H
+#define RDC_BASE_VECTOR_H
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+
+static inline int rdc_min(int a, int b) { return a < b ? a : b; }
+static inline int rdc_max(int a, int b) { return a > b ? a : b; }
+
+/* The larger of a and b, or NaN if either is: an error estimate must not lose one. */
+static inline double rdc_worse(double a, double b) { return b > a || b != b ? b : a; }
+
+/* The spacing of the doubles at the larger of |a| and |b|, to within a factor of two above. */
+static inline double rdc_spacing(double a, double b) {
+  return DBL_EPSILON * rdc_worse(fabs(a), fabs(b)) + DBL_MIN;
+}
+
+/* Where row `row` begins in an array whose rows are `length` long; the product may pass INT_MAX. */
+static inline size_t rdc_at(int row, int length) { return (size_t)row * (size_t)length; }
+
+double rdc_dot(int n, const double *x, const double *y);
+double rdc_dot_abs(int n, const double *x, const double *y); /* the sum of |x_i| y_i */
+double rdc_norm(int n, const double *x);                     /* Euclidean; x must be well scaled */
+double rdc_largest(int n, const double *x);                  /* max |x_i|, or NaN if any is */
+void rdc_add_scaled(int n, double a, const double *x, double *y); /* y += a x */
+void rdc_scale(int n, double a, double *x);
+void rdc_fill(int n, double a, double *x);
+void rdc_copy(int n, const double *from, double *to);
+
+/* The index of the first entry that is NaN or infinite, or -1. */
+int rdc_first_not_finite(int n, const double *x);
+
+/* Numbers in (-1, 1) with no pattern, the same for the same *seed, which advances. */
+void rdc_scatter(int n, uint64_t *seed, double *x);
+
+#endif
