@@ -1,0 +1,27 @@
+/* The interval of a function or an equation, and the finite coordinate t that covers it.
+ *
+ * On the core, which is all of a finite domain, t is x itself. Beyond it an infinite tail is folded
+ * into a length `reach`: at distance d from the core, x is at distance reach d / (reach - d). */
+#ifndef RDC_APPROX_DOMAIN_H
+#define RDC_APPROX_DOMAIN_H
+
+#include <stdbool.h>
+
+typedef struct {
+  double a, b;             /* in x; either may be infinite */
+  double lo, hi;           /* in t */
+  double core_lo, core_hi; /* in both */
+} rdc_domain;
+
+/* The core of an infinite domain holds its finite end and the `count` ascending `breaks`. */
+rdc_domain rdc_domain_of(double a, double b, int count, const double *breaks);
+
+bool rdc_domain_is_finite(const rdc_domain *domain);
+double rdc_domain_x(const rdc_domain *domain, double t);
+double rdc_domain_t(const rdc_domain *domain, double x);
+double rdc_domain_slope(const rdc_domain *domain, double t); /* dx / dt */
+
+/* Whether *x is in the domain. A point a few ulps outside counts as the end, and is moved there. */
+bool rdc_domain_admit(const rdc_domain *domain, double *x);
+
+#endif

@@ -1,0 +1,103 @@
+#include "approx/interpolant.h"
+
+#include <string.h>
+
+#include "approx/piecewise.h"
+#include "approx/rational.h"
+#include "approx/vp.h"
+#include "base/vector.h"
+
+enum { POINTS_PER_BATCH = 1024 };
+
+rdc_interpolant *rdc_interpolant_new(rdc_context *cx, rdc_interpolant_kind kind, rdc_domain domain,
+                                     int count, size_t extras) {
+  rdc_interpolant header = {
+      .kind = kind, .count = count, .domain = domain, .length = 2 * (size_t)count + extras};
+  rdc_interpolant *f = rdc_alloc(cx, 1, rdc_interpolant_size(&header));
+  if (f) *f = header;
+  return f;
+}
+
+size_t rdc_interpolant_size(const rdc_interpolant *f) {
+  return sizeof *f + f->length * sizeof(double);
+}
+
+rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
+                           rdc_interpolant **f) {
+  *f = rdc_alloc(cx, 1, rdc_interpolant_size(shape));
+  RDC_TRY(cx->status);
+  memcpy(*f, shape, rdc_interpolant_size(shape));
+  rdc_copy(shape->count, values, rdc_values(*f));
+  return shape->kind == RDC_VP ? rdc_vp_fit(cx, *f) : RDC_OK;
+}
+
+int rdc_nearest_node(const rdc_interpolant *f, double x) {
+  const double *nodes = rdc_nodes(f);
+  int lo = 0, hi = f->count - 1;
+  while (hi - lo > 1) {
+    int middle = (lo + hi) / 2;
+    *(nodes[middle] <= x ? &lo : &hi) = middle;
+  }
+  return x - nodes[lo] <= nodes[hi] - x ? lo : hi;
+}
+
+/* Nystrom's formula, f(x) = g(x) + sum_j c_j h(x, x_j). The c_j are the interpolant's extras. */
+static rdc_status nystrom_evaluate(rdc_context *cx, const rdc_evaluator *e, int count,
+                                   const double *x, double *values) {
+  int n = e->f->count, step = rdc_max(1, (1 << 18) / n);
+  double *h = rdc_alloc_matrix(cx, (size_t)rdc_min(step, count), (size_t)n);
+  RDC_TRY(cx->status);
+  RDC_TRY(rdc_sample_finite(cx, e->rhs, count, x, NULL, values));
+  for (int first = 0; first < count; first += step) {
+    rdc_grid grid = {rdc_min(step, count - first), n, x + first, rdc_nodes(e->f)};
+    RDC_TRY(rdc_sample_grid(cx, e->kernel, grid, h));
+    for (int i = 0; i < grid.rows; i++) {
+      const double *row = h + rdc_at(i, n);
+      int j = rdc_first_not_finite(n, row);
+      if (j >= 0) return rdc_fail_not_finite(cx, e->kernel->name, row[j], grid.x[i], grid.y + j);
+      values[first + i] += rdc_dot(n, row, rdc_extras(e->f));
+    }
+  }
+  return RDC_OK;
+}
+
+static rdc_status evaluate_inside(rdc_context *cx, const rdc_evaluator *e, int count,
+                                  const double *x, double *values) {
+  switch (e->f->kind) {
+  case RDC_RATIONAL: return rdc_rational_evaluate(cx, e->f, count, x, values);
+  case RDC_VP: return rdc_vp_evaluate(cx, e->f, count, x, values);
+  case RDC_PIECEWISE: return rdc_piecewise_evaluate(cx, e->f, count, x, values);
+  default: return nystrom_evaluate(cx, e, count, x, values);
+  }
+}
+
+static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const double *x,
+                           const double *y, double *values) {
+  const rdc_evaluator *e = (rdc_evaluator *)self;
+  const rdc_domain *domain = &e->f->domain;
+  (void)y;
+  for (int first = 0; first < count; first += POINTS_PER_BATCH) {
+    int batch = rdc_min(POINTS_PER_BATCH, count - first);
+    double inside[POINTS_PER_BATCH];
+    for (int i = 0; i < batch; i++) {
+      inside[i] = x[first + i];
+      if (isnan(inside[i]))
+        return rdc_fail(cx, RDC_INVALID, "x is NaN, which is outside the domain");
+      if (!rdc_domain_admit(domain, &inside[i]))
+        return rdc_fail(cx, RDC_INVALID, "x = %.16g is outside the domain [%.16g, %.16g] of %s",
+                        inside[i], domain->a, domain->b, self->name);
+    }
+    size_t mark = rdc_mark(cx);
+    RDC_TRY(evaluate_inside(cx, e, batch, inside, values + first));
+    rdc_release(cx, mark);
+    int k = rdc_first_not_finite(batch, values + first);
+    if (k >= 0)
+      return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", self->name, inside[k]);
+  }
+  return RDC_OK;
+}
+
+rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
+                               rdc_sampler *rhs) {
+  return (rdc_evaluator){{.name = name, .points = evaluate}, f, kernel, rhs};
+}

@@ -1,0 +1,56 @@
+/* Every function that the library returns: nodes, values, and what its kind needs to evaluate it.
+ *
+ * An interpolant is one block with no pointers in it, so memcpy of rdc_interpolant_size bytes
+ * copies it. A kind's constructor gives a "shape", whose values are zero until rdc_interpolate. */
+#ifndef RDC_APPROX_INTERPOLANT_H
+#define RDC_APPROX_INTERPOLANT_H
+
+#include "approx/domain.h"
+#include "approx/rule.h"
+#include "base/sampler.h"
+
+typedef enum { RDC_RATIONAL, RDC_VP, RDC_PIECEWISE, RDC_NYSTROM } rdc_interpolant_kind;
+
+typedef struct {
+  rdc_interpolant_kind kind;
+  int count;   /* of nodes */
+  int m, left; /* rational: m = 0 is Lagrange; `left` is as in rdc_rule */
+  int M;       /* VP; N is count */
+  int panels;  /* piecewise */
+  rdc_domain domain;
+  size_t length;
+  double data[]; /* the nodes, the values, then the kind's own arrays */
+} rdc_interpolant;
+
+/* These give write access, which only a constructor uses. */
+static inline double *rdc_nodes(const rdc_interpolant *f) { return (double *)f->data; }
+static inline double *rdc_values(const rdc_interpolant *f) { return rdc_nodes(f) + f->count; }
+static inline double *rdc_extras(const rdc_interpolant *f) { return rdc_values(f) + f->count; }
+
+/* A zeroed interpolant with `extras` numbers of the kind's own, or NULL. */
+rdc_interpolant *rdc_interpolant_new(rdc_context *cx, rdc_interpolant_kind kind, rdc_domain domain,
+                                     int count, size_t extras);
+size_t rdc_interpolant_size(const rdc_interpolant *f);
+
+/* A copy of `shape` that takes the given values at its nodes. */
+rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
+                           rdc_interpolant **f);
+
+/* An interpolant as a sampler. A point outside the domain is a failure. Only Nystrom's formula
+ * needs `kernel` and `rhs`. */
+typedef struct {
+  rdc_sampler sampler;
+  const rdc_interpolant *f;
+  rdc_sampler *kernel, *rhs;
+} rdc_evaluator;
+
+rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
+                               rdc_sampler *rhs);
+
+/* The index of the node nearest to x. */
+int rdc_nearest_node(const rdc_interpolant *f, double x);
+
+/* max over x of sum_i |r_i(x)|, for the rational and VP kinds. */
+rdc_status rdc_lebesgue(rdc_context *cx, const rdc_interpolant *f, double *constant);
+
+#endif

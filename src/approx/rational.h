@@ -1,0 +1,23 @@
+/* The paper's rational interpolant at the n + 1 Gauss-Jacobi nodes:
+ *
+ *     R f(x) = sum_i f(x_i) r_i(x),      r_i(x) = lambda_i k_n(x_i, x) k_m(x_i, x) / k_m(x, x).
+ *
+ * m = 0 is Lagrange interpolation. A point costs O(n). */
+#ifndef RDC_APPROX_RATIONAL_H
+#define RDC_APPROX_RATIONAL_H
+
+#include "approx/interpolant.h"
+
+/* Also gives the Gauss rule, with weights that add up to 1. */
+rdc_status rdc_rational_shape(rdc_context *cx, rdc_weight w, rdc_domain domain, int n, int m,
+                              rdc_rule *gauss, rdc_interpolant **shape);
+
+/* The points of these two must be in the domain. */
+rdc_status rdc_rational_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
+                                 const double *x, double *values);
+
+/* r[k (n + 1) + i] = r_i(x[k]) */
+rdc_status rdc_rational_basis(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,
+                              double *r);
+
+#endif
