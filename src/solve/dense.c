@@ -1,0 +1,97 @@
+/* LAPACK reads a matrix stored by rows as its transpose, so S is solved with 'T' and its infinity
+ * norm is LAPACK's 1-norm. The _work routines are used because they allocate nothing. */
+#include "solve/dense.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+#include "base/vector.h"
+
+_Static_assert(sizeof(lapack_int) == sizeof(int), "rdc needs a LAPACK with 32-bit integers");
+
+void rdc_multiply(int rows, int inner, int columns, const double *a, const double *b, int stride,
+                  bool transposed, double *c) {
+  /* Below this the BLAS spends longer on packing its arguments and waking its threads. */
+  if (!transposed || (rows > 2 && (double)rows * inner * columns > 1e5)) {
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, transposed ? CblasTrans : CblasNoTrans, rows, columns,
+                inner, 1, a, inner, b, stride, 0, c, columns);
+    return;
+  }
+  for (int j = 0; j < columns; j++)
+    for (int i = 0; i < rows; i++)
+      c[rdc_at(i, columns) + j] = rdc_dot(inner, a + rdc_at(i, inner), b + rdc_at(j, stride));
+}
+
+rdc_status rdc_lu_factor(rdc_context *cx, int size, double *a, const double *d, rdc_lu *lu) {
+  *lu = (rdc_lu){.size = size, .factors = a, .pivots = RDC_NEW(cx, int, size)};
+  RDC_TRY(cx->status);
+  for (int i = 0; i < size; i++) {
+    double *row = a + rdc_at(i, size);
+    for (int j = 0; j < size; j++) row[j] *= -d[j];
+    row[i] += 1;
+    lu->norm = rdc_worse(lu->norm, cblas_dasum(size, row, 1));
+  }
+  if (!isfinite(lu->norm))
+    return rdc_fail(cx, RDC_INVALID, "lambda times the integral overflows a double");
+  lu->singular = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, a, size, lu->pivots) != 0;
+  return rdc_tick(cx, 0.01 * size * size * size);
+}
+
+void rdc_lu_solve(const rdc_lu *lu, bool transposed, int count, double *v) {
+  LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, transposed ? 'N' : 'T', lu->size, count, lu->factors,
+                      lu->size, lu->pivots, v, lu->size);
+}
+
+static void weigh(int n, const double *weights, double *v) {
+  for (int i = 0; weights && i < n; i++) v[i] *= weights[i];
+}
+
+/* dlacn2 estimates the 1-norm of the transpose, asking for products with it (kase 1) and with the
+ * matrix itself (kase 2). */
+rdc_status rdc_lu_amplification(rdc_context *cx, const rdc_lu *lu, const double *left,
+                                const double *right, double *norm, double *worst) {
+  int n = lu->size, kase = 0, saved[3] = {0};
+  double *v = RDC_NEW(cx, double, n), *x = RDC_NEW(cx, double, n), largest = -1;
+  int *signs = RDC_NEW(cx, int, n);
+  RDC_TRY(cx->status);
+  *norm = 0;
+  for (;;) {
+    LAPACKE_dlacn2_work(n, v, x, signs, norm, &kase, saved);
+    if (kase == 0) break;
+    weigh(n, kase == 1 ? left : right, x);
+    rdc_lu_solve(lu, kase == 1, 1, x);
+    if (worst && kase == 1 && rdc_dot_abs(n, x, right) > largest) {
+      largest = rdc_dot_abs(n, x, right);
+      for (int i = 0; i < n; i++) worst[i] = fabs(x[i]);
+    }
+    weigh(n, kase == 1 ? right : left, x);
+    if (rdc_first_not_finite(n, x) < 0) continue;
+    *norm = INFINITY;
+    break;
+  }
+  rdc_free(cx, v), rdc_free(cx, x), rdc_free(cx, signs);
+  return RDC_OK;
+}
+
+rdc_status rdc_lu_inverse_norm(rdc_context *cx, rdc_lu *lu, double *norm) {
+  enum { BLOCK = 32 };
+  int n = lu->size;
+  double *work = rdc_alloc_matrix(cx, BLOCK, (size_t)n);
+  RDC_TRY(cx->status);
+  bool inverted =
+      LAPACKE_dgetri_work(LAPACK_COL_MAJOR, n, lu->factors, n, lu->pivots, work, BLOCK * n) == 0;
+  *norm =
+      inverted ? LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, lu->factors, n, work) : INFINITY;
+  return RDC_OK;
+}
+
+double rdc_lu_log_determinant(const rdc_lu *lu, double *sign) {
+  double logarithm = 0;
+  *sign = 1;
+  for (int i = 0; i < lu->size; i++) {
+    double pivot = lu->factors[rdc_at(i, lu->size) + i];
+    logarithm += log(fabs(pivot));
+    if ((pivot < 0) != (lu->pivots[i] != i + 1)) *sign = -*sign;
+  }
+  return logarithm;
+}

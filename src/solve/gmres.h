@@ -1,0 +1,21 @@
+/* GMRES for (I - A diag(d)) f = g. An equation of the second kind clusters its spectrum at 1, so a
+ * handful of products is the rule and there are no restarts. */
+#ifndef RDC_SOLVE_GMRES_H
+#define RDC_SOLVE_GMRES_H
+
+#include "solve/operator.h"
+
+typedef struct {
+  bool converged;
+  double norm, inverse_norm; /* estimates, of the matrix and of its inverse */
+} rdc_gmres_report;
+
+/* Replaces each of `count` vectors g by its f, if all converge within `limit` products. */
+rdc_status rdc_gmres(rdc_context *cx, const rdc_operator *op, const double *d, int limit, int count,
+                     double *g, rdc_gmres_report *report);
+
+/* Makes v orthogonal to `count` orthonormal vectors, and adds its components along them to h.
+ * Returns the norm of what is left. */
+double rdc_orthogonalise(int size, int count, double *const *basis, double *v, double *h);
+
+#endif
