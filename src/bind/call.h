@@ -1,0 +1,49 @@
+/* One call from Lua into the library.
+ *
+ * Each entry point runs under lua_pcall with a context of its own, which is cleared before any
+ * error travels on. So a body may raise at will, and no userdata of ours needs a finaliser. */
+#ifndef RDC_BIND_CALL_H
+#define RDC_BIND_CALL_H
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "base/context.h"
+
+enum { RDC_FALLBACK_SIZE = 320 };
+
+typedef struct {
+  rdc_context cx; /* first, so that whoever has the context has the call */
+  lua_State *L;
+  bool compile;                     /* whether to try compiling the user's functions */
+  char fallback[RDC_FALLBACK_SIZE]; /* why the kernel, or else another, is not compiled; or "" */
+  int nesting;                      /* of Nystrom formulas whose samplers are being made */
+  int progress;                     /* the stack index of the progress function, or 0 */
+  const char *method;               /* for the progress function */
+  const int *unknowns;              /* likewise */
+  double reported;                  /* the kernel values that Lua's count hook has been charged */
+} rdc_call;
+
+typedef struct {
+  const char *name;
+  int (*body)(rdc_call *call); /* as a lua_CFunction: arguments from 1, returns a count */
+} rdc_entry;
+
+/* Sets the entries, which end with a NULL name and are static, in the table on top of the stack. */
+void rdc_register(lua_State *L, const rdc_entry *entries);
+
+/* Raises an error at the position of the Lua code that called the entry point. */
+_Noreturn void rdc_raise(rdc_call *call, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Raises the core's failure, if there is one. For RDC_RAISED the error is on top of the stack. */
+void rdc_check(rdc_call *call, rdc_status status);
+
+/* Zeroed memory that lasts until the call ends; failure raises. */
+void *rdc_call_alloc(rdc_call *call, size_t count, size_t size);
+
+/* For use from inside the core, where nothing may jump: calls function(value, state) with the value
+ * at stack index `index` and the light userdata `state`. An error is left on top of the stack. */
+rdc_status rdc_protect(rdc_call *call, lua_CFunction function, int index, void *state);
+
+#endif
