@@ -32,7 +32,7 @@ else
 MODULE_FLAGS ?= -shared -Wl,-z,nodelete
 endif
 
-SOURCES := $(wildcard src/*/*.c)
+SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 
 .PHONY: all clean

@@ -32,22 +32,29 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
   }
 }
 
-RDC_VECTORISED void rdc_panel_basis(const rdc_panel *panel, double place, double *basis) {
+RDC_VECTORISED void rdc_panel_bases(const rdc_panel *panel, int count, const double *place,
+                                    const double *scale, double *bases) {
   const int order = panel->order;
   const double *nodes = panel->place, *barycentric = panel->barycentric;
-  double sum = 0;
+  for (int k = 0; k < count; k++) {
+    double *basis = bases + rdc_at(k, order), at = place[k], sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (int j = 0; j < order; j++) {
-    basis[j] = barycentric[j] / (place - nodes[j]);
-    sum += basis[j];
+    for (int j = 0; j < order; j++) {
+      basis[j] = barycentric[j] / (at - nodes[j]);
+      sum += basis[j];
+    }
+    if (!isfinite(sum)) {
+      for (int j = 0; j < order; j++) basis[j] = isinf(basis[j]) ? 1 : 0;
+      sum = 1;
+    }
+    double factor = scale[k] / sum;
+    RDC_SIMD
+    for (int j = 0; j < order; j++) basis[j] *= factor;
   }
-  if (!isfinite(sum)) {
-    for (int j = 0; j < order; j++) basis[j] = isinf(basis[j]) ? 1 : 0;
-    return;
-  }
-  double scale = 1 / sum;
-  RDC_SIMD
-  for (int j = 0; j < order; j++) basis[j] *= scale;
+}
+
+void rdc_panel_basis(const rdc_panel *panel, double place, double *basis) {
+  rdc_panel_bases(panel, 1, &place, &(double){1}, basis);
 }
 
 RDC_VECTORISED double rdc_panel_value(const rdc_panel *panel, const double *values, double t) {

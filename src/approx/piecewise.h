@@ -21,6 +21,10 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
 void rdc_panel_basis(const rdc_panel *panel, double place, double *basis);
 double rdc_panel_value(const rdc_panel *panel, const double *values, double t);
 
+/* Row k of `bases` is scale[k] times the basis at place[k]. */
+void rdc_panel_bases(const rdc_panel *panel, int count, const double *place, const double *scale,
+                     double *bases);
+
 /* `nodes` holds the t of all the panels' nodes, in order. */
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
                                const rdc_panel *panels, const double *nodes,

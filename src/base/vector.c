@@ -1,5 +1,6 @@
 #include "base/vector.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/simd.h"
@@ -43,6 +44,33 @@ RDC_VECTORISED void rdc_fill(int n, double a, double *x) {
 
 void rdc_copy(int n, const double *from, double *to) {
   if (n > 0) memmove(to, from, (size_t)n * sizeof *to);
+}
+
+RDC_VECTORISED double rdc_sum_abs(int n, const double *x) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < n; i++) sum += fabs(x[i]);
+  return sum;
+}
+
+int rdc_index_of_largest(int n, const double *x) {
+  int best = 0;
+  for (int i = 1; i < n; i++)
+    if (fabs(x[i]) > fabs(x[best]) || isnan(x[i])) best = i;
+  return best;
+}
+
+static int ascending(const void *a, const void *b) {
+  double x = *(const double *)a, y = *(const double *)b;
+  return (x > y) - (x < y);
+}
+
+int rdc_sort_distinct(int n, double *x) {
+  int kept = 0;
+  qsort(x, (size_t)n, sizeof *x, ascending);
+  for (int i = 0; i < n; i++)
+    if (kept == 0 || x[i] > x[kept - 1]) x[kept++] = x[i];
+  return kept;
 }
 
 RDC_VECTORISED int rdc_first_not_finite(int n, const double *x) {

@@ -30,6 +30,13 @@ void rdc_add_scaled(int n, double a, const double *x, double *y); /* y += a x */
 void rdc_scale(int n, double a, double *x);
 void rdc_fill(int n, double a, double *x);
 void rdc_copy(int n, const double *from, double *to);
+double rdc_sum_abs(int n, const double *x);
+
+/* The index of the first entry of largest magnitude, or of a NaN. */
+int rdc_index_of_largest(int n, const double *x);
+
+/* Sorts, drops repeats, and returns how many are left. */
+int rdc_sort_distinct(int n, double *x);
 
 /* The index of the first entry that is NaN or infinite, or -1. */
 int rdc_first_not_finite(int n, const double *x);

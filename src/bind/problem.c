@@ -1,6 +1,5 @@
 /* rdc.Problem. The userdata holds the numbers, and its user values hold the functions, which are
  * read afresh at each call. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/vector.h"
@@ -27,24 +26,18 @@ typedef struct {
   double breaks[];
 } stored_problem;
 
-static int ascending(const void *a, const void *b) {
-  double x = *(const double *)a, y = *(const double *)b;
-  return (x > y) - (x < y);
-}
-
 /* Sorted, without repeats and without the ends themselves. */
 static void read_breaks(rdc_call *call, double a, double b, rdc_problem *problem) {
   int count;
   double *breaks = rdc_arg_array(call, -1, "breaks", &count);
   if (count > MAX_BREAKS)
     rdc_raise(call, "'breaks' has %d points, and the limit is %d", count, MAX_BREAKS);
-  qsort(breaks, (size_t)count, sizeof *breaks, ascending);
+  count = rdc_sort_distinct(count, breaks);
   for (int k = 0; k < count; k++) {
     double x = breaks[k];
     if (x < a || x > b || fabs(x) > 1e200)
       rdc_raise(call, "'breaks' has %g, which is outside the domain [%g, %g]", x, a, b);
-    if (x > (problem->break_count ? breaks[problem->break_count - 1] : a) && x < b)
-      breaks[problem->break_count++] = x;
+    if (x > a && x < b) breaks[problem->break_count++] = x;
   }
   problem->breaks = breaks;
 }

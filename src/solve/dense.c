@@ -9,12 +9,18 @@
 
 _Static_assert(sizeof(lapack_int) == sizeof(int), "rdc needs a LAPACK with 32-bit integers");
 
+void rdc_add_product(int rows, int inner, int columns, const double *a, const double *b,
+                     double *c) {
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner, 1, a, inner, b,
+              columns, 1, c, columns);
+}
+
 void rdc_multiply(int rows, int inner, int columns, const double *a, const double *b, int stride,
-                  bool transposed, double *c) {
+                  double *c) {
   /* Below this the BLAS spends longer on packing its arguments and waking its threads. */
-  if (!transposed || (rows > 2 && (double)rows * inner * columns > 1e5)) {
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, transposed ? CblasTrans : CblasNoTrans, rows, columns,
-                inner, 1, a, inner, b, stride, 0, c, columns);
+  if (rows > 2 && (double)rows * inner * columns > 1e5) {
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, columns, inner, 1, a, inner, b,
+                stride, 0, c, columns);
     return;
   }
   for (int j = 0; j < columns; j++)
@@ -29,7 +35,7 @@ rdc_status rdc_lu_factor(rdc_context *cx, int size, double *a, const double *d, 
     double *row = a + rdc_at(i, size);
     for (int j = 0; j < size; j++) row[j] *= -d[j];
     row[i] += 1;
-    lu->norm = rdc_worse(lu->norm, cblas_dasum(size, row, 1));
+    lu->norm = rdc_worse(lu->norm, rdc_sum_abs(size, row));
   }
   if (!isfinite(lu->norm))
     return rdc_fail(cx, RDC_INVALID, "lambda times the integral overflows a double");

@@ -5,10 +5,13 @@
 
 #include "base/context.h"
 
-/* c = a b, for a of rows by inner and b of inner by columns; or c = a b^T with b transposed. The
- * rows of b begin `stride` apart, and those of a and c have no gaps. */
+/* c = a b^T, for a of rows by inner and b of columns by inner. The rows of b begin `stride` apart,
+ * and those of a and c have no gaps. */
 void rdc_multiply(int rows, int inner, int columns, const double *a, const double *b, int stride,
-                  bool transposed, double *c);
+                  double *c);
+
+/* c += a b, for b of inner by columns. */
+void rdc_add_product(int rows, int inner, int columns, const double *a, const double *b, double *c);
 
 /* The factors of S = I - A diag(d). */
 typedef struct {

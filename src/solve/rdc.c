@@ -38,7 +38,7 @@ static rdc_status form(const rdc_operator *op, rdc_context *cx, double *a) {
   RDC_TRY(rdc_vp_basis(cx, N, self->M, &self->gauss, phi));
   for (int j = 0; j < size; j++)
     for (int s = 0; s < N; s++) phi[rdc_at(j, stride) + s] *= self->christoffel[s];
-  rdc_multiply(size, N, size, op->samples, phi, stride, true, a);
+  rdc_multiply(size, N, size, op->samples, phi, stride, a);
   rdc_free(cx, phi);
   return RDC_OK;
 }

@@ -1,0 +1,254 @@
+#include "solve/quadrature/diagnose.h"
+
+#include <string.h>
+
+#include "base/vector.h"
+#include "solve/quadrature/roughness.h"
+
+static const double SHARP = 1e-9;       /* of the domain: a feature so narrow is a point */
+static const double NOISE_SPAN = 1e-10; /* of the domain: nothing but noise is rough on it */
+static const double POINT = 0x1p-20;    /* of the panel: its polynomials are linear on it */
+
+/* One row of the kernel, as a function of y. */
+typedef struct {
+  rdc_sampler sampler, *kernel;
+  double x;
+} row_sampler;
+
+static rdc_status sample_row(rdc_sampler *self, rdc_context *cx, int count, const double *y,
+                             const double *none, double *values) {
+  row_sampler *row = (row_sampler *)self;
+  (void)none;
+  return rdc_sample_grid(cx, row->kernel, (rdc_grid){1, count, &row->x, y}, values);
+}
+
+static row_sampler row_of(const rdc_quadrature *q, const rdc_slot *slot) {
+  return (row_sampler){{.name = "kernel", .points = sample_row}, q->problem.kernel, slot->x};
+}
+
+static double end_of(const rdc_layout *at, rdc_piece piece, int end) {
+  return (at->span > 0) == (end == 1) ? piece.hi : piece.lo;
+}
+
+static void note(rdc_sighting *sighting, const rdc_slot *slot, rdc_piece piece) {
+  *sighting = (rdc_sighting){true, slot->x, piece.lo + (piece.hi - piece.lo) / 2};
+}
+
+/* Takes the rule's result as it is. Samples that are not finite count as zero on a narrow piece,
+ * where the kernel is at the mercy of rounding, and anywhere else they are a failure. */
+static rdc_status give_up(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+  const rdc_layout *at = &q->bench->layout;
+  if (isnan(slot->error)) {
+    int size = at->rule->size, bad = rdc_first_not_finite(size, slot->samples + 1), finite = 0;
+    for (int k = 1; k <= size; k++) finite += isfinite(slot->samples[k]) != 0;
+    bool hollow = finite == 0 && piece.hi - piece.lo > 4 * rdc_spacing(piece.lo, piece.hi);
+    if (bad >= 0 && (!at->narrow || hollow)) return rdc_fail_on_sample(q, slot, bad + 1);
+    for (int k = 1; k <= size; k++)
+      slot->samples[k] = isfinite(slot->samples[k]) ? slot->samples[k] : 0;
+    slot->error = rdc_largest(size, slot->samples + 1) * at->mass;
+  }
+  rdc_settle(q, 1, &slot);
+  return RDC_OK;
+}
+
+static rdc_status finish_narrow(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+  const rdc_layout *at = &q->bench->layout;
+  double first = fabs(slot->tests[RDC_TOP_TERMS]), last = fabs(slot->tests[RDC_TOP_TERMS + 1]);
+  double anchor = end_of(at, piece, !isfinite(slot->samples[at->count - 1]) || last > first);
+  if (fmax(piece.lo - slot->x, slot->x - piece.hi) < 4096 * rdc_spacing(piece.lo, piece.hi))
+    anchor = slot->x;
+  RDC_TRY(rdc_try_power_law(q, piece, slot, anchor, isnan(slot->error) ? INFINITY : slot->error));
+  q->singular = (rdc_sighting){true, slot->x, anchor};
+  return slot->settled ? RDC_OK : give_up(q, piece, slot);
+}
+
+/* A lone value that is not finite is stepped around, and a stretch of them is a failure. */
+static rdc_status step_around(rdc_quadrature *q, rdc_piece piece, const rdc_slot *slot,
+                              rdc_remedy *remedy) {
+  const rdc_layout *at = &q->bench->layout;
+  int k = 1 + rdc_first_not_finite(at->rule->size, slot->samples + 1);
+  if (k == 0) {
+    remedy->how = RDC_GRADE;
+    remedy->at = end_of(at, piece, isfinite(slot->samples[0]) != 0);
+    return RDC_OK;
+  }
+  double width = piece.hi - piece.lo, value;
+  double apart = fmin(width / 2, fmax(1e-13 * q->length, 4096 * rdc_spacing(piece.lo, piece.hi)));
+  double y = at->y[k] + (at->y[k] < piece.lo + width / 2 ? apart : -apart);
+  RDC_TRY(rdc_sample(q->cx, q->problem.kernel, 1, &slot->x, &y, &value));
+  if (!isfinite(value)) return rdc_fail_on_sample(q, slot, k);
+  remedy->how = RDC_CUT, remedy->at = at->y[k], remedy->sharp = true;
+  return RDC_OK;
+}
+
+/* A singularity at an end, or just beyond it, makes the last coefficients fall slowly, with one
+ * sign for the far end and alternating signs for the origin. Returns that end, or -1. */
+static int singular_end(const rdc_slot *slot) {
+  const double *c = slot->tests;
+  int end = c[0] / c[1] > 0;
+  for (int k = 0; k + 1 < RDC_TOP_TERMS; k++) {
+    double ratio = (end ? 1 : -1) * c[k] / c[k + 1];
+    if (!(ratio > 0.4 && ratio < 1)) return -1;
+  }
+  return end;
+}
+
+/* The window of samples that holds all the trouble, or -1 if it is spread out. */
+static int troubled_window(const rdc_layout *at, const rdc_slot *slot) {
+  int last = at->count - RDC_WINDOW, end = singular_end(slot);
+  double inside = rdc_largest(RDC_TOP_TERMS, slot->tests), rough[RDC_MAX_ROUGH];
+  if (fabs(slot->tests[RDC_TOP_TERMS]) > 8 * inside || end == 0) return 0;
+  if (fabs(slot->tests[RDC_TOP_TERMS + 1]) > 8 * inside || end == 1) return last;
+  int roughest = rdc_roughness(at->count, at->y, slot->samples, rough);
+  for (int k = 0; k <= last; k++)
+    if ((k < roughest - RDC_WINDOW || k > roughest + RDC_WINDOW) &&
+        !(8 * rough[k] < rough[roughest]))
+      return -1;
+  return roughest;
+}
+
+/* A jump that two different rows have at one place is taken to be in all of them. */
+static rdc_status remember(rdc_quadrature *q, double x, rdc_spot spot) {
+  bool shared = false;
+  for (int k = 0; k < rdc_min(q->jump_count, RDC_SIGHTINGS); k++)
+    shared |= q->jumps[k].x != x && fabs(q->jumps[k].y - spot.at) <= spot.width &&
+              fabs(q->jumps[k].x - x) > SHARP * q->length;
+  if (!shared) {
+    q->jumps[q->jump_count++ % RDC_SIGHTINGS] = (rdc_sighting){true, x, spot.at};
+    if (q->jump_count == 2 * RDC_SIGHTINGS) q->jump_count = RDC_SIGHTINGS;
+    return RDC_OK;
+  }
+  q->cuts = rdc_grow(q->cx, q->cuts, &q->cut_capacity, q->cut_count + 1, sizeof(double));
+  RDC_TRY(q->cx->status);
+  size_t k = q->cut_count++;
+  for (; k > 0 && q->cuts[k - 1] > spot.at; k--) q->cuts[k] = q->cuts[k - 1];
+  q->cuts[k] = spot.at;
+  return RDC_OK;
+}
+
+static rdc_status find_feature(rdc_quadrature *q, rdc_piece piece, const rdc_slot *slot,
+                               rdc_remedy *remedy) {
+  const rdc_layout *at = &q->bench->layout;
+  double width = piece.hi - piece.lo;
+  int window = troubled_window(at, slot);
+  if (window < 0) return RDC_OK;
+  if (window == 0 || window == at->count - RDC_WINDOW) {
+    double end = end_of(at, piece, window > 0);
+    if (piece.suspect[end == piece.hi] || fabs(slot->x - end) < width / 4) {
+      remedy->how = RDC_GRADE, remedy->at = end;
+      return RDC_OK;
+    }
+  }
+  rdc_spot spot;
+  row_sampler row = row_of(q, slot);
+  RDC_TRY(rdc_locate(q->cx, &row.sampler, at->y + window, 0x1p-60 * q->length, 0, &spot));
+  if (spot.width > width / 64) return RDC_OK;
+  double end = spot.at - piece.lo < piece.hi - spot.at ? piece.lo : piece.hi;
+  if (fabs(spot.at - end) <= spot.width + 16 * rdc_probe_distance(q, end)) {
+    remedy->how = RDC_GRADE, remedy->at = end;
+    return RDC_OK;
+  }
+  remedy->how = RDC_CUT, remedy->at = spot.at, remedy->sharp = spot.width <= SHARP * q->length;
+  return remedy->sharp ? remember(q, slot->x, spot) : RDC_OK;
+}
+
+/* Settles a slot whose tail is the kernel's own noise, which no subdivision removes. */
+static rdc_status settle_if_noisy(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+  double width = piece.hi - piece.lo, noise;
+  double span =
+      fmin(width / 16, fmax(NOISE_SPAN * q->length, 256 * rdc_spacing(piece.lo, piece.hi)));
+  row_sampler row = row_of(q, slot);
+  RDC_TRY(rdc_noise(q->cx, &row.sampler, piece.lo + 0.4142 * width, span, &noise));
+  if (!(slot->tail <= 2 * noise)) return RDC_OK;
+  if (noise > 1e3 * DBL_EPSILON * slot->size) note(&q->noisy, slot, piece);
+  rdc_settle(q, 1, &slot);
+  return RDC_OK;
+}
+
+typedef struct {
+  int count;
+  rdc_slot *slots[RDC_BATCH];
+} slot_list;
+
+static rdc_status settle_noisy(rdc_quadrature *q, rdc_piece piece, const slot_list *open,
+                               rdc_slot *worst) {
+  RDC_TRY(settle_if_noisy(q, piece, worst));
+  for (int i = 0; worst->settled && i < open->count; i++)
+    if (!open->slots[i]->settled) RDC_TRY(settle_if_noisy(q, piece, open->slots[i]));
+  return RDC_OK;
+}
+
+/* The row whose trouble decides the remedy. One that has its diagonal here would mislead. */
+static rdc_slot *worst_of(const slot_list *open) {
+  rdc_slot *worst = open->slots[0];
+  for (int i = 1; i < open->count; i++) {
+    rdc_slot *slot = open->slots[i];
+    if (slot->inside != worst->inside ? worst->inside
+                                      : slot->error > worst->error || isnan(slot->error))
+      worst = slot;
+  }
+  return worst;
+}
+
+static rdc_status choose(rdc_quadrature *q, rdc_piece piece, const slot_list *open,
+                         rdc_remedy *remedy) {
+  const rdc_bench *bench = q->bench;
+  if (bench->layout.final || bench->layout.narrow) {
+    for (int i = 0; i < open->count; i++)
+      RDC_TRY((bench->layout.final ? give_up : finish_narrow)(q, piece, open->slots[i]));
+    return RDC_OK;
+  }
+  rdc_slot *worst = worst_of(open);
+  if (isnan(worst->error)) return step_around(q, piece, worst, remedy);
+  RDC_TRY(find_feature(q, piece, worst, remedy));
+  if (remedy->how == RDC_GRADE) {
+    for (int i = 0;
+         i < open->count && piece.hi - piece.lo <= POINT * (bench->panel->hi - bench->panel->lo);
+         i++)
+      if (!open->slots[i]->inside)
+        RDC_TRY(rdc_try_power_law(q, piece, open->slots[i], remedy->at, rdc_allowance(q, piece)));
+    return RDC_OK;
+  }
+  if (remedy->sharp) return RDC_OK;
+  RDC_TRY(settle_noisy(q, piece, open, worst));
+  for (int i = 0; i < open->count && piece.depth >= q->max_depth; i++) {
+    if (open->slots[i]->settled || isnan(open->slots[i]->error)) continue;
+    note(&q->truncated, open->slots[i], piece);
+    rdc_settle(q, 1, &open->slots[i]);
+  }
+  return RDC_OK;
+}
+
+/* The diagonal is to blame for a row's failure unless most rows fail without having it. */
+static bool diagonal_is_to_blame(const rdc_bench *bench) {
+  int outside = 0, failed = 0;
+  for (const rdc_slot *slot = bench->slots; slot < bench->slots + bench->count; slot++) {
+    outside += !slot->inside;
+    failed += !slot->inside && !slot->settled;
+  }
+  return 2 * failed <= outside || bench->layout.narrow;
+}
+
+rdc_status rdc_diagnose(rdc_quadrature *q, rdc_piece piece, int *rows, rdc_remedy *remedy) {
+  rdc_bench *bench = q->bench;
+  rdc_slot *end = bench->slots + bench->count;
+  bool blame = diagonal_is_to_blame(bench);
+  slot_list open = {0};
+  for (rdc_slot *slot = bench->slots; slot < end; slot++)
+    if (!slot->settled && !(slot->inside && (blame || isnan(slot->error))))
+      open.slots[open.count++] = slot;
+  *remedy = (rdc_remedy){.how = RDC_BISECT};
+  if (open.count > 0) RDC_TRY(choose(q, piece, &open, remedy));
+  int settled = bench->count, next = 0;
+  for (int i = 0; i < open.count; i++)
+    if (!open.slots[i]->settled) rows[remedy->shared++] = open.slots[i]->row;
+  for (rdc_slot *slot = bench->slots; slot < end; slot++) {
+    bool listed = next < open.count && open.slots[next] == slot;
+    next += listed;
+    if (slot->settled)
+      rows[--settled] = slot->row;
+    else if (!listed)
+      rows[remedy->shared + remedy->alone++] = slot->row;
+  }
+  return RDC_OK;
+}
