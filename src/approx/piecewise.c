@@ -107,7 +107,13 @@ rdc_panel rdc_piecewise_panel(const rdc_interpolant *f, int k, int *first) {
                      own.place + *first, own.barycentric + *first};
 }
 
-void rdc_piecewise_pin(rdc_interpolant *f, int k, double value) { layout_of(f).pinned[k] = value; }
+rdc_status rdc_interpolate_pinned(rdc_context *cx, const rdc_interpolant *shape,
+                                  const double *values, int length, rdc_interpolant **f) {
+  RDC_TRY(rdc_interpolate(cx, shape, values, f));
+  if (length > shape->count)
+    rdc_copy(length - shape->count, values + shape->count, layout_of(*f).pinned);
+  return RDC_OK;
+}
 
 static double value_at(const rdc_interpolant *f, double t) {
   layout own = layout_of(f);

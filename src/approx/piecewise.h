@@ -33,8 +33,10 @@ rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
 /* Panel k of f; its values begin at index *first. */
 rdc_panel rdc_piecewise_panel(const rdc_interpolant *f, int k, int *first);
 
-/* Gives f a value of its own at edge k, where it jumps or is too steep for a polynomial. */
-void rdc_piecewise_pin(rdc_interpolant *f, int k, double value);
+/* As rdc_interpolate. Any of the `length` values beyond the nodes' are for the edges of a piecewise
+ * shape: f takes those that are not NaN, where it jumps or is too steep for a polynomial. */
+rdc_status rdc_interpolate_pinned(rdc_context *cx, const rdc_interpolant *shape,
+                                  const double *values, int length, rdc_interpolant **f);
 
 rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
                                   const double *x, double *values);

@@ -53,6 +53,24 @@ RDC_VECTORISED double rdc_sum_abs(int n, const double *x) {
   return sum;
 }
 
+RDC_VECTORISED void rdc_add_magnitudes(int n, double a, const double *x, double *y) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) y[i] += a * fabs(x[i]);
+}
+
+RDC_VECTORISED void rdc_raise_to(int n, double a, const double *x, double *y) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) y[i] = a * fabs(x[i]) > y[i] ? a * fabs(x[i]) : y[i];
+}
+
+RDC_VECTORISED void rdc_subtract_combination(int count, const double *c, int n, const double *x,
+                                             double *y) {
+  for (int k = 0; k < count; k++, x += n) {
+    RDC_SIMD
+    for (int i = 0; i < n; i++) y[i] -= c[k] * x[i];
+  }
+}
+
 int rdc_index_of_largest(int n, const double *x) {
   int best = 0;
   for (int i = 1; i < n; i++)

@@ -31,6 +31,11 @@ void rdc_scale(int n, double a, double *x);
 void rdc_fill(int n, double a, double *x);
 void rdc_copy(int n, const double *from, double *to);
 double rdc_sum_abs(int n, const double *x);
+void rdc_add_magnitudes(int n, double a, const double *x, double *y); /* y_i += a |x_i| */
+void rdc_raise_to(int n, double a, const double *x, double *y);       /* y_i = max(y_i, a |x_i|) */
+
+/* y -= sum_k c[k] x_k, for `count` vectors x_k of length n. */
+void rdc_subtract_combination(int count, const double *c, int n, const double *x, double *y);
 
 /* The index of the first entry of largest magnitude, or of a NaN. */
 int rdc_index_of_largest(int n, const double *x);

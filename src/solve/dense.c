@@ -28,12 +28,21 @@ void rdc_multiply(int rows, int inner, int columns, const double *a, const doubl
       c[rdc_at(i, columns) + j] = rdc_dot(inner, a + rdc_at(i, inner), b + rdc_at(j, stride));
 }
 
-rdc_status rdc_lu_factor(rdc_context *cx, int size, double *a, const double *d, rdc_lu *lu) {
+static void weigh(int n, const double *weights, double *v) {
+  for (int i = 0; weights && i < n; i++) v[i] *= weights[i];
+}
+
+rdc_status rdc_lu_factor(rdc_context *cx, const rdc_operator *op, const double *d, double lambda,
+                         rdc_lu *lu) {
+  int size = op->grid.rows;
+  double *a;
+  RDC_TRY(rdc_operator_matrix(cx, op, &a));
   *lu = (rdc_lu){.size = size, .factors = a, .pivots = RDC_NEW(cx, int, size)};
   RDC_TRY(cx->status);
   for (int i = 0; i < size; i++) {
     double *row = a + rdc_at(i, size);
-    for (int j = 0; j < size; j++) row[j] *= -d[j];
+    rdc_scale(size, d ? -1 : -lambda, row);
+    weigh(size, d, row);
     row[i] += 1;
     lu->norm = rdc_worse(lu->norm, rdc_sum_abs(size, row));
   }
@@ -46,10 +55,6 @@ rdc_status rdc_lu_factor(rdc_context *cx, int size, double *a, const double *d, 
 void rdc_lu_solve(const rdc_lu *lu, bool transposed, int count, double *v) {
   LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, transposed ? 'N' : 'T', lu->size, count, lu->factors,
                       lu->size, lu->pivots, v, lu->size);
-}
-
-static void weigh(int n, const double *weights, double *v) {
-  for (int i = 0; weights && i < n; i++) v[i] *= weights[i];
 }
 
 /* dlacn2 estimates the 1-norm of the transpose, asking for products with it (kase 1) and with the

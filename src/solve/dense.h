@@ -3,7 +3,7 @@
 #ifndef RDC_SOLVE_DENSE_H
 #define RDC_SOLVE_DENSE_H
 
-#include "base/context.h"
+#include "solve/operator.h"
 
 /* c = a b^T, for a of rows by inner and b of columns by inner. The rows of b begin `stride` apart,
  * and those of a and c have no gaps. */
@@ -22,8 +22,9 @@ typedef struct {
   bool singular; /* a pivot is exactly zero, and only the determinant may be asked for */
 } rdc_lu;
 
-/* Takes over and overwrites the matrix `a`. */
-rdc_status rdc_lu_factor(rdc_context *cx, int size, double *a, const double *d, rdc_lu *lu);
+/* d is NULL where all its entries are `lambda`. */
+rdc_status rdc_lu_factor(rdc_context *cx, const rdc_operator *op, const double *d, double lambda,
+                         rdc_lu *lu);
 
 /* Replaces each of `count` vectors v by S^-1 v, or by S^-T v. */
 void rdc_lu_solve(const rdc_lu *lu, bool transposed, int count, double *v);

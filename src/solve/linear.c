@@ -33,10 +33,9 @@ static rdc_status check_regular(rdc_context *cx, const rdc_operator *op, double 
 static rdc_status solve_directly(rdc_context *cx, const rdc_operator *op, const double *d,
                                  int count, double *g, double *condition) {
   size_t mark = rdc_mark(cx);
-  double *a, inverse_norm = INFINITY;
+  double inverse_norm = INFINITY;
   rdc_lu lu;
-  RDC_TRY(rdc_operator_matrix(cx, op, &a));
-  RDC_TRY(rdc_lu_factor(cx, op->grid.rows, a, d, &lu));
+  RDC_TRY(rdc_lu_factor(cx, op, d, 0, &lu));
   if (!lu.singular) RDC_TRY(rdc_lu_amplification(cx, &lu, NULL, NULL, &inverse_norm, NULL));
   RDC_TRY(check_regular(cx, op, lu.norm, inverse_norm));
   rdc_lu_solve(&lu, false, count, g);

@@ -64,6 +64,10 @@ rdc_solver rdc_solve_fixed, rdc_solve_averaged, rdc_solve_adaptive;
 rdc_eigensolver rdc_eigen_fixed, rdc_eigen_adaptive;
 rdc_determiner rdc_determinant_fixed, rdc_determinant_adaptive;
 
+/* sign exp(logarithm), unless that is outside the range of a double. */
+rdc_status rdc_determinant_from(rdc_context *cx, double sign, double logarithm,
+                                double *determinant);
+
 /* The system of RDC, RC and MN but for its operator: the rational shape and the Gauss weights. */
 rdc_status rdc_rational_system(rdc_context *cx, const rdc_job *job, rdc_rule *gauss,
                                rdc_system *system);

@@ -1,0 +1,166 @@
+#include "solve/adaptive/adapt.h"
+
+#include "base/vector.h"
+#include "solve/adaptive/refine.h"
+
+enum { MAX_ROUNDS = 400, DEPTH_STEP = 4, MAX_STRIKES = 2 };
+
+typedef struct {
+  rdc_job *job;
+  rdc_mesh *mesh;
+  rdc_goal *goal;
+  rdc_outcome *outcome;
+  rdc_estimate best;
+  bool attempted;
+  double tightened_at; /* the largest quadrature error when the tolerance was last lowered */
+  int strikes;         /* times that lowering it did not help */
+} progress;
+
+/* The values of F at edge k, where the solution may jump or be singular. They are pinned if any of
+ * them differs from its polynomial. Data that are not finite there are taken just beside it. */
+static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k, double *F) {
+  rdc_mesh *mesh = run->mesh;
+  rdc_outcome *outcome = run->outcome;
+  int side = k == mesh->blocks;
+  const rdc_cell *cell = mesh->cells.at[k - side];
+  if (!cell->end[side].sharp && !(k > 0 && mesh->cells.at[k - 1]->end[1].sharp)) return RDC_OK;
+  double t = side ? cell->on.panel.hi : cell->on.panel.lo, error, tol = run->job->options.tol;
+  RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &t, F, &error));
+  if (cell->sliver && rdc_first_not_finite(outcome->count, F) >= 0) {
+    double beside = t + (side ? -1 : 1) * fmax(rdc_spacing(t, t), 1e-100 * mesh->q.length);
+    RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &beside, F, &error));
+  }
+  bool differs = false;
+  for (int c = 0; c < outcome->count; c++) {
+    double polynomial =
+        rdc_panel_value(&cell->on.panel, survey->values + rdc_at(c, mesh->size) + cell->first, t);
+    differs |= fabs(F[c] - polynomial) > fmax(tol / 2, 2 * error) * survey->units[c];
+  }
+  for (int c = 0; differs && c < outcome->count; c++)
+    outcome->vectors[rdc_at(c, outcome->length) + mesh->size + k] = isfinite(F[c]) ? F[c] : NAN;
+  return RDC_OK;
+}
+
+static rdc_status capture(progress *run, const rdc_verdict *verdict) {
+  rdc_mesh *mesh = run->mesh;
+  rdc_context *cx = mesh->cx;
+  int count = verdict->count, length = mesh->size + mesh->blocks + 1;
+  rdc_outcome fresh = {.count = count,
+                       .length = length,
+                       .vectors = rdc_alloc_matrix(cx, (size_t)count, (size_t)length + 2)};
+  double *F = RDC_NEW(cx, double, count);
+  RDC_TRY(rdc_mesh_shape(mesh, &fresh.shape));
+  fresh.numbers = fresh.vectors + rdc_at(count, length);
+  if (verdict->numbers) rdc_copy(2 * count, verdict->numbers, fresh.numbers);
+  for (int c = 0; c < count; c++) {
+    rdc_copy(mesh->size, verdict->functions + rdc_at(c, mesh->size),
+             fresh.vectors + rdc_at(c, length));
+    rdc_fill(mesh->blocks + 1, NAN, fresh.vectors + rdc_at(c, length) + mesh->size);
+  }
+  rdc_free(cx, run->outcome->shape), rdc_free(cx, run->outcome->vectors);
+  rdc_keep(cx, fresh.shape), rdc_keep(cx, fresh.vectors);
+  *run->outcome = fresh;
+  /* Until its edges are pinned the result is worth no more than a draft. */
+  run->best.residual = INFINITY;
+  for (int k = 0; mesh->checked && k <= mesh->blocks; k++)
+    RDC_TRY(pin_edge(run, &verdict->surveys[0], k, F));
+  return RDC_OK;
+}
+
+/* Asks again for the moments whose errors, weighed by the density, exceed `threshold`. Returns the
+ * largest of those errors. */
+static double reopen(rdc_mesh *mesh, const rdc_survey *survey, double threshold) {
+  double largest = 0;
+  for (int i = 0; i < mesh->rows; i++)
+    for (int k = 0; k < mesh->blocks; k++) {
+      double *error = &mesh->errors[rdc_at(i, mesh->blocks) + k];
+      if (!(*error * survey->findings[k].density > threshold)) continue;
+      largest = fmax(largest, *error);
+      *error = NAN;
+    }
+  return largest;
+}
+
+/* The quadrature goes deeper if its depth was the limit, and otherwise gets a lower tolerance. The
+ * depth grows by steps so that a hopeless kernel still leaves a result that covers the domain. */
+static bool improve_quadrature(progress *run, const rdc_verdict *verdict) {
+  rdc_quadrature *q = &run->mesh->q;
+  const rdc_survey *survey = &verdict->surveys[0];
+  double factor = run->job->options.tol / 8 / verdict->estimate.quadrature;
+  double error = rdc_largest(run->mesh->rows, survey->quadrature);
+  if (!(factor < 0.5)) return false;
+  if (q->truncated.met) {
+    q->truncated.met = false;
+    q->max_depth += DEPTH_STEP;
+    return reopen(run->mesh, survey, error * factor / 16) > 0;
+  }
+  run->strikes += run->tightened_at > 0 && error > run->tightened_at / 2;
+  if (run->strikes >= MAX_STRIKES) return false;
+  run->tightened_at = error;
+  double largest = reopen(run->mesh, survey, error * factor / 16);
+  factor = fmax(factor / 4, 1e-6);
+  if (largest > 0) q->absolute = fmin(q->absolute, largest) * factor, q->relative *= factor;
+  return largest > 0;
+}
+
+/* One round. Sets *more if another may do better. */
+static rdc_status advance(progress *run, bool *more) {
+  rdc_mesh *mesh = run->mesh;
+  const rdc_options *options = &run->job->options;
+  rdc_verdict verdict = {0};
+  RDC_TRY(rdc_mesh_assemble(mesh));
+  run->job->info.unknowns = mesh->size;
+  RDC_TRY(rdc_poll(mesh->cx));
+  RDC_TRY(run->goal->attempt(run->goal, mesh, &verdict));
+  *more = verdict.again;
+  if (verdict.again) return RDC_OK;
+  if (!mesh->checked || isnan(rdc_estimate_total(&verdict.estimate)))
+    verdict.estimate.residual = INFINITY;
+  double error = rdc_estimate_total(&verdict.estimate), best = rdc_estimate_total(&run->best);
+  /* Estimates above 1 say nothing, and then the finest mesh knows most about why. */
+  if (!run->attempted || error < best || best > 1) {
+    if (error <= options->tol || options->best_effort) RDC_TRY(capture(run, &verdict));
+    run->best = verdict.estimate;
+    run->attempted = true;
+  }
+  if (error <= options->tol || !mesh->checked) return RDC_OK;
+  bool refined;
+  *more = improve_quadrature(run, &verdict);
+  RDC_TRY(rdc_refine(mesh, verdict.survey_count, verdict.surveys, &refined));
+  *more |= refined;
+  return RDC_OK;
+}
+
+/* One plain rule for each cell and no checks: something to return should the budget allow no more.
+ */
+static rdc_status draft(progress *run) {
+  rdc_mesh *mesh = run->mesh;
+  bool more;
+  mesh->q.max_depth = -1;
+  mesh->checked = false;
+  rdc_status status = advance(run, &more);
+  mesh->checked = true;
+  rdc_mesh_forget(mesh);
+  if (status == RDC_RAISED || status == RDC_NO_MEMORY || status == RDC_BUDGET) return status;
+  rdc_recover(mesh->cx);
+  return RDC_OK;
+}
+
+rdc_status rdc_adapt(rdc_job *job, rdc_mesh *mesh, rdc_goal *goal, rdc_outcome *outcome) {
+  rdc_context *cx = mesh->cx;
+  progress run = {.job = job, .mesh = mesh, .goal = goal, .outcome = outcome};
+  *outcome = (rdc_outcome){0};
+  if (job->options.best_effort) RDC_TRY(draft(&run));
+  mesh->q.max_depth = (int)fmax(4, fmin(8, log2(cx->max_evaluations / 1e5)));
+  rdc_status status = RDC_OK;
+  bool more = true;
+  for (int round = 0; round < MAX_ROUNDS && more && status == RDC_OK; round++) {
+    size_t mark = rdc_mark(cx);
+    status = advance(&run, &more);
+    rdc_release(cx, mark);
+  }
+  if (status == RDC_OK && !run.attempted)
+    return rdc_fail(cx, RDC_UNRESOLVED, "no mesh gave a result in %d rounds", MAX_ROUNDS);
+  if (outcome->shape) job->info.unknowns = outcome->shape->count;
+  return rdc_conclude(job, mesh, run.attempted ? &run.best : NULL, status);
+}

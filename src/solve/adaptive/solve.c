@@ -1,0 +1,173 @@
+/* The adaptive method for an equation: collocation on the mesh, and an estimate of its error.
+ *
+ * If the polynomials leave the residual r, their error is
+ *
+ *     e = r + (I - lambda K)^-1 lambda K r.
+ *
+ * The first term is measured at the checks. The second is bounded with the matrix, entry by entry,
+ * together with the errors of rounding and of quadrature. So a large residual on a tiny cell counts
+ * for what it does to the rest of the solution, and no more. */
+#include "base/vector.h"
+#include "solve/adaptive/adapt.h"
+#include "solve/adaptive/hammerstein.h"
+#include "solve/dense.h"
+
+/* The quadrature starts out this much better than tol, which spares most equations a second pass.
+ */
+static const double QUADRATURE_MARGIN = 256;
+
+typedef struct {
+  rdc_goal goal;
+  const rdc_job *job;
+  int count;
+  rdc_sampler *const *rhs;
+  rdc_continuation continuation;
+} equation;
+
+/* The error that a cell's residual puts in the density at one of its nodes. */
+static double disturbance(const rdc_survey *survey, int cell, double slope) {
+  const rdc_finding *finding = &survey->findings[cell];
+  return fabs(slope) * fmax(0, finding->bound - 2 * rdc_finding_floor(finding));
+}
+
+/* Gives each cell an equal part of tol for its effect on the rest. `reach` is the effect of a unit
+ * error in the density at each node. */
+static void apportion(const rdc_mesh *mesh, const double *reach, const double *d, double tol,
+                      rdc_verdict *verdict) {
+  double worst = 0;
+  for (int k = 0; k < mesh->blocks; k++) {
+    const rdc_cell *cell = mesh->cells.at[k];
+    int order = cell->on.panel.order;
+    const double gains[] = {rdc_dot_abs(order, d + cell->first, reach + cell->first),
+                            rdc_sum_abs(order, reach + cell->first)};
+    for (int s = 0; s < verdict->survey_count; s++) {
+      double effect = disturbance(&verdict->surveys[s], k, gains[s]);
+      if (verdict->estimate.residual > tol / 4)
+        verdict->surveys[s].findings[k].target = tol / 4 / mesh->blocks / gains[s];
+      if (effect > worst) worst = effect, rdc_estimate_blame(mesh, cell, &verdict->estimate);
+    }
+  }
+}
+
+static rdc_status estimate(rdc_mesh *mesh, const rdc_lu *lu, const double *d, double tol,
+                           rdc_verdict *verdict) {
+  const rdc_survey *own = &verdict->surveys[0];
+  rdc_estimate *e = &verdict->estimate;
+  int n = mesh->size;
+  double *left = RDC_NEW(mesh->cx, double, rdc_at(5, n)), total;
+  RDC_TRY(mesh->cx->status);
+  double *right = left + n, *pushed = right + n, *worst = pushed + n, *reach = worst + n;
+  for (int k = 0; k < mesh->blocks; k++) {
+    const rdc_cell *cell = mesh->cells.at[k];
+    for (int j = cell->first; j < cell->first + cell->on.panel.order; j++) {
+      left[j] = cell->sliver ? 0 : 1 / own->findings[k].size;
+      pushed[j] =
+          disturbance(own, k, d[j]) + (verdict->survey_count > 1 ? disturbance(own + 1, k, 1) : 0);
+    }
+  }
+  for (int i = 0; i < n; i++)
+    right[i] =
+        own->rounding[i] + own->quadrature[i] + rdc_dot_abs(n, mesh->a + rdc_at(i, n), pushed);
+  RDC_TRY(rdc_lu_amplification(mesh->cx, lu, NULL, NULL, &e->condition, NULL));
+  RDC_TRY(rdc_lu_amplification(mesh->cx, lu, left, right, &total, worst));
+  /* A solution that is zero has no rounding errors, but it may still be one of many. */
+  e->rounding =
+      total == 0 && e->condition * DBL_EPSILON > 1e-3 ? 1 : rdc_dot(n, worst, own->rounding);
+  e->quadrature = rdc_dot(n, worst, own->quadrature);
+  e->residual = fmax(0, total - e->rounding - e->quadrature);
+  e->condition *= fmax(1, lu->norm);
+  for (int i = 0; i < n; i++) rdc_add_magnitudes(n, worst[i], mesh->a + rdc_at(i, n), reach);
+  apportion(mesh, reach, d, tol, verdict);
+  rdc_estimate_cells(mesh, &verdict->surveys[0], tol, e);
+  return RDC_OK;
+}
+
+static rdc_status factor(rdc_mesh *mesh, const double *d, rdc_lu *lu) {
+  rdc_operator op = rdc_operator_of_matrix(mesh->size, mesh->a, mesh->size);
+  RDC_TRY(rdc_lu_factor(mesh->cx, &op, d, 0, lu));
+  if (!lu->singular) return RDC_OK;
+  return rdc_fail(mesh->cx, RDC_SINGULAR,
+                  "the equation is singular: 1/lambda is an eigenvalue of the kernel");
+}
+
+/* One step of iterative refinement makes each row's error small beside that row's own terms, which
+ * the estimate assumes. `density` is its scratch space before it is set. */
+static void solve_linear(const rdc_mesh *mesh, const rdc_lu *lu, double lambda, int count,
+                         const double *given, double *f, double *density) {
+  int n = mesh->size;
+  for (int c = 0; c < count; c++) rdc_copy(n, given + rdc_at(c, mesh->rows), f + rdc_at(c, n));
+  rdc_lu_solve(lu, false, count, f);
+  rdc_multiply(count, n, n, f, mesh->a, n, density);
+  for (int c = 0; c < count; c++)
+    for (int i = 0; i < n; i++)
+      density[rdc_at(c, n) + i] = lambda * density[rdc_at(c, n) + i] +
+                                  given[rdc_at(c, mesh->rows) + i] - f[rdc_at(c, n) + i];
+  rdc_lu_solve(lu, false, count, density);
+  for (size_t k = 0; k < rdc_at(count, n); k++) {
+    f[k] += density[k];
+    density[k] = lambda * f[k];
+  }
+}
+
+static rdc_status attempt(rdc_goal *goal, rdc_mesh *mesh, rdc_verdict *verdict) {
+  equation *own = (equation *)goal;
+  const rdc_problem *problem = &own->job->problem;
+  rdc_context *cx = mesh->cx;
+  size_t count = (size_t)own->count, n = (size_t)mesh->size;
+  double *f = rdc_alloc_matrix(cx, count, n), *density = rdc_alloc_matrix(cx, count, n), *given;
+  double *d = RDC_NEW(cx, double, n), *units = RDC_NEW(cx, double, count);
+  rdc_lu lu;
+  RDC_TRY(rdc_survey_sample(mesh, own->count, own->rhs, &given));
+  rdc_fill(mesh->size, problem->lambda, d);
+  if (problem->nonlinearity)
+    RDC_TRY(rdc_hammerstein_solve(mesh, &own->continuation, given, f, density, d, &verdict->again));
+  if (verdict->again) return RDC_OK;
+  RDC_TRY(factor(mesh, d, &lu));
+  if (!problem->nonlinearity)
+    solve_linear(mesh, &lu, problem->lambda, own->count, given, f, density);
+  *verdict = (rdc_verdict){
+      .survey_count = problem->nonlinearity ? 2 : 1, .count = own->count, .functions = f};
+  verdict->surveys[0] = (rdc_survey){.count = own->count,
+                                     .sources = own->rhs,
+                                     .given = given,
+                                     .density = density,
+                                     .values = f,
+                                     .units = units};
+  RDC_TRY(rdc_survey_run(mesh, &verdict->surveys[0]));
+  if (problem->nonlinearity)
+    RDC_TRY(rdc_hammerstein_survey(mesh, &own->continuation, density, units, &verdict->surveys[1]));
+  RDC_TRY(estimate(mesh, &lu, d, own->job->options.tol, verdict));
+  own->continuation.trusted =
+      problem->nonlinearity && mesh->checked && rdc_estimate_total(&verdict->estimate) < 1;
+  return RDC_OK;
+}
+
+static rdc_status solve_together(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
+                                 rdc_interpolant **f) {
+  equation own = {{attempt}, job, count, rhs, {.problem = &job->problem}};
+  rdc_mesh mesh;
+  rdc_outcome outcome;
+  RDC_TRY(rdc_mesh_init(cx, &job->problem, NAN, 0, &mesh));
+  double lambda = fmax(fabs(job->problem.lambda), 1e-290);
+  mesh.q.absolute = job->options.tol / QUADRATURE_MARGIN / lambda;
+  mesh.q.negligible = DBL_EPSILON / lambda;
+  RDC_TRY(rdc_adapt(job, &mesh, &own.goal, &outcome));
+  rdc_free(cx, mesh.a);
+  for (int c = 0; c < count; c++)
+    RDC_TRY(rdc_interpolate_pinned(cx, outcome.shape, outcome.vectors + rdc_at(c, outcome.length),
+                                   outcome.length, &f[c]));
+  return RDC_OK;
+}
+
+/* Nonlinear equations share no matrix worth having, and the info is that of the worst. */
+rdc_status rdc_solve_adaptive(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
+                              rdc_interpolant **f) {
+  if (!job->problem.nonlinearity) return solve_together(cx, job, count, rhs, f);
+  rdc_info worst = {0};
+  for (int c = 0; c < count; c++) {
+    RDC_TRY(solve_together(cx, job, 1, rhs + c, f + c));
+    if (job->info.error >= worst.error) worst = job->info;
+  }
+  job->info = worst;
+  return RDC_OK;
+}

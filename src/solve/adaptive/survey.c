@@ -1,0 +1,190 @@
+#include "solve/adaptive/survey.h"
+
+#include "base/vector.h"
+#include "solve/dense.h"
+
+/* A function's size is taken on cells at least this wide, lest an unbounded one set no standard. */
+static const double WIDE = 1e-6;
+
+static const double ROUNDING = 3 * DBL_EPSILON; /* of each term in a row */
+
+double rdc_finding_floor(const rdc_finding *finding) {
+  return 8 * finding->rounding + 4 * finding->quadrature;
+}
+
+rdc_status rdc_survey_sample(rdc_mesh *mesh, int count, rdc_sampler *const *sources,
+                             double **given) {
+  *given = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)mesh->rows);
+  RDC_TRY(mesh->cx->status);
+  for (int c = 0; c < count; c++)
+    RDC_TRY(rdc_sample_finite(mesh->cx, sources[c], mesh->rows, mesh->x, NULL,
+                              *given + rdc_at(c, mesh->rows)));
+  return RDC_OK;
+}
+
+static double size_on(const rdc_mesh *mesh, const rdc_cell *cell, const double *F) {
+  return rdc_worse(rdc_largest(cell->on.panel.order, F + cell->first),
+                   mesh->checked ? rdc_largest(cell->check_count, F + cell->first_check) : 0);
+}
+
+/* Leaves F in the residuals, and sets the units and each cell's size. */
+static rdc_status evaluate_rows(rdc_mesh *mesh, rdc_survey *survey) {
+  if (survey->density)
+    rdc_multiply(survey->count, mesh->size, mesh->rows, survey->density, mesh->a, mesh->size,
+                 survey->residuals);
+  for (int c = 0; c < survey->count; c++) {
+    double *F = survey->residuals + rdc_at(c, mesh->rows), wide = 0, all = 0;
+    if (survey->sources) rdc_add_scaled(mesh->rows, 1, survey->given + rdc_at(c, mesh->rows), F);
+    for (int k = 0; k < mesh->blocks; k++) {
+      const rdc_cell *cell = mesh->cells.at[k];
+      double size = size_on(mesh, cell, F);
+      all = rdc_worse(all, size);
+      if (cell->on.panel.hi - cell->on.panel.lo >= WIDE * mesh->q.length) wide = fmax(wide, size);
+    }
+    if (!isfinite(all)) return rdc_fail(mesh->cx, RDC_INVALID, "the solution overflows a double");
+    if (survey->units[c] == 0) survey->units[c] = wide > 0 ? wide : all > 0 ? all : 1;
+    for (int k = 0; all > survey->units[c] && k < mesh->blocks; k++)
+      survey->findings[k].size =
+          fmax(survey->findings[k].size, size_on(mesh, mesh->cells.at[k], F) / survey->units[c]);
+  }
+  return RDC_OK;
+}
+
+/* largest[i] = max over the functions of |v[i]|, in units. */
+static void gather(const rdc_survey *survey, int length, const double *v, double *largest) {
+  for (int c = 0; c < survey->count; c++)
+    rdc_raise_to(length, 1 / survey->units[c], v + rdc_at(c, length), largest);
+}
+
+static rdc_status bound_errors(rdc_mesh *mesh, rdc_survey *survey) {
+  double *density = RDC_NEW(mesh->cx, double, mesh->size),
+         *weights = RDC_NEW(mesh->cx, double, mesh->blocks);
+  RDC_TRY(mesh->cx->status);
+  if (survey->sources) gather(survey, mesh->rows, survey->given, survey->rounding);
+  if (survey->density) gather(survey, mesh->size, survey->density, density);
+  for (int k = 0; k < mesh->blocks; k++)
+    weights[k] = survey->findings[k].density =
+        rdc_largest(mesh->cells.at[k]->on.panel.order, density + mesh->cells.at[k]->first);
+  for (int i = 0; i < mesh->rows; i++) {
+    survey->rounding[i] =
+        ROUNDING *
+        (survey->rounding[i] + rdc_dot_abs(mesh->size, mesh->a + rdc_at(i, mesh->size), density));
+    survey->quadrature[i] = rdc_dot(mesh->blocks, mesh->errors + rdc_at(i, mesh->blocks), weights);
+  }
+  return RDC_OK;
+}
+
+static double median(int count, const double *values) {
+  double sorted[RDC_MAX_CHECKS];
+  rdc_copy(count, values, sorted);
+  return sorted[rdc_sort_distinct(count, sorted) / 2];
+}
+
+/* The error of interpolation is the nodes' polynomial times a divided difference, and that falls
+ * off like the reciprocal of the distance from the nearest singularity. */
+static void find_origin(const rdc_cell *cell, const double *residuals, rdc_finding *finding) {
+  const rdc_panel *panel = &cell->on.panel;
+  int last = cell->check_count - 1;
+  double difference[RDC_MAX_CHECKS], place[RDC_MAX_CHECKS];
+  for (int k = 0; k <= last; k++) {
+    double sum = 0;
+    place[k] = (cell->checks[k] - panel->lo) / (panel->hi - panel->lo);
+    for (int j = 0; j < panel->order; j++)
+      sum += panel->barycentric[j] / (place[k] - panel->place[j]);
+    difference[k] = fabs(residuals[k] * sum);
+  }
+  int peak = rdc_index_of_largest(last + 1, difference);
+  double usual = median(last + 1, difference), far = 0;
+  if (peak == 0 || peak == last) {
+    for (int side = 0; side < 2; side++) finding->hot[side] = difference[side * last] > 5 * usual;
+  } else if (difference[peak] > 3 * usual) {
+    for (int k = 0; k <= last; k++)
+      if (fabs(place[k] - place[peak]) > 0.2) far = fmax(far, difference[k]);
+    finding->peak = peak;
+    finding->lone = difference[peak] > 2.5 * far;
+  }
+}
+
+/* A smooth residual peaks between the nodes, at the checks. That of a cusp is far larger at the
+ * cusp. */
+static void conclude(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_cell *cell,
+                     rdc_finding *finding) {
+  finding->rounding = size_on(mesh, cell, survey->rounding);
+  finding->quadrature = size_on(mesh, cell, survey->quadrature);
+  finding->size = fmax(1, finding->size);
+  finding->peak = -1;
+  finding->target = INFINITY;
+  if (!cell->noisy && finding->residual > rdc_finding_floor(finding))
+    find_origin(cell, survey->residuals + rdc_at(finding->column, mesh->rows) + cell->first_check,
+                finding);
+  finding->bound = finding->residual * (finding->peak >= 0                   ? 16
+                                        : finding->hot[0] || finding->hot[1] ? 4
+                                                                             : 2);
+}
+
+/* Turns F into the residual on one cell. `bases` is room for the basis at its checks. */
+static void subtract_polynomials(const rdc_mesh *mesh, rdc_survey *survey, const rdc_cell *cell,
+                                 double *bases) {
+  const rdc_panel *panel = &cell->on.panel;
+  rdc_finding *finding = &survey->findings[cell->index];
+  int checks = mesh->checked ? cell->check_count : 0;
+  double place[RDC_MAX_CHECKS] = {0}, ones[RDC_MAX_CHECKS] = {0};
+  double *across = bases + rdc_at(checks, panel->order);
+  for (int k = 0; k < checks; k++)
+    place[k] = (cell->checks[k] - panel->lo) / (panel->hi - panel->lo), ones[k] = 1;
+  rdc_panel_bases(panel, checks, place, ones, bases);
+  for (int k = 0; k < checks; k++)
+    for (int j = 0; j < panel->order; j++) across[j * checks + k] = bases[k * panel->order + j];
+  for (int c = 0; c < survey->count; c++) {
+    const double *values = survey->values + rdc_at(c, mesh->size) + cell->first;
+    double *r = survey->residuals + rdc_at(c, mesh->rows);
+    rdc_add_scaled(panel->order, -1, values, r + cell->first);
+    rdc_subtract_combination(panel->order, values, checks, across, r + cell->first_check);
+    double residual = size_on(mesh, cell, r) / survey->units[c];
+    if (residual > finding->residual) finding->residual = residual, finding->column = c;
+  }
+}
+
+rdc_status rdc_survey_run(rdc_mesh *mesh, rdc_survey *survey) {
+  rdc_context *cx = mesh->cx;
+  survey->residuals = RDC_NEW(cx, double, rdc_at(survey->count, mesh->rows));
+  survey->rounding = RDC_NEW(cx, double, mesh->rows);
+  survey->quadrature = RDC_NEW(cx, double, mesh->rows);
+  survey->findings = RDC_NEW(cx, rdc_finding, mesh->blocks);
+  double *bases = rdc_alloc_matrix(cx, rdc_at(2, RDC_MAX_CHECKS), RDC_MAX_ORDER);
+  RDC_TRY(cx->status);
+  RDC_TRY(evaluate_rows(mesh, survey));
+  RDC_TRY(bound_errors(mesh, survey));
+  for (int k = 0; k < mesh->blocks; k++) {
+    subtract_polynomials(mesh, survey, mesh->cells.at[k], bases);
+    conclude(mesh, survey, mesh->cells.at[k], &survey->findings[k]);
+  }
+  rdc_free(cx, bases);
+  return rdc_tick(cx, (double)mesh->rows * mesh->size);
+}
+
+rdc_status rdc_survey_evaluate(rdc_mesh *mesh, const rdc_survey *survey, int first, int columns,
+                               int count, const double *t, double *out, double *error) {
+  rdc_context *cx = mesh->cx;
+  size_t mark = rdc_mark(cx);
+  double *a = rdc_alloc_matrix(cx, (size_t)count, (size_t)mesh->size),
+         *errors = RDC_NEW(cx, double, rdc_at(count, mesh->blocks));
+  double *x = RDC_NEW(cx, double, count), *given = RDC_NEW(cx, double, count);
+  RDC_TRY(cx->status);
+  rdc_fill(columns * count, 0, out);
+  if (survey->density) {
+    RDC_TRY(rdc_mesh_rows(mesh, count, t, a, errors));
+    rdc_multiply(columns, mesh->size, count, survey->density + rdc_at(first, mesh->size), a,
+                 mesh->size, out);
+  }
+  for (int k = 0; k < count; k++) x[k] = rdc_domain_x(&mesh->q.problem.domain, t[k]);
+  for (int c = 0; survey->sources && c < columns; c++) {
+    RDC_TRY(rdc_sample(cx, survey->sources[first + c], count, x, NULL, given));
+    rdc_add_scaled(count, 1, given, out + rdc_at(c, count));
+  }
+  if (error) *error = 0;
+  for (int k = 0; error && k < count * mesh->blocks; k++)
+    *error += errors[k] * survey->findings[k % mesh->blocks].density;
+  rdc_release(cx, mark);
+  return RDC_OK;
+}
