@@ -1,0 +1,75 @@
+/* The numeric `for`. Its three hidden registers hold the index, the limit and the step. */
+#include "compile/tracer.h"
+
+enum { INDEX, LIMIT, STEP, VARIABLE };
+
+/* Whether a comes before b, or is not past it, in the direction of the step. */
+static int in_order(rdc_tracer *t, int lua_op, rdc_value a, rdc_value b, rdc_value step) {
+  int upward = rdc_number_compare(t, LUA_OPLT, rdc_integer(0), step);
+  int up = upward == RDC_NEVER ? RDC_NEVER : rdc_number_compare(t, lua_op, a, b);
+  int down = upward == RDC_ALWAYS ? RDC_NEVER : rdc_number_compare(t, lua_op, b, a);
+  return rdc_mask_if(&t->graph, upward, up, down);
+}
+
+static int integer_lanes(rdc_value v) {
+  return v.kind == RDC_NUMBER ? v.whole : v.kind == RDC_INTEGER ? RDC_ALWAYS : RDC_NEVER;
+}
+
+/* The loop counts in integers only if the index and the step both are. */
+static void agree_on_type(rdc_tracer *t, rdc_value *control) {
+  int whole = rdc_mask_and(&t->graph, integer_lanes(control[INDEX]), integer_lanes(control[STEP]));
+  if (whole == RDC_NEVER) {
+    for (int k = INDEX; k <= STEP; k++) control[k] = rdc_number_float(control[k]);
+    return;
+  }
+  if (whole != RDC_ALWAYS) {
+    control[INDEX] = rdc_number_lanes(t, control[INDEX]);
+    control[INDEX].whole = whole;
+  }
+  /* A limit such as math.maxinteger lies beyond every index that lanes can hold. */
+  if (control[INDEX].kind == RDC_NUMBER && !rdc_number_fits(control[LIMIT]))
+    control[LIMIT] = rdc_number_float(control[LIMIT]);
+}
+
+void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i) {
+  rdc_graph *g = &t->graph;
+  rdc_value control[3];
+  for (int k = INDEX; k <= STEP; k++) {
+    control[k] = rdc_value_settle(t, rdc_path_get(t->path, i->a + k));
+    if (rdc_is_number(control[k])) continue;
+    rdc_trace_misuse(t, control[k], control[k]);
+    return;
+  }
+  agree_on_type(t, control);
+  rdc_value limit = control[LIMIT], step = control[STEP];
+  bool skips = rdc_path_decide(t, in_order(t, LUA_OPLT, limit, control[INDEX], step));
+  rdc_trace_require(t, rdc_mask_not(g, rdc_number_compare(t, LUA_OPEQ, step, rdc_integer(0))));
+  if (skips) {
+    t->path->pc = i->target;
+    return;
+  }
+  /* What Lua makes of a NaN as the limit is left to Lua. */
+  if (integer_lanes(limit) != RDC_ALWAYS)
+    rdc_trace_require(t, rdc_number_compare(t, LUA_OPEQ, limit, limit));
+  for (int k = INDEX; k <= STEP; k++) rdc_path_set(t, i->a + k, control[k]);
+  rdc_path_set(t, i->a + VARIABLE, control[INDEX]);
+}
+
+void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i) {
+  rdc_value control[3];
+  for (int k = INDEX; k <= STEP; k++)
+    control[k] = rdc_value_settle(t, rdc_path_get(t->path, i->a + k));
+  rdc_value index = control[INDEX], limit = control[LIMIT], step = control[STEP], next;
+  if (index.kind == RDC_INTEGER && step.kind == RDC_INTEGER) {
+    next = rdc_integer(0);
+    if (__builtin_add_overflow(index.integer, step.integer, &next.integer)) return;
+  } else {
+    next = rdc_number_arith(t, LUA_OPADD, rdc_number_float(index), step);
+    if (!rdc_number_fits(limit)) limit = rdc_number_float(limit);
+  }
+  if (!rdc_path_decide(t, in_order(t, LUA_OPLE, next, limit, step))) return;
+  next = rdc_number_arith(t, LUA_OPADD, index, step);
+  rdc_path_set(t, i->a + INDEX, next);
+  rdc_path_set(t, i->a + VARIABLE, next);
+  t->path->pc = i->target;
+}

@@ -1,0 +1,146 @@
+#include "compile/graph.h"
+
+#include <stdint.h>
+#include <string.h>
+
+static uint64_t bits_of(double value) {
+  uint64_t bits;
+  memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+static int *bucket_of(rdc_graph *g, const rdc_node *node) {
+  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
+  uint64_t hash = bits_of(node->value);
+  hash = (hash ^ hash >> 32) + node->op;
+  for (int k = 0; k < 3; k++) hash = hash * odd + (uint64_t)node->operands[k];
+  return &g->buckets[(hash * odd >> 40) % RDC_GRAPH_BUCKETS];
+}
+
+static bool make_room(rdc_graph *g) {
+  size_t needed = (size_t)g->count + 1;
+  if (g->full || needed > RDC_MAX_NODES) return false;
+  rdc_node *nodes = rdc_grow(g->cx, g->nodes, &g->node_capacity, needed, sizeof *nodes);
+  if (nodes) g->nodes = nodes;
+  int *order = rdc_grow(g->cx, g->order, &g->order_capacity, needed, sizeof *order);
+  if (order) g->order = order;
+  return nodes && order;
+}
+
+static int append(rdc_graph *g, rdc_node node) {
+  g->full = !make_room(g);
+  if (g->full) return RDC_NEVER;
+  int *bucket = bucket_of(g, &node), index = g->count++;
+  node.chain = *bucket;
+  *bucket = index + 1;
+  g->nodes[index] = node;
+  g->order[index] = index;
+  return index;
+}
+
+static int share(rdc_graph *g, rdc_node node) {
+  for (int link = *bucket_of(g, &node); link; link = g->nodes[link - 1].chain) {
+    const rdc_node *other = &g->nodes[link - 1];
+    if (other->op == node.op && bits_of(other->value) == bits_of(node.value) &&
+        memcmp(other->operands, node.operands, sizeof node.operands) == 0)
+      return link - 1;
+  }
+  return append(g, node);
+}
+
+void rdc_graph_init(rdc_graph *g, rdc_context *cx) {
+  g->cx = cx;
+  rdc_graph_constant(g, 0);
+  rdc_graph_constant(g, 1);
+  append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_X});
+  append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_Y});
+}
+
+void rdc_graph_clear(rdc_graph *g) {
+  rdc_free(g->cx, g->nodes);
+  rdc_free(g->cx, g->order);
+  rdc_free(g->cx, g->data);
+}
+
+int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value) {
+  return share(g, (rdc_node){.op = op, .value = value});
+}
+
+/* The rare work on constants alone is done along with that on x. */
+static int somewhere(int depends) { return depends ? depends : RDC_ON_X; }
+
+int rdc_graph_node(rdc_graph *g, rdc_op op, int a, int b, int c) {
+  int depends = g->nodes[a].depends | g->nodes[b].depends | g->nodes[c].depends;
+  return share(g, (rdc_node){.op = op, .operands = {a, b, c}, .depends = somewhere(depends)});
+}
+
+int rdc_graph_select(rdc_graph *g, int mask, int then, int otherwise) {
+  if (mask == RDC_ALWAYS || then == otherwise) return then;
+  if (mask == RDC_NEVER) return otherwise;
+  const rdc_node *test = &g->nodes[mask];
+  if (test->op == RDC_OP_BRANCH && test->operands[1] == RDC_NEVER &&
+      test->operands[2] == RDC_ALWAYS)
+    return rdc_graph_select(g, test->operands[0], otherwise, then);
+  return rdc_graph_node(g, RDC_OP_SELECT, mask, then, otherwise);
+}
+
+int rdc_graph_reserve(rdc_graph *g, int count) {
+  int start = g->data_size, end = start + (count + RDC_BLOCK - 1) / RDC_BLOCK * RDC_BLOCK;
+  double *data = rdc_grow(g->cx, g->data, &g->data_capacity, (size_t)end, sizeof *data);
+  if (!data) {
+    g->full = true;
+    return -1;
+  }
+  g->data = data;
+  g->data_size = end;
+  return start;
+}
+
+static int loop_bit(const rdc_graph *g) { return RDC_ON_LOOP << (g->open_loops - 1); }
+
+static int loop_node(rdc_graph *g, rdc_op op, int a, int b) {
+  int depends = g->nodes[a].depends | loop_bit(g);
+  return append(g, (rdc_node){.op = op, .operands = {a, b}, .depends = depends});
+}
+
+void rdc_graph_open_loop(rdc_graph *g) { g->open_loops++; }
+
+int rdc_graph_carry(rdc_graph *g, int initial) {
+  return loop_node(g, RDC_OP_CARRY, initial, RDC_NEVER);
+}
+
+int rdc_graph_begin_body(rdc_graph *g) { return loop_node(g, RDC_OP_LOOP, RDC_NEVER, RDC_NEVER); }
+
+/* What does not vary from turn to turn moves in front of the loop. The rest must run together, so
+ * each of its nodes comes to depend on all that any of them does. */
+void rdc_graph_close_loop(rdc_graph *g, int first, int body, int again) {
+  loop_node(g, RDC_OP_REPEAT, again, body);
+  int *varying = RDC_NEW(g->cx, int, g->count - first);
+  if (!varying) g->full = true;
+  if (g->full) return;
+  int bit = loop_bit(g), depends = 0, count = 0, place = first;
+  for (int k = first; k < g->count; k++) {
+    int index = g->order[k];
+    if (g->nodes[index].depends & bit) {
+      depends |= g->nodes[index].depends;
+      varying[count++] = index;
+    } else {
+      g->order[place++] = index;
+    }
+  }
+  for (int k = 0; k < count; k++) {
+    g->nodes[varying[k]].depends = somewhere(depends & ~bit);
+    g->order[place++] = varying[k];
+  }
+  rdc_free(g->cx, varying);
+  g->open_loops--;
+}
+
+void rdc_graph_rewind(rdc_graph *g, int count, int open_loops) {
+  while (g->count > count) {
+    const rdc_node *node = &g->nodes[--g->count];
+    *bucket_of(g, node) = node->chain;
+  }
+  g->open_loops = open_loops;
+  memset(g->memos, 0, sizeof g->memos);
+}

@@ -1,0 +1,205 @@
+/* A loop is unrolled while all its lanes stay in it. Once they part, or it grows long, the rest
+ * becomes a masked loop of the graph, if its variables are numbers and booleans. */
+#include <string.h>
+
+#include "compile/tracer.h"
+
+enum {
+  MAX_UNROLLED_NODES = 2048,
+  SHORT_LOOP = 8, /* turns left that are unrolled even though the lanes have parted */
+  MAX_PARTED_TURNS =
+      512, /* unrolled where masking fails; the loop may have no end for all we see */
+  MAX_MASKED_NESTING = 6,
+};
+
+/* How a register changes from turn to turn. Tracing the body can only move it down this list. */
+typedef enum { FIXED, CARRIED, CARRIED_WITH_TYPE, UNSTABLE } behaviour;
+
+typedef struct {
+  int header, end;
+  const rdc_path *entry;
+  behaviour *behaviours;
+} loop;
+
+static void trace_turn(rdc_tracer *t, const loop *l, rdc_path *path) {
+  rdc_path_step(t, path);
+  rdc_path_run(t, l->header, l->end);
+}
+
+static rdc_value carry(rdc_tracer *t, rdc_value v, behaviour how) {
+  if (how == FIXED) return v;
+  if (how == UNSTABLE) return (rdc_value){.kind = RDC_UNSTABLE};
+  if (v.kind == RDC_BOOLEAN) return rdc_boolean(rdc_graph_carry(&t->graph, v.node));
+  v = rdc_number_lanes(t, v);
+  v.node = rdc_graph_carry(&t->graph, v.node);
+  if (how == CARRIED_WITH_TYPE) v.whole = rdc_graph_carry(&t->graph, v.whole);
+  v.bound = v.whole == RDC_NEVER ? 0 : RDC_MAX_WHOLE;
+  return v;
+}
+
+static behaviour observe(rdc_tracer *t, rdc_value before, rdc_value after) {
+  if (rdc_value_same(before, after)) return FIXED;
+  if (before.kind == RDC_CELL || after.kind == RDC_CELL)
+    rdc_trace_refuse(t, "captures a variable in a loop of varying length");
+  if (before.kind == RDC_BOOLEAN && after.kind == RDC_BOOLEAN) return CARRIED;
+  if (!rdc_number_fits(before) || !rdc_number_fits(after)) return UNSTABLE;
+  int whole = rdc_number_lanes(t, before).whole;
+  return whole == rdc_number_lanes(t, after).whole ? CARRIED : CARRIED_WITH_TYPE;
+}
+
+/* Whether a turn from `head` to `tail` did only what was assumed. If not, assumes more. */
+static bool confirm(rdc_tracer *t, const loop *l, const rdc_path *head, rdc_path *tail) {
+  bool confirmed = true;
+  for (int r = 0; r < t->frame->prototype->registers; r++) {
+    if (rdc_value_same(head->registers[r], tail->registers[r])) continue;
+    tail->registers[r] = rdc_value_within(t, tail->registers[r], tail->mask);
+    behaviour seen = observe(t, head->registers[r], tail->registers[r]);
+    if (seen > l->behaviours[r]) l->behaviours[r] = seen, confirmed = false;
+  }
+  return confirmed;
+}
+
+/* The updates run one after another, so none may read a variable that another has written. */
+static int snapshot(rdc_graph *g, int node) {
+  return g->nodes[node].op == RDC_OP_CARRY ? rdc_graph_unary(g, RDC_OP_COPY, node) : node;
+}
+
+static void update(rdc_tracer *t, const loop *l, const rdc_path *head, rdc_path *tail, int again) {
+  rdc_graph *g = &t->graph;
+  for (int r = 0; r < t->frame->prototype->registers; r++) {
+    rdc_value *next = &tail->registers[r];
+    if (l->behaviours[r] == FIXED || l->behaviours[r] == UNSTABLE) continue;
+    if (next->kind != RDC_BOOLEAN) *next = rdc_number_lanes(t, *next);
+    next->node = snapshot(g, next->node);
+    if (l->behaviours[r] == CARRIED_WITH_TYPE) next->whole = snapshot(g, next->whole);
+  }
+  for (int r = 0; r < t->frame->prototype->registers; r++) {
+    rdc_value variable = head->registers[r], next = tail->registers[r];
+    if (l->behaviours[r] == FIXED || l->behaviours[r] == UNSTABLE) continue;
+    rdc_graph_node(g, RDC_OP_UPDATE, again, next.node, variable.node);
+    if (l->behaviours[r] == CARRIED_WITH_TYPE)
+      rdc_graph_node(g, RDC_OP_UPDATE, again, next.whole, variable.whole);
+  }
+}
+
+/* Traces the body once as a masked loop, and returns whether the behaviours held. Lanes that still
+ * want a turn when the machine cuts the loop short escape. */
+static bool trace_masked(rdc_tracer *t, const loop *l) {
+  rdc_graph *g = &t->graph;
+  int first = g->count;
+  rdc_graph_open_loop(g);
+  rdc_path *head = rdc_path_copy(t, l->entry);
+  for (int r = 0; r < t->frame->prototype->registers; r++)
+    head->registers[r] = carry(t, head->registers[r], l->behaviours[r]);
+  int body = rdc_graph_begin_body(g), again = RDC_NEVER;
+  trace_turn(t, l, rdc_path_copy(t, head));
+  rdc_path *tail = rdc_path_take(t, l->header);
+  if (rdc_path_take(t, l->header))
+    rdc_trace_refuse(t, "captures a variable in a loop of varying length");
+  bool confirmed = !tail || confirm(t, l, head, tail);
+  if (tail && confirmed) {
+    again = snapshot(g, rdc_graph_select(g, rdc_trace_escaped(t), RDC_NEVER, tail->mask));
+    update(t, l, head, tail, again);
+  }
+  if (confirmed) rdc_graph_close_loop(g, first, body, again);
+  rdc_trace_escape(t, again);
+  rdc_free(t->cx, head);
+  rdc_free(t->cx, tail);
+  return confirmed;
+}
+
+static void discard_waiting(rdc_tracer *t) {
+  for (rdc_path *path; (path = t->frame->waiting); rdc_free(t->cx, path))
+    t->frame->waiting = path->next;
+}
+
+/* Leaves only the loop's own exits waiting, and only its own escapes. */
+static void find_behaviours(rdc_tracer *t, const loop *l) {
+  int count = t->graph.count, open_loops = t->graph.open_loops;
+  if (open_loops == MAX_MASKED_NESTING)
+    rdc_trace_refuse(t, "nests loops of varying length over %d deep", MAX_MASKED_NESTING);
+  t->loop_era = ++t->era;
+  for (t->frame->waiting = NULL;; discard_waiting(t)) {
+    t->escapes = (rdc_escapes){{RDC_NEVER}};
+    if (trace_masked(t, l)) return;
+    rdc_graph_rewind(&t->graph, count, open_loops);
+  }
+}
+
+/* Runs find_behaviours, and returns false if that is refused. */
+static bool attempt(rdc_tracer *t, const loop *l) {
+  jmp_buf here, *outer = t->retreat;
+  t->retreat = &here;
+  if (setjmp(here) != 0) {
+    t->retreat = outer;
+    return false;
+  }
+  find_behaviours(t, l);
+  t->retreat = outer;
+  return true;
+}
+
+/* Makes the rest of the loop a masked one. Where it cannot, all is as before but t->cause. */
+static bool mask_loop(rdc_tracer *t, loop l, rdc_path *path) {
+  rdc_frame *frame = t->frame;
+  rdc_path *others = frame->waiting;
+  rdc_escapes escapes = t->escapes;
+  int count = t->graph.count, open_loops = t->graph.open_loops;
+  int loop_era = t->loop_era, depth = t->depth;
+  l.entry = path;
+  l.behaviours = rdc_trace_alloc(t, (size_t)frame->prototype->registers * sizeof(behaviour));
+  bool masked = attempt(t, &l);
+  if (!masked && (t->cx->status != RDC_OK || t->steps > RDC_MAX_STEPS)) rdc_trace_retreat(t);
+  rdc_free(t->cx, l.behaviours);
+  rdc_path *exits = masked ? frame->waiting : NULL;
+  int escaped = masked ? rdc_trace_escaped(t) : RDC_NEVER;
+  if (!masked) rdc_graph_rewind(&t->graph, count, open_loops);
+  t->frame = frame, t->escapes = escapes, t->loop_era = loop_era, t->depth = depth;
+  frame->waiting = others;
+  rdc_trace_escape(t, escaped);
+  for (rdc_path *next; exits; exits = next) {
+    next = exits->next;
+    rdc_path_wait(t, exits);
+  }
+  return masked;
+}
+
+/* Of a numeric `for` whose bounds are known; otherwise -1. */
+static double turns_left(const rdc_tracer *t, const loop *l, const rdc_path *path) {
+  const rdc_instruction *last = &t->frame->prototype->code[l->end];
+  if (last->opcode != OP_FORLOOP) return -1;
+  double control[3];
+  for (int k = 0; k < 3; k++) {
+    rdc_value v = rdc_number_float(path->registers[last->a + k]);
+    if (v.kind != RDC_FLOAT) return -1;
+    control[k] = v.real;
+  }
+  return (control[1] - control[0]) / control[2] + 1;
+}
+
+void rdc_trace_loop(rdc_tracer *t, rdc_path *path) {
+  loop l = {.header = path->pc, .end = t->frame->prototype->code[path->pc].loop_end};
+  int first = t->graph.count, mask = path->mask, parted_turns = 0;
+  char *obstacle = NULL; /* why it cannot be masked */
+  rdc_trace_descend(t);
+  for (; path; path = rdc_path_take(t, l.header)) {
+    double left = turns_left(t, &l, path);
+    bool parted = path->mask != mask, is_short = left >= 0 && left <= SHORT_LOOP;
+    mask = path->mask;
+    if (!obstacle && !is_short && (parted || t->graph.count - first > MAX_UNROLLED_NODES)) {
+      if (mask_loop(t, l, path)) {
+        rdc_free(t->cx, path);
+        continue;
+      }
+      obstacle = memcpy(rdc_trace_alloc(t, RDC_CAUSE_SIZE), t->cause, RDC_CAUSE_SIZE);
+    }
+    if (obstacle && parted &&
+        (++parted_turns > MAX_PARTED_TURNS || t->graph.count > RDC_MAX_NODES / 2)) {
+      memcpy(t->cause, obstacle, RDC_CAUSE_SIZE);
+      rdc_trace_retreat(t);
+    }
+    trace_turn(t, &l, path);
+  }
+  rdc_free(t->cx, obstacle);
+  t->depth--;
+}

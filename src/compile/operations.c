@@ -1,0 +1,89 @@
+#include "compile/operations.h"
+
+#include <lauxlib.h>
+#include <stdint.h>
+
+#include "base/simd.h"
+#include "base/vector.h"
+#include "compile/compile.h"
+
+/* A lane whose branch is not taken holds anything at all, so these must take any double. */
+
+static inline double modulo(double a, double b) {
+  double rest = fmod(a, b);
+  return (rest > 0 && b < 0) || (rest < 0 && b > 0) ? rest + b : rest;
+}
+
+static inline int64_t bits(double a) { return fabs(a) <= RDC_MAX_WHOLE ? (int64_t)a : 0; }
+
+static inline double shift(int64_t a, int64_t left) {
+  if (left <= -64 || left >= 64) return 0;
+  return (double)(int64_t)(left < 0 ? (uint64_t)a >> -left : (uint64_t)a << left);
+}
+
+static inline double gather(const double *array, double index) {
+  return array[index >= 1 && index <= array[0] ? (int)index : 0];
+}
+
+/* lgamma itself writes to a global variable. */
+static inline double log_gamma(double a) {
+  int sign;
+  return lgamma_r(a, &sign);
+}
+
+/* Without a branch, so that it vectorises: the quotient is 1 at DBL_MIN. */
+static inline double sinc(double a) {
+  double apart = a == 0 ? DBL_MIN : a;
+  return sin(apart) / apart;
+}
+
+#define DEFINE_LOOP(name, cost, value)                                                 \
+  RDC_VECTORISED static void run_##name(int rows, int blocks, const rdc_view *views) { \
+    const rdc_view to = views[0], p = views[1], q = views[2], r = views[3];            \
+    for (ptrdiff_t i = 0; i < rows; i++) {                                             \
+      double *out = to.at + i * to.row;                                                \
+      const double *first = p.at + i * p.row, *second = q.at + i * q.row,              \
+                   *third = r.at + i * r.row;                                          \
+      for (int j = 0; j < blocks; j++) {                                               \
+        RDC_SIMD                                                                       \
+        for (int k = 0; k < RDC_BLOCK; k++) {                                          \
+          double a = first[k], b = second[k], c = third[k];                            \
+          (void)b, (void)c;                                                            \
+          out[k] = (value);                                                            \
+        }                                                                              \
+        out += RDC_BLOCK, first += p.block, second += q.block, third += r.block;       \
+      }                                                                                \
+    }                                                                                  \
+  }
+
+#define DEFINE_FUNCTION(name, cost, value, lua_name, arity)            \
+  DEFINE_LOOP(name, cost, value)                                       \
+  static int call_##name(lua_State *L) {                               \
+    double a = luaL_checknumber(L, 1), b = luaL_checknumber(L, arity); \
+    (void)b;                                                           \
+    lua_pushnumber(L, value);                                          \
+    return 1;                                                          \
+  }
+
+RDC_CORE_OPERATIONS(DEFINE_LOOP)
+RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
+
+#define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, NULL, 0, NULL},
+#define MATH_ROW(name, cost, value, lua_name, arity) \
+  [RDC_OP_##name] = {run_##name, cost, lua_name, arity, call_##name},
+
+const rdc_operation rdc_operations[RDC_OP_COUNT] = {
+    [RDC_OP_BRANCH] = {.run = run_SELECT, .cost = RDC_CHEAP},
+    [RDC_OP_CARRY] = {.run = run_COPY, .cost = RDC_CHEAP},
+    [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
+    [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
+    RDC_CORE_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
+
+void rdc_push_math(lua_State *L) {
+  lua_newtable(L);
+  for (const rdc_operation *op = rdc_operations; op < rdc_operations + RDC_OP_COUNT; op++) {
+    if (!op->name) continue;
+    lua_pushcfunction(L, op->function);
+    lua_setfield(L, -2, op->name);
+  }
+}

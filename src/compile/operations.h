@@ -1,0 +1,104 @@
+/* What a program can do to its lanes. Every lane is a double, and a truth value is 0 or 1. */
+#ifndef RDC_COMPILE_OPERATIONS_H
+#define RDC_COMPILE_OPERATIONS_H
+
+#include <lua.h>
+#include <stddef.h>
+
+/* Lanes come in whole blocks. A loop then has no scalar remainder, whose libm would round
+ * differently, so a value does not depend on its place in a batch. */
+enum { RDC_BLOCK = 8 };
+
+/* Up to here, integers held in doubles add, divide and compare as Lua's do. */
+#define RDC_MAX_WHOLE 0x1p52
+
+/* The cost of a lane, of which RDC_COST_PER_NS take about a nanosecond. */
+enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST_PER_NS = 20 };
+
+/* A row is the name, the cost and the value in terms of the operands a, b and c. */
+#define RDC_CORE_OPERATIONS(ROW)                               \
+  ROW(COPY, RDC_CHEAP, a)                                      \
+  ROW(SELECT, RDC_CHEAP, a != 0 ? b : c)                       \
+  ROW(LESS, RDC_CHEAP, a < b ? 1.0 : 0.0)                      \
+  ROW(AT_MOST, RDC_CHEAP, a <= b ? 1.0 : 0.0)                  \
+  ROW(EQUAL, RDC_CHEAP, a == b ? 1.0 : 0.0)                    \
+  ROW(FITS, RDC_CHEAP, fabs(a) <= RDC_MAX_WHOLE ? 1.0 : 0.0)   \
+  ROW(ADD, RDC_CHEAP, a + b)                                   \
+  ROW(SUBTRACT, RDC_CHEAP, a - b)                              \
+  ROW(MULTIPLY, RDC_CHEAP, (a * b))                            \
+  ROW(DIVIDE, RDC_SLOW, a / b)                                 \
+  ROW(NEGATE, RDC_CHEAP, -a)                                   \
+  ROW(ABS, RDC_CHEAP, fabs(a))                                 \
+  ROW(COPYSIGN, RDC_CHEAP, copysign(a, b))                     \
+  ROW(FLOOR, RDC_CHEAP, floor(a))                              \
+  ROW(CEIL, RDC_CHEAP, ceil(a))                                \
+  ROW(SQRT, RDC_SLOW, sqrt(a))                                 \
+  ROW(HALF_POWER, RDC_SLOW, sqrt(a == -INFINITY ? -a : a + 0)) \
+  ROW(FMOD, RDC_SCALAR, fmod(a, b))                            \
+  ROW(MODULO, RDC_SCALAR, modulo(a, b))                        \
+  ROW(BIT_AND, RDC_LIBRARY, (double)(bits(a) & bits(b)))       \
+  ROW(BIT_OR, RDC_LIBRARY, (double)(bits(a) | bits(b)))        \
+  ROW(BIT_XOR, RDC_LIBRARY, (double)(bits(a) ^ bits(b)))       \
+  ROW(SHIFT, RDC_LIBRARY, shift(bits(a), bits(b)))             \
+  ROW(GATHER, RDC_LIBRARY, gather(second, a))                  \
+  ROW(POW, 2 * RDC_LIBRARY, pow(a, b))                         \
+  ROW(EXP, RDC_LIBRARY, exp(a))                                \
+  ROW(LOG, RDC_LIBRARY, log(a))                                \
+  ROW(LOG2, RDC_LIBRARY, log2(a))                              \
+  ROW(LOG10, RDC_LIBRARY, log10(a))                            \
+  ROW(SIN, RDC_LIBRARY, sin(a))                                \
+  ROW(COS, RDC_LIBRARY, cos(a))                                \
+  ROW(TAN, RDC_LIBRARY, tan(a))                                \
+  ROW(ASIN, RDC_LIBRARY, asin(a))                              \
+  ROW(ACOS, RDC_LIBRARY, acos(a))                              \
+  ROW(ATAN2, RDC_LIBRARY, atan2(a, b))
+
+/* rdc.math. A row goes on to give the function's name in Lua and its number of arguments. */
+#define RDC_MATH_OPERATIONS(ROW)                     \
+  ROW(SINH, RDC_LIBRARY, sinh(a), "sinh", 1)         \
+  ROW(COSH, RDC_LIBRARY, cosh(a), "cosh", 1)         \
+  ROW(TANH, RDC_LIBRARY, tanh(a), "tanh", 1)         \
+  ROW(EXPM1, RDC_LIBRARY, expm1(a), "expm1", 1)      \
+  ROW(LOG1P, RDC_LIBRARY, log1p(a), "log1p", 1)      \
+  ROW(HYPOT, RDC_LIBRARY, hypot(a, b), "hypot", 2)   \
+  ROW(ERF, RDC_LIBRARY, erf(a), "erf", 1)            \
+  ROW(ERFC, RDC_LIBRARY, erfc(a), "erfc", 1)         \
+  ROW(GAMMA, RDC_SCALAR, tgamma(a), "gamma", 1)      \
+  ROW(LGAMMA, RDC_SCALAR, log_gamma(a), "lgamma", 1) \
+  ROW(J0, RDC_SCALAR, j0(a), "j0", 1)                \
+  ROW(J1, RDC_SCALAR, j1(a), "j1", 1)                \
+  ROW(Y0, RDC_SCALAR, y0(a), "y0", 1)                \
+  ROW(Y1, RDC_SCALAR, y1(a), "y1", 1)                \
+  ROW(SINC, RDC_LIBRARY, sinc(a), "sinc", 1)
+
+#define RDC_ENUMERATE(name, ...) RDC_OP_##name,
+typedef enum {
+  RDC_OP_INPUT,    /* x or y */
+  RDC_OP_CONSTANT, /* the node's value */
+  RDC_OP_ARRAY,    /* b of a GATHER: a length and the items, from `value` in the graph's data */
+  RDC_OP_BRANCH,   /* a SELECT that is part of a mask */
+  RDC_OP_CARRY,    /* a variable of the next loop, which starts as a */
+  RDC_OP_LOOP,     /* the start of its body */
+  RDC_OP_UPDATE,   /* sets the CARRY c to b where a */
+  RDC_OP_REPEAT,   /* goes back to the LOOP b if a holds in any lane */
+  RDC_CORE_OPERATIONS(RDC_ENUMERATE) RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_OP_COUNT
+} rdc_op;
+
+/* Block j of row i starts at at[i * row + j * block]. A step of 0 repeats a row or a block. */
+typedef struct {
+  double *at;
+  int row, block;
+} rdc_view;
+
+typedef struct {
+  /* The views are of the result, which may be one of the operands, and of a, b and c. */
+  void (*run)(int rows, int blocks, const rdc_view *views);
+  int cost;
+  const char *name; /* this and the rest for rdc.math only */
+  int arity;
+  lua_CFunction function;
+} rdc_operation;
+
+extern const rdc_operation rdc_operations[RDC_OP_COUNT];
+
+#endif

@@ -1,0 +1,193 @@
+#include "compile/program.h"
+
+#include "base/vector.h"
+
+enum { WHOLE = 0, NONE = -1 }; /* WHOLE is the section that holds the other three */
+
+typedef struct {
+  bool live;
+  int handed_on; /* its index among the outputs of its side, or NONE */
+  rdc_place place;
+  int step, last_use; /* in the routine at hand; step is NONE for a node from outside it */
+} note;
+
+typedef struct {
+  rdc_graph *g;
+  int result;
+  note *notes;
+  int *members, count; /* the nodes of the routine at hand */
+  int *spare, spares;  /* its temporaries that are free */
+} builder;
+
+static bool is_data(const rdc_node *node) {
+  return node->op == RDC_OP_CONSTANT || node->op == RDC_OP_ARRAY;
+}
+
+/* An update matters if its variable does, which may show only on a later pass. */
+static void mark_live(builder *b) {
+  b->notes[b->result].live = b->notes[RDC_NEVER].live = true;
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (int n = b->g->count - 1; n >= 0; n--) {
+      const rdc_node *node = &b->g->nodes[n];
+      if (node->op == RDC_OP_REPEAT) b->notes[n].live = true;
+      if (node->op == RDC_OP_UPDATE) b->notes[n].live = b->notes[node->operands[2]].live;
+      for (int k = 0; k < 3 && b->notes[n].live; k++) {
+        note *operand = &b->notes[node->operands[k]];
+        changed |= !operand->live && b->g->nodes[node->operands[k]].op == RDC_OP_CARRY;
+        operand->live = true;
+      }
+    }
+  }
+}
+
+static void place_data(builder *b) {
+  rdc_graph *g = b->g;
+  for (int n = 0; n < g->count; n++) {
+    const rdc_node *node = &g->nodes[n];
+    b->notes[n].handed_on = NONE;
+    if (!b->notes[n].live || !is_data(node)) continue;
+    int start = node->op == RDC_OP_ARRAY ? (int)node->value : rdc_graph_reserve(g, RDC_BLOCK);
+    if (start < 0) return;
+    if (node->op == RDC_OP_CONSTANT) rdc_fill(RDC_BLOCK, node->value, g->data + start);
+    b->notes[n].place = (rdc_place){RDC_BANK_DATA, start / RDC_BLOCK};
+  }
+}
+
+static void hand_on(builder *b, rdc_program *program, int n) {
+  int depends = b->g->nodes[n].depends;
+  if ((depends == RDC_ON_X || depends == RDC_ON_Y) && b->notes[n].handed_on == NONE)
+    b->notes[n].handed_on = program->sides[depends == RDC_ON_Y].outputs++;
+}
+
+static void find_side_outputs(builder *b, rdc_program *program) {
+  hand_on(b, program, b->result);
+  for (int n = 0; n < b->g->count; n++)
+    if (b->notes[n].live && b->g->nodes[n].depends == RDC_ON_BOTH)
+      for (int k = 0; k < 3; k++) hand_on(b, program, b->g->nodes[n].operands[k]);
+}
+
+static int output_index(const builder *b, int section, int n) {
+  if (section == WHOLE || section == RDC_ON_BOTH) return n == b->result ? 0 : NONE;
+  return b->g->nodes[n].depends == section ? b->notes[n].handed_on : NONE;
+}
+
+/* Lists the nodes that the section computes, and places those that it only reads. */
+static void gather_members(builder *b, int section) {
+  b->count = b->spares = 0;
+  for (int k = 0; k < b->g->count; k++) {
+    int n = b->g->order[k];
+    const rdc_node *node = &b->g->nodes[n];
+    note *own = &b->notes[n];
+    own->step = own->last_use = NONE;
+    if (!own->live || is_data(node)) continue;
+    if (node->op != RDC_OP_INPUT && (section == WHOLE || section == node->depends)) {
+      own->step = b->count;
+      b->members[b->count++] = n;
+    } else {
+      own->place = (rdc_place){node->depends == RDC_ON_X ? RDC_BANK_X : RDC_BANK_Y,
+                               section == RDC_ON_BOTH ? own->handed_on : 0};
+    }
+  }
+}
+
+/* Steps [first, last] need those of their operands that come from before `first` until `last`. */
+static void extend_lives(builder *b, int first, int last) {
+  for (int s = first; s <= last; s++)
+    for (int k = 0; k < 3; k++) {
+      note *operand = &b->notes[b->g->nodes[b->members[s]].operands[k]];
+      if (operand->step < first) operand->last_use = last;
+    }
+}
+
+static void find_last_uses(builder *b) {
+  for (int s = 0; s < b->count; s++) {
+    const rdc_node *node = &b->g->nodes[b->members[s]];
+    extend_lives(b, s, s);
+    if (node->op == RDC_OP_REPEAT) extend_lives(b, b->notes[node->operands[1]].step, s);
+  }
+}
+
+/* Frees the temporaries that steps [first, last] read for the last time at `last`. */
+static void free_dead(builder *b, int first, int last) {
+  for (int s = first; s <= last; s++)
+    for (int k = 0; k < 3; k++) {
+      note *operand = &b->notes[b->g->nodes[b->members[s]].operands[k]];
+      if (operand->last_use != last || operand->place.bank != RDC_BANK_TEMPORARY) continue;
+      operand->last_use = NONE;
+      b->spare[b->spares++] = operand->place.index;
+    }
+}
+
+static rdc_place place_result(builder *b, rdc_routine *routine, int section, int n) {
+  const rdc_node *node = &b->g->nodes[n];
+  if (node->op == RDC_OP_UPDATE) return b->notes[node->operands[2]].place;
+  if (!rdc_operations[node->op].run) return b->notes[RDC_NEVER].place;
+  int output = output_index(b, section, n);
+  if (output != NONE) return (rdc_place){RDC_BANK_OUTPUT, output};
+  return (rdc_place){RDC_BANK_TEMPORARY,
+                     b->spares > 0 ? b->spare[--b->spares] : routine->temporaries++};
+}
+
+static void add_step(rdc_routine *routine, rdc_step step) {
+  routine->steps[routine->count++] = step;
+  routine->cost += rdc_operations[step.op].cost;
+  routine->loops |= step.op == RDC_OP_REPEAT;
+}
+
+static void add_member(builder *b, rdc_routine *routine, int section, int s) {
+  int n = b->members[s];
+  const rdc_node *node = &b->g->nodes[n];
+  rdc_step step = {.op = node->op};
+  if (node->op == RDC_OP_REPEAT) step.target = b->notes[node->operands[1]].step;
+  for (int k = 0; k < 3; k++) step.places[k + 1] = b->notes[node->operands[k]].place;
+  free_dead(b, node->op == RDC_OP_REPEAT ? step.target : s, s);
+  step.places[0] = b->notes[n].place = place_result(b, routine, section, n);
+  add_step(routine, step);
+}
+
+static void build_routine(builder *b, int section, rdc_routine *routine) {
+  gather_members(b, section);
+  find_last_uses(b);
+  routine->steps = rdc_keep(b->g->cx, RDC_NEW(b->g->cx, rdc_step, b->count + 1));
+  if (!routine->steps) return;
+  for (int s = 0; s < b->count; s++) add_member(b, routine, section, s);
+  /* One output at most is not computed here: the result, or the input of a side. */
+  int n = section == RDC_ON_X ? RDC_NODE_X : section == RDC_ON_Y ? RDC_NODE_Y : b->result;
+  rdc_place output = {RDC_BANK_OUTPUT, output_index(b, section, n)};
+  if (output.index != NONE && b->notes[n].step == NONE)
+    add_step(routine, (rdc_step){.op = RDC_OP_COPY, .places = {output, b->notes[n].place}});
+}
+
+/* A library function that rounds otherwise than Lua's may take a square root below zero. */
+static bool calls_library(const rdc_routine *routine) {
+  for (int s = 0; s < routine->count; s++)
+    if (rdc_operations[routine->steps[s].op].cost >= RDC_LIBRARY) return true;
+  return false;
+}
+
+rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *program) {
+  rdc_context *cx = g->cx;
+  builder b = {.g = g,
+               .result = result,
+               .notes = RDC_NEW(cx, note, g->count),
+               .members = RDC_NEW(cx, int, g->count),
+               .spare = RDC_NEW(cx, int, g->count)};
+  RDC_TRY(cx->status);
+  mark_live(&b);
+  place_data(&b);
+  RDC_TRY(cx->status);
+  *program = (rdc_program){.points.outputs = 1, .grid.outputs = 1};
+  build_routine(&b, WHOLE, &program->points);
+  if (arity == 2) {
+    find_side_outputs(&b, program);
+    build_routine(&b, RDC_ON_X, &program->sides[0]);
+    build_routine(&b, RDC_ON_Y, &program->sides[1]);
+    build_routine(&b, RDC_ON_BOTH, &program->grid);
+  }
+  RDC_TRY(cx->status);
+  program->nan_in_doubt = calls_library(&program->points);
+  program->data = g->data;
+  g->data = NULL;
+  return RDC_OK;
+}

@@ -1,0 +1,48 @@
+/* A graph put in order for the machine: dead nodes dropped, the work on x alone and on y alone set
+ * apart, and every value given a place. */
+#ifndef RDC_COMPILE_PROGRAM_H
+#define RDC_COMPILE_PROGRAM_H
+
+#include "compile/compile.h"
+#include "compile/graph.h"
+
+typedef enum {
+  RDC_BANK_DATA,      /* constants, a block each, and arrays */
+  RDC_BANK_X,         /* x, or on a grid the outputs of the routine for x */
+  RDC_BANK_Y,         /* likewise */
+  RDC_BANK_TEMPORARY, /* reused as values die */
+  RDC_BANK_OUTPUT,
+  RDC_BANKS
+} rdc_bank;
+
+typedef struct {
+  rdc_bank bank;
+  int index;
+} rdc_place;
+
+typedef struct {
+  rdc_op op;
+  int target;          /* the step to which RDC_OP_REPEAT goes back */
+  rdc_place places[4]; /* the result and the operands */
+} rdc_step;
+
+typedef struct {
+  rdc_step *steps;
+  int count, temporaries, outputs;
+  int cost; /* of a lane, with one turn of each loop */
+  bool loops;
+} rdc_routine;
+
+typedef struct {
+  rdc_routine points;         /* the whole function */
+  rdc_routine sides[2], grid; /* the same in three parts: x alone, y alone, and the rest */
+  double *data;
+  bool nan_in_doubt; /* a NaN among its values may not be what Lua would give */
+} rdc_program;
+
+/* The program of the node `result`, in kept memory. It takes the graph's data. */
+rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *program);
+
+rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine);
+
+#endif

@@ -1,0 +1,26 @@
+/* Runs a routine on one tile: a few rows of lanes, small enough to stay in the first cache. */
+#ifndef RDC_COMPILE_TILE_H
+#define RDC_COMPILE_TILE_H
+
+#include "compile/program.h"
+
+/* What a lane may cost before its loops are cut short, and it is left to Lua. */
+enum { RDC_MAX_LANE_COST = 1 << 21 };
+
+typedef struct {
+  int rows, blocks;
+  struct rdc_tile_bank {
+    rdc_view first;
+    ptrdiff_t pitch; /* from one place to the next */
+  } banks[RDC_BANKS];
+} rdc_tile;
+
+/* Returns the cost of a lane. */
+int rdc_tile_run(const rdc_tile *tile, const rdc_routine *routine);
+
+bool rdc_tile_has_nan(const rdc_tile *tile, rdc_view view);
+
+/* Makes a block of each of `count` values. */
+void rdc_tile_spread(int count, const double *values, double *blocks);
+
+#endif
