@@ -100,7 +100,7 @@ rdc_status rdc_compile(rdc_context *cx, lua_State *L, int index, int arity, rdc_
     if (cx->status == RDC_OK) run(c, lua_absindex(L, index));
     if (!c->machine) snprintf(cause, size, "%s", c->tracer.cause);
     *machine = c->machine;
-    rdc_graph_clear(&c->tracer.graph);
+    rdc_free(cx, c->tracer.graph.data);
   }
   rdc_release(cx, mark);
   if (cx->status == RDC_BUDGET) {

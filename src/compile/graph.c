@@ -14,27 +14,37 @@ static int *bucket_of(rdc_graph *g, const rdc_node *node) {
   uint64_t hash = bits_of(node->value);
   hash = (hash ^ hash >> 32) + node->op;
   for (int k = 0; k < 3; k++) hash = hash * odd + (uint64_t)node->operands[k];
-  return &g->buckets[(hash * odd >> 40) % RDC_GRAPH_BUCKETS];
+  return &g->buckets[(hash * odd >> 40) & (uint64_t)(g->capacity - 1)];
 }
 
-static bool make_room(rdc_graph *g) {
-  size_t needed = (size_t)g->count + 1;
-  if (g->full || needed > RDC_MAX_NODES) return false;
-  rdc_node *nodes = rdc_grow(g->cx, g->nodes, &g->node_capacity, needed, sizeof *nodes);
-  if (nodes) g->nodes = nodes;
-  int *order = rdc_grow(g->cx, g->order, &g->order_capacity, needed, sizeof *order);
-  if (order) g->order = order;
-  return nodes && order;
+static void link_node(rdc_graph *g, int index) {
+  int *bucket = bucket_of(g, &g->nodes[index]);
+  g->nodes[index].chain = *bucket;
+  *bucket = index + 1;
+}
+
+/* The nodes, their order and the buckets share one block. */
+static bool grow(rdc_graph *g) {
+  enum { FIRST_CAPACITY = 64 };
+  int capacity = g->capacity ? 2 * g->capacity : FIRST_CAPACITY;
+  if (capacity > RDC_MAX_NODES) return false;
+  rdc_node *nodes = rdc_alloc(g->cx, (size_t)capacity, sizeof *nodes + 2 * sizeof(int));
+  if (!nodes) return false;
+  int *order = (int *)(nodes + capacity);
+  for (int n = 0; n < g->count; n++) nodes[n] = g->nodes[n], order[n] = g->order[n];
+  rdc_free(g->cx, g->nodes);
+  g->nodes = nodes, g->order = order, g->buckets = order + capacity, g->capacity = capacity;
+  for (int n = 0; n < g->count; n++) link_node(g, n);
+  return true;
 }
 
 static int append(rdc_graph *g, rdc_node node) {
-  g->full = !make_room(g);
+  g->full = g->full || (g->count == g->capacity && !grow(g));
   if (g->full) return RDC_NEVER;
-  int *bucket = bucket_of(g, &node), index = g->count++;
-  node.chain = *bucket;
-  *bucket = index + 1;
+  int index = g->count++;
   g->nodes[index] = node;
   g->order[index] = index;
+  link_node(g, index);
   return index;
 }
 
@@ -50,16 +60,10 @@ static int share(rdc_graph *g, rdc_node node) {
 
 void rdc_graph_init(rdc_graph *g, rdc_context *cx) {
   g->cx = cx;
-  rdc_graph_constant(g, 0);
-  rdc_graph_constant(g, 1);
+  append(g, (rdc_node){.op = RDC_OP_CONSTANT, .value = 0});
+  append(g, (rdc_node){.op = RDC_OP_CONSTANT, .value = 1});
   append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_X});
   append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_Y});
-}
-
-void rdc_graph_clear(rdc_graph *g) {
-  rdc_free(g->cx, g->nodes);
-  rdc_free(g->cx, g->order);
-  rdc_free(g->cx, g->data);
 }
 
 int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value) {

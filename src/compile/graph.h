@@ -17,7 +17,7 @@ enum { RDC_NEVER, RDC_ALWAYS, RDC_NODE_X, RDC_NODE_Y };
 enum { RDC_ON_X = 1, RDC_ON_Y = 2, RDC_ON_BOTH = 3, RDC_ON_LOOP = 4 };
 
 enum { RDC_MAX_NODES = 1 << 16, RDC_MAX_MASK_WORK = 1 << 22 };
-enum { RDC_GRAPH_BUCKETS = 1 << 10, RDC_MASK_MEMOS = 1 << 8 };
+enum { RDC_MASK_MEMOS = 1 << 9 };
 
 typedef struct {
   rdc_op op;
@@ -31,20 +31,20 @@ typedef struct {
   rdc_context *cx;
   rdc_node *nodes;
   int *order; /* in which to compute the nodes */
+  int *buckets;
+  int count, capacity;
   double *data;
-  int count, data_size;
-  size_t node_capacity, order_capacity, data_capacity;
+  int data_size;
+  size_t data_capacity;
   int open_loops, mask_work;
   bool full; /* of nodes, or out of memory; the results since then mean nothing */
-  int buckets[RDC_GRAPH_BUCKETS];
   struct rdc_mask_memo {
     int f, g, h, result;
   } memos[RDC_MASK_MEMOS];
 } rdc_graph;
 
-/* The graph must be zeroed before. */
+/* The graph must be zeroed before. It lives in scratch memory, but for its data, which is kept. */
 void rdc_graph_init(rdc_graph *g, rdc_context *cx);
-void rdc_graph_clear(rdc_graph *g);
 
 int rdc_graph_node(rdc_graph *g, rdc_op op, int a, int b, int c);
 int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value);

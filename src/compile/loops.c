@@ -12,8 +12,18 @@ enum {
   MAX_MASKED_NESTING = 6,
 };
 
-/* How a register changes from turn to turn. Tracing the body can only move it down this list. */
-typedef enum { FIXED, CARRIED, CARRIED_WITH_TYPE, UNSTABLE } behaviour;
+/* A boolean or an optional number is up to three nodes. */
+enum { VALUE, WHOLE, PRESENT, PARTS };
+
+typedef struct {
+  int nodes[PARTS];
+} parts;
+
+/* How a register changes from turn to turn. Tracing the body only ever sets more of these. */
+typedef struct {
+  bool varies[PARTS];
+  bool unstable; /* in a way that nodes cannot follow, which matters only if it is read */
+} behaviour;
 
 typedef struct {
   int header, end;
@@ -26,35 +36,51 @@ static void trace_turn(rdc_tracer *t, const loop *l, rdc_path *path) {
   rdc_path_run(t, l->header, l->end);
 }
 
-static rdc_value carry(rdc_tracer *t, rdc_value v, behaviour how) {
-  if (how == FIXED) return v;
-  if (how == UNSTABLE) return (rdc_value){.kind = RDC_UNSTABLE};
-  if (v.kind == RDC_BOOLEAN) return rdc_boolean(rdc_graph_carry(&t->graph, v.node));
-  v = rdc_number_lanes(t, v);
-  v.node = rdc_graph_carry(&t->graph, v.node);
-  if (how == CARRIED_WITH_TYPE) v.whole = rdc_graph_carry(&t->graph, v.whole);
-  v.bound = v.whole == RDC_NEVER ? 0 : RDC_MAX_WHOLE;
-  return v;
+static bool take_apart(rdc_tracer *t, rdc_value v, parts *p) {
+  rdc_optional optional;
+  *p = (parts){{v.kind == RDC_BOOLEAN ? v.node : RDC_NEVER}};
+  if (!rdc_value_as_optional(v, &optional)) return v.kind == RDC_BOOLEAN;
+  if (v.kind == RDC_NIL) return true;
+  rdc_value number = rdc_number_lanes(t, optional.number);
+  *p = (parts){{number.node, number.whole, optional.present}};
+  return true;
 }
 
-static behaviour observe(rdc_tracer *t, rdc_value before, rdc_value after) {
-  if (rdc_value_same(before, after)) return FIXED;
+static bool is_carried(behaviour how) { return how.varies[VALUE] && !how.unstable; }
+
+/* The register at the start of any turn, given v at the start of the first. */
+static rdc_value carry(rdc_tracer *t, rdc_value v, behaviour how, parts *p) {
+  if (!is_carried(how)) return how.unstable ? (rdc_value){.kind = RDC_UNSTABLE} : v;
+  take_apart(t, v, p);
+  for (int k = 0; k < PARTS; k++)
+    if (how.varies[k]) p->nodes[k] = rdc_graph_carry(&t->graph, p->nodes[k]);
+  if (v.kind == RDC_BOOLEAN) return rdc_boolean(p->nodes[VALUE]);
+  rdc_value number = rdc_number_checked(t, p->nodes[VALUE], p->nodes[WHOLE], RDC_MAX_WHOLE);
+  return rdc_value_choose(t, p->nodes[PRESENT], number, rdc_nil());
+}
+
+/* Whether a change from `before` to `after` is within the behaviour, which grows to cover it. */
+static bool confirm(rdc_tracer *t, behaviour *how, rdc_value before, rdc_value after) {
+  if (how->unstable || rdc_value_same(before, after)) return true;
   if (before.kind == RDC_CELL || after.kind == RDC_CELL)
     rdc_trace_refuse(t, "captures a variable in a loop of varying length");
-  if (before.kind == RDC_BOOLEAN && after.kind == RDC_BOOLEAN) return CARRIED;
-  if (!rdc_number_fits(before) || !rdc_number_fits(after)) return UNSTABLE;
-  int whole = rdc_number_lanes(t, before).whole;
-  return whole == rdc_number_lanes(t, after).whole ? CARRIED : CARRIED_WITH_TYPE;
+  parts from, to;
+  how->unstable = !take_apart(t, before, &from) || !take_apart(t, after, &to) ||
+                  (before.kind == RDC_BOOLEAN) != (after.kind == RDC_BOOLEAN);
+  bool confirmed = !how->unstable;
+  for (int k = 0; k < PARTS && !how->unstable; k++)
+    if (!how->varies[k] && (k == VALUE || from.nodes[k] != to.nodes[k]))
+      how->varies[k] = true, confirmed = false;
+  return confirmed;
 }
 
-/* Whether a turn from `head` to `tail` did only what was assumed. If not, assumes more. */
-static bool confirm(rdc_tracer *t, const loop *l, const rdc_path *head, rdc_path *tail) {
+static bool confirm_turn(rdc_tracer *t, const loop *l, const rdc_path *head, rdc_path *tail) {
   bool confirmed = true;
   for (int r = 0; r < t->frame->prototype->registers; r++) {
-    if (rdc_value_same(head->registers[r], tail->registers[r])) continue;
-    tail->registers[r] = rdc_value_within(t, tail->registers[r], tail->mask);
-    behaviour seen = observe(t, head->registers[r], tail->registers[r]);
-    if (seen > l->behaviours[r]) l->behaviours[r] = seen, confirmed = false;
+    rdc_value *after = &tail->registers[r];
+    if (!rdc_value_same(head->registers[r], *after))
+      *after = rdc_value_within(t, *after, tail->mask);
+    confirmed &= confirm(t, &l->behaviours[r], head->registers[r], *after);
   }
   return confirmed;
 }
@@ -64,45 +90,45 @@ static int snapshot(rdc_graph *g, int node) {
   return g->nodes[node].op == RDC_OP_CARRY ? rdc_graph_unary(g, RDC_OP_COPY, node) : node;
 }
 
-static void update(rdc_tracer *t, const loop *l, const rdc_path *head, rdc_path *tail, int again) {
-  rdc_graph *g = &t->graph;
-  for (int r = 0; r < t->frame->prototype->registers; r++) {
-    rdc_value *next = &tail->registers[r];
-    if (l->behaviours[r] == FIXED || l->behaviours[r] == UNSTABLE) continue;
-    if (next->kind != RDC_BOOLEAN) *next = rdc_number_lanes(t, *next);
-    next->node = snapshot(g, next->node);
-    if (l->behaviours[r] == CARRIED_WITH_TYPE) next->whole = snapshot(g, next->whole);
+static void update(rdc_tracer *t, const loop *l, const parts *variables, const rdc_path *tail,
+                   int again) {
+  int registers = t->frame->prototype->registers;
+  parts *next = rdc_trace_alloc(t, (size_t)registers * sizeof *next);
+  for (int r = 0; r < registers; r++) {
+    if (!is_carried(l->behaviours[r])) continue;
+    take_apart(t, tail->registers[r], &next[r]);
+    for (int k = 0; k < PARTS; k++) next[r].nodes[k] = snapshot(&t->graph, next[r].nodes[k]);
   }
-  for (int r = 0; r < t->frame->prototype->registers; r++) {
-    rdc_value variable = head->registers[r], next = tail->registers[r];
-    if (l->behaviours[r] == FIXED || l->behaviours[r] == UNSTABLE) continue;
-    rdc_graph_node(g, RDC_OP_UPDATE, again, next.node, variable.node);
-    if (l->behaviours[r] == CARRIED_WITH_TYPE)
-      rdc_graph_node(g, RDC_OP_UPDATE, again, next.whole, variable.whole);
-  }
+  for (int r = 0; r < registers; r++)
+    for (int k = 0; k < PARTS && is_carried(l->behaviours[r]); k++)
+      if (l->behaviours[r].varies[k])
+        rdc_graph_node(&t->graph, RDC_OP_UPDATE, again, next[r].nodes[k], variables[r].nodes[k]);
+  rdc_free(t->cx, next);
 }
 
 /* Traces the body once as a masked loop, and returns whether the behaviours held. Lanes that still
  * want a turn when the machine cuts the loop short escape. */
 static bool trace_masked(rdc_tracer *t, const loop *l) {
   rdc_graph *g = &t->graph;
-  int first = g->count;
+  int first = g->count, registers = t->frame->prototype->registers;
   rdc_graph_open_loop(g);
   rdc_path *head = rdc_path_copy(t, l->entry);
-  for (int r = 0; r < t->frame->prototype->registers; r++)
-    head->registers[r] = carry(t, head->registers[r], l->behaviours[r]);
+  parts *variables = rdc_trace_alloc(t, (size_t)registers * sizeof *variables);
+  for (int r = 0; r < registers; r++)
+    head->registers[r] = carry(t, head->registers[r], l->behaviours[r], &variables[r]);
   int body = rdc_graph_begin_body(g), again = RDC_NEVER;
   trace_turn(t, l, rdc_path_copy(t, head));
   rdc_path *tail = rdc_path_take(t, l->header);
   if (rdc_path_take(t, l->header))
     rdc_trace_refuse(t, "captures a variable in a loop of varying length");
-  bool confirmed = !tail || confirm(t, l, head, tail);
+  bool confirmed = !tail || confirm_turn(t, l, head, tail);
   if (tail && confirmed) {
     again = snapshot(g, rdc_graph_select(g, rdc_trace_escaped(t), RDC_NEVER, tail->mask));
-    update(t, l, head, tail, again);
+    update(t, l, variables, tail, again);
   }
   if (confirmed) rdc_graph_close_loop(g, first, body, again);
   rdc_trace_escape(t, again);
+  rdc_free(t->cx, variables);
   rdc_free(t->cx, head);
   rdc_free(t->cx, tail);
   return confirmed;

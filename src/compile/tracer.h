@@ -66,6 +66,13 @@ typedef struct rdc_choice {
   rdc_value then, otherwise;
 } rdc_choice;
 
+/* A number that is nil outside the mask `present`, as a lookup in an array gives. However many
+ * branches lead to one, it is a single choice. `number` is nil if it is never present. */
+typedef struct {
+  int present;
+  rdc_value number;
+} rdc_optional;
+
 /* Where and when something that can be assigned to was made. All paths share it, and an
  * assignment changes only the lanes of its own path. */
 typedef struct {
@@ -172,6 +179,7 @@ bool rdc_value_same(rdc_value a, rdc_value b);
 int rdc_value_type(rdc_tracer *t, rdc_value v);
 int rdc_value_truth(rdc_value v);
 int rdc_value_equal(rdc_tracer *t, rdc_value a, rdc_value b);
+bool rdc_value_as_optional(rdc_value v, rdc_optional *optional);
 rdc_value rdc_value_choose(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise);
 rdc_value rdc_value_within(rdc_tracer *t, rdc_value v, int mask); /* less the choices it decides */
 rdc_value rdc_value_settle(rdc_tracer *t, rdc_value v);           /* no choice; see decide */

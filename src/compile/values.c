@@ -99,7 +99,24 @@ int rdc_value_equal(rdc_tracer *t, rdc_value a, rdc_value b) {
   return RDC_NEVER;
 }
 
+static rdc_value new_choice(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise) {
+  if (mask <= RDC_ALWAYS) return mask == RDC_ALWAYS ? then : otherwise;
+  rdc_trace_spend(t, 1);
+  rdc_choice *choice = rdc_trace_alloc(t, sizeof *choice);
+  *choice = (rdc_choice){mask, then, otherwise};
+  return (rdc_value){.kind = RDC_CHOICE, .choice = choice};
+}
+
+bool rdc_value_as_optional(rdc_value v, rdc_optional *optional) {
+  *optional = (rdc_optional){v.kind == RDC_NIL ? RDC_NEVER : RDC_ALWAYS, v};
+  if (v.kind == RDC_CHOICE && v.choice->otherwise.kind == RDC_NIL)
+    *optional = (rdc_optional){v.choice->mask, v.choice->then};
+  return v.kind == RDC_NIL || rdc_number_fits(optional->number);
+}
+
 static rdc_value choose_number(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise) {
+  if (then.kind == RDC_NIL) return otherwise;
+  if (otherwise.kind == RDC_NIL || rdc_value_same(then, otherwise)) return then;
   rdc_value a = rdc_number_lanes(t, then), b = rdc_number_lanes(t, otherwise);
   a.node = rdc_graph_select(&t->graph, mask, a.node, b.node);
   a.whole = rdc_mask_if(&t->graph, mask, a.whole, b.whole);
@@ -110,14 +127,13 @@ static rdc_value choose_number(rdc_tracer *t, int mask, rdc_value then, rdc_valu
 rdc_value rdc_value_choose(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise) {
   if (mask == RDC_ALWAYS || rdc_value_same(then, otherwise)) return then;
   if (mask == RDC_NEVER) return otherwise;
-  if (rdc_number_fits(then) && rdc_number_fits(otherwise))
-    return choose_number(t, mask, then, otherwise);
   if (then.kind == RDC_BOOLEAN && otherwise.kind == RDC_BOOLEAN)
     return rdc_boolean(rdc_mask_if(&t->graph, mask, then.node, otherwise.node));
-  rdc_trace_spend(t, 1);
-  rdc_choice *choice = rdc_trace_alloc(t, sizeof *choice);
-  *choice = (rdc_choice){mask, then, otherwise};
-  return (rdc_value){.kind = RDC_CHOICE, .choice = choice};
+  rdc_optional a, b;
+  if (!rdc_value_as_optional(then, &a) || !rdc_value_as_optional(otherwise, &b))
+    return new_choice(t, mask, then, otherwise);
+  int present = rdc_mask_if(&t->graph, mask, a.present, b.present);
+  return new_choice(t, present, choose_number(t, mask, a.number, b.number), rdc_nil());
 }
 
 rdc_value rdc_value_within(rdc_tracer *t, rdc_value v, int mask) {
