@@ -1,0 +1,51 @@
+-- Equations with known answers. `gallery[name]` is a fresh copy of an entry, which the caller may
+-- change, and `pairs(gallery)` visits them all in a fixed order.
+local args = require "rdc.internal.args"
+
+---@class rdc.Entry
+---@field name string
+---@field origin string what the equation is, and where it and its reference values come from
+---@field problem table the fields for rdc.Problem
+---@field exact? fun(x: number): number the solution
+---@field values? number[][] pairs { x, f(x) }
+---@field integral? number of f, without the weight
+---@field eigenvalues? number[] of the integral operator, by falling modulus
+---@field determinant? number det(I - lambda K)
+---@field published? table<string, table<integer, number>> the paper's maximum errors, by method and n
+---@field points? number[] where the paper measures them, if not on its grid of 1000
+
+local names, entries, position = {}, {}, {}
+for _, shelf in ipairs {
+  (require "rdc.gallery.paper"), (require "rdc.gallery.regular"), (require "rdc.gallery.singular"),
+} do
+  for _, entry in ipairs(shelf) do
+    names[#names + 1] = entry.name
+    entries[entry.name], position[entry.name] = entry, #names
+  end
+end
+
+---@generic T
+---@param value T
+---@return T
+local function copy(value)
+  if type(value) ~= "table" then return value end
+  local fresh = {}
+  for key, each in pairs(value) do fresh[key] = copy(each) end
+  return fresh
+end
+
+---@param name? string
+---@return string?, rdc.Entry?
+local function after(_, name)
+  name = names[name and position[name] + 1 or 1]
+  return name, copy(entries[name])
+end
+
+---@type table<string, rdc.Entry>
+local gallery = setmetatable({}, {
+  __index = function(_, name) return copy(entries[args.choice(name, "gallery entry", names)]) end,
+  __newindex = function() args.fail("the gallery is immutable; change a copy of an entry") end,
+  __pairs = function(self) return after, self, nil end,
+})
+
+return gallery

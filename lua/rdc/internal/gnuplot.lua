@@ -1,0 +1,183 @@
+-- Draws a figure with gnuplot. No string of the user's is ever code: the shell sees only the names of
+-- two temporary files, gnuplot sees labels as octal escapes, and Lua writes the picture to its file.
+local args = require "rdc.internal.args"
+local text = require "rdc.internal.text"
+
+local gnuplot = {}
+
+local PIXELS_PER_INCH = 100
+local NOT_FOUND = 127 -- the shell's status
+
+-- Okabe and Ito's colours, which stay distinct to colour-blind readers, without their yellow.
+local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#332288" }
+local MARKS = { 7, 5, 9, 13, 11, 6, 4, 8, 12 }
+
+-- A style with a colour of its own takes none from the cycle.
+local STYLES = {
+  line = { with = "lines linewidth 1.6" },
+  points = { with = "points pointsize 0.7", marked = true },
+  linepoints = { with = "linespoints linewidth 1.6 pointsize 0.7", marked = true },
+  guide = { with = "lines linewidth 1.2 dashtype 2", colour = "#333333" },
+  nodes = { with = "points pointsize 0.8 pointtype 6", colour = "#000000" },
+}
+gnuplot.STYLES = args.keys(STYLES)
+
+local TERMINALS = {
+  svg = { setting = "svg size %s,%s font 'sans-serif,13' background '#ffffff'", width = 800, height = 480 },
+  png = { setting = "pngcairo size %s,%s font 'sans,11'", width = 800, height = 480 },
+  pdf = { setting = "pdfcairo size %sin,%sin font 'sans,14'", width = 800, height = 480, unit = PIXELS_PER_INCH },
+  txt = { setting = "dumb nofeed size %s,%s", width = 100, height = 30 },
+}
+
+---A string constant. gnuplot runs backticks and expands macros before it reads escapes, so an escaped
+---byte is inert. Digits are escaped too, or they would lengthen the escape before them.
+---@param label string
+---@return string
+local function quote(label)
+  return '"' .. text.line(label):gsub(".", function(byte) return ("\\%03o"):format(byte:byte()) end) .. '"'
+end
+
+---@param figure rdc.PlotOptions
+---@return string
+local function terminal(figure)
+  local extension = figure.file == nil and "txt" or figure.file:match("%.([^./]*)$") or ""
+  local kind = TERMINALS[extension:lower()]
+  args.expect(kind and not (figure.file or ""):find("\0", 1, true), figure.file, "file",
+    "a name that ends in .svg, .png, .pdf or .txt")
+  local function size(side) return text.exact((figure[side] or kind[side]) / (kind.unit or 1)) end
+  return "set terminal " .. kind.setting:format(size "width", size "height") .. " noenhanced"
+end
+
+---@param figure rdc.PlotOptions
+---@param axis "x"|"y"
+---@return boolean
+local function is_log(figure, axis) return (figure.log or ""):find(axis) ~= nil end
+
+---@param script string[]
+---@param figure rdc.PlotOptions
+---@param axis "x"|"y"
+local function add_axis(script, figure, axis)
+  local label, range = figure[axis .. "label"], figure[axis .. "range"]
+  if label then script[#script + 1] = ("set %slabel %s"):format(axis, quote(label)) end
+  if is_log(figure, axis) then
+    if range and range[1] <= 0 then args.fail("'%srange' must be positive on a logarithmic axis", axis) end
+    script[#script + 1] = "set logscale " .. axis
+    if axis == "y" then script[#script + 1] = "set format y '%.0e'" end
+  end
+  if range then
+    script[#script + 1] = ("set %srange [%s:%s]"):format(axis, text.number("%.17e", range[1]),
+      text.number("%.17e", range[2]))
+  end
+end
+
+---A point that the axes cannot show becomes an empty line, which leaves a gap in the curve.
+---@param figure rdc.PlotOptions
+---@param curve rdc.Curve
+---@return string? data nil if there is no point to show
+local function data_of(figure, curve)
+  local lines, any = {}, false
+  local least_x, least_y = is_log(figure, "x") and 0 or -math.huge, is_log(figure, "y") and 0 or -math.huge
+  for i, x in ipairs(curve.x) do
+    local y = curve.y[i]
+    local shown = x > least_x and x < math.huge and y > least_y and y < math.huge
+    lines[i], any = shown and text.exact(x) .. " " .. text.exact(y) or "", any or shown
+  end
+  return any and table.concat(lines, "\n") .. "\ne" or nil
+end
+
+---@param script string[]
+---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[]
+local function add_plot(script, figure, curves)
+  local clauses, blocks, coloured = {}, {}, 0
+  for _, curve in ipairs(curves) do
+    local style, turn = STYLES[curve.style or "line"], coloured % #COLOURS + 1
+    if not style.colour then coloured = coloured + 1 end
+    local data = data_of(figure, curve)
+    if data then
+      blocks[#blocks + 1] = data
+      clauses[#clauses + 1] = ("'-' using 1:2 with %s%s linecolor rgb '%s' title %s"):format(style.with,
+        style.marked and " pointtype " .. MARKS[turn] or "", style.colour or COLOURS[turn], quote(curve.label or ""))
+    end
+  end
+  if #clauses == 0 then
+    args.fail("there is nothing to plot: no point is finite%s", figure.log and " and positive" or "")
+  end
+  script[#script + 1] = "plot " .. table.concat(clauses, ", ")
+  script[#script + 1] = table.concat(blocks, "\n")
+end
+
+---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[]
+---@return string
+local function script_of(figure, curves)
+  local script = {
+    "set encoding utf8", terminal(figure), "set key outside right top Left reverse samplen 2",
+    "set autoscale xfix", "set tics nomirror",
+  }
+  if not script[2]:find("dumb") then script[#script + 1] = "set grid linetype 1 linecolor rgb '#e4e4e4'" end
+  if figure.title then script[#script + 1] = "set title " .. quote(figure.title) end
+  if figure.xtics then
+    local tics = {}
+    for i, x in ipairs(figure.xtics) do tics[i] = text.number("%.17e", x) end
+    script[#script + 1] = "set xtics (" .. table.concat(tics, ", ") .. ")"
+  end
+  add_axis(script, figure, "x")
+  add_axis(script, figure, "y")
+  add_plot(script, figure, curves)
+  return table.concat(script, "\n") .. "\n"
+end
+
+---@param path string
+---@param content string
+local function write_file(path, content)
+  local file, cause = io.open(path, "wb")
+  if not file then return args.fail("cannot write %s", cause) end
+  local written, write_cause = file:write(content)
+  local closed, close_cause = file:close()
+  if not (written and closed) then args.fail("cannot write %s: %s", path, write_cause or close_cause) end
+end
+
+---A temporary file for a to-be-closed variable.
+---@return { path: string, quoted: string }
+local function temporary()
+  local path = os.tmpname()
+  return setmetatable({ path = path, quoted = "'" .. path:gsub("'", "'\\''") .. "'" },
+    { __close = function() os.remove(path) end })
+end
+
+---@param script string
+---@return string picture
+local function run(script)
+  local input <close> = temporary()
+  local log <close> = temporary()
+  write_file(input.path, script)
+  local pipe, cause = io.popen(("gnuplot -d %s 2>%s </dev/null"):format(input.quoted, log.quoted))
+  if not pipe then return args.fail("cannot start gnuplot: %s", cause) end
+  local picture = pipe:read("a")
+  local ok, how, status = pipe:close()
+  if how == "exit" and status == NOT_FOUND then
+    args.fail("plots need gnuplot 5 or later, which is not on the PATH; install it with "
+      .. "'apt install gnuplot-nox', 'dnf install gnuplot' or 'brew install gnuplot'")
+  end
+  if ok and picture and picture ~= "" then return picture end
+  local messages <close> = assert(io.open(log.path))
+  local last = messages:read("a"):match("([^\n]*[^\n ])[\n ]*$") or "it drew nothing"
+  return args.fail("gnuplot failed (%s %d): %s", how, status, (last:gsub('^".-" line [0-9]+: ', "")))
+end
+
+---Writes the picture to `figure.file` and returns that name, or without a file returns it as text.
+---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[] each with `x` and `y`
+---@return string
+function gnuplot.draw(figure, curves)
+  if not (io and io.open and io.popen and os and os.tmpname and os.remove) then
+    args.fail("plots need the io and os libraries to run gnuplot, and this host withholds them")
+  end
+  local picture = run(script_of(figure, curves))
+  if not figure.file then return picture end
+  write_file(figure.file, picture)
+  return figure.file
+end
+
+return gnuplot

@@ -1,0 +1,146 @@
+-- What a report says, before any format: a study or a user's table as columns, rows and notes.
+local args = require "rdc.internal.args"
+local text = require "rdc.internal.text"
+
+---@class rdc.Column
+---@field name string
+---@field decimals? integer floats get this many decimals, and no exponent
+
+---@class rdc.Table
+---@field title? string
+---@field columns (string|rdc.Column)[]
+---@field rows (string|number|false)[][] false is an empty cell
+---@field notes? string[]
+
+local tabulate = {}
+
+local FIELDS = {
+  "label", "method", "n", "theta", "max_error", "order", "mean_error", "mean_order", "nodal_error", "nodal_order",
+  "condition", "unknowns", "evaluations", "time", "failure",
+}
+local USUAL = {
+  "label", "n", "max_error", "order", "mean_error", "nodal_error", "condition", "evaluations", "time", "failure",
+}
+local DECIMALS = { order = 2, mean_order = 2, nodal_order = 2, theta = 3, time = 4 }
+
+---The check for the name of a run's field.
+tabulate.field = args.one_of("column", FIELDS)
+
+---@param run rdc.Run
+---@param field string
+---@return string|number|false
+local function cell(run, field)
+  return field == "failure" and run.failure and tostring(run.failure) or run[field] or false
+end
+
+---@param field string
+---@return string
+local function heading(field) return (field:gsub("_", " ")) end
+
+---The usual fields, less those that no run has.
+---@param study rdc.Study
+---@return string[]
+local function usual_fields(study)
+  local fields = {}
+  for _, field in ipairs(USUAL) do
+    local used = false
+    for _, run in ipairs(study.runs) do used = used or run[field] end
+    if used then fields[#fields + 1] = field end
+  end
+  return fields
+end
+
+---What the numbers do not show: the reference, unmet tolerances, and failures that have no column.
+---@param study rdc.Study
+---@param failures_shown boolean
+---@return string[]
+local function notes_on(study, failures_shown)
+  local notes, reference = {}, study.reference
+  if reference then
+    notes[1] = ("Errors are against a reference solution (%s, %d unknowns) %s."):format(
+      reference.method, reference.unknowns,
+      reference.error and "whose estimated relative error is " .. text.number("%.1e", reference.error)
+        or "of unknown accuracy")
+  end
+  if reference and reference.converged == false then notes[2] = "The reference did not meet its tolerance." end
+  for _, run in ipairs(study.runs) do
+    local name = run.label .. (run.n and " at n = " .. run.n or "")
+    if run.failure and not failures_shown then notes[#notes + 1] = name .. " failed: " .. tostring(run.failure) end
+    if run.info and run.info.converged == false then notes[#notes + 1] = name .. " did not meet its tolerance." end
+  end
+  return notes
+end
+
+---A row for each run.
+---@param study rdc.Study
+---@param fields? string[]
+---@return rdc.Table
+function tabulate.runs(study, fields)
+  fields = fields or usual_fields(study)
+  local columns, rows, failures_shown = {}, {}, false
+  for j, field in ipairs(fields) do
+    columns[j] = { name = heading(field), decimals = DECIMALS[field] }
+    failures_shown = failures_shown or field == "failure"
+  end
+  for i, run in ipairs(study.runs) do
+    rows[i] = {}
+    for j, field in ipairs(fields) do rows[i][j] = cell(run, field) end
+  end
+  return { title = study.title, columns = columns, rows = rows, notes = notes_on(study, failures_shown) }
+end
+
+---One field, with a row for each n and a column for each series. Runs without an n come last.
+---@param study rdc.Study
+---@param field string
+---@return rdc.Table
+function tabulate.comparison(study, field)
+  local columns, rows, row_of = { { name = "n" } }, {}, {}
+  for j, series in ipairs(study.series) do
+    columns[j + 1] = { name = series.label, decimals = DECIMALS[field] }
+    for _, run in ipairs(series.runs) do
+      local n = run.n or false
+      if not row_of[n] then
+        row_of[n] = { n }
+        for k = 1, #study.series do row_of[n][k + 1] = false end
+        rows[#rows + 1] = row_of[n]
+      end
+      row_of[n][j + 1] = cell(run, field) or run.failure and "failed" or false
+    end
+  end
+  table.sort(rows, function(a, b) return (a[1] or math.huge) < (b[1] or math.huge) end)
+  local title = (study.title and study.title .. ": " or "") .. heading(field)
+  return { title = title, columns = columns, rows = rows, notes = notes_on(study, false) }
+end
+
+---@type rdc.Check
+local function column(value, what)
+  if type(value) == "string" then return { name = value } end
+  args.expect(type(value) == "table" and value.name, value, what, "a heading or a table with a 'name'")
+  return args.fields(value, "column field", { name = args.string, decimals = args.integer(0, 17) })
+end
+
+local TABLE = {
+  title = args.string,
+  columns = args.array(column),
+  rows = args.array(args.array(args.check("a string, a number or false", function(value)
+    return value == false or type(value) == "string" or type(value) == "number"
+  end)), true),
+  notes = args.array(args.string, true),
+}
+
+---A checked copy of a user's table.
+---@param given rdc.Table
+---@return rdc.Table
+function tabulate.plain(given)
+  local copy = args.fields(given, "table field", TABLE)
+  if not (copy.columns and copy.rows) then args.fail("a table to report needs the fields 'columns' and 'rows'") end
+  for i, row in ipairs(copy.rows) do
+    if #row ~= #copy.columns then
+      args.fail("'rows[%d]' has %d cells for %d columns; an empty cell is false", i, #row, #copy.columns)
+    end
+  end
+  copy.notes = copy.notes or {}
+  return copy
+end
+
+return tabulate

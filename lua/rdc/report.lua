@@ -1,0 +1,205 @@
+-- A study, or any table, as aligned text, Markdown, CSV or LaTeX. Every string is text, never markup.
+local args = require "rdc.internal.args"
+local tabulate = require "rdc.internal.tabulate"
+local text = require "rdc.internal.text"
+
+---@class rdc.ReportOptions
+---@field columns? string[] the fields of each run to show
+---@field compare? string instead, one field, with a row for each n and a column for each series
+---@field digits? integer significant digits; default 3, and in CSV all that a double has
+---@field title? string
+
+---How a format writes a cell.
+---@class rdc.Dialect
+---@field escape fun(label: string): string
+---@field number? fun(digits: string): string
+---@field empty string
+---@field digits? integer by default; without it numbers are exact
+
+local report = {}
+
+local OPTIONS = {
+  columns = args.array(tabulate.field), compare = tabulate.field, digits = args.integer(1, 17), title = args.string,
+}
+
+---@param source rdc.Study|rdc.Table
+---@param options rdc.ReportOptions
+---@return rdc.Table
+local function table_of(source, options)
+  if options.columns and options.compare then args.fail("give 'columns' or 'compare', not both") end
+  args.expect(type(source) == "table", source, "study", "a study or a table of columns and rows")
+  if source.series == nil then
+    if options.columns or options.compare then args.fail("'columns' and 'compare' are options for a study") end
+    return tabulate.plain(source)
+  end
+  args.study(source, "study")
+  return options.compare and tabulate.comparison(source, options.compare) or tabulate.runs(source, options.columns)
+end
+
+---@param value number
+---@param decimals? integer
+---@param digits? integer
+---@return string
+local function spell(value, decimals, digits)
+  if math.type(value) == "integer" then return tostring(value) end
+  if not digits then return text.exact(value) end
+  return text.number(decimals and ("%%.%df"):format(decimals) or ("%%.%de"):format(digits - 1), value)
+end
+
+---A table with every piece written in a dialect. The first of `lines` holds the headings.
+---@class rdc.Sheet
+---@field title? string
+---@field lines string[][]
+---@field numeric boolean[] whether each column holds a number
+---@field notes string[]
+
+---@param source rdc.Study|rdc.Table
+---@param options? rdc.ReportOptions
+---@param dialect rdc.Dialect
+---@return rdc.Sheet
+local function sheet_of(source, options, dialect)
+  options = args.fields(options == nil and {} or options, "option", OPTIONS)
+  local content = table_of(source, options)
+  local title = options.title or content.title
+  local sheet = { title = title and dialect.escape(title), lines = { {} }, numeric = {}, notes = {} }
+  for j, column in ipairs(content.columns) do sheet.lines[1][j] = dialect.escape(column.name) end
+  for i, row in ipairs(content.rows) do
+    local line = {}
+    for j, value in ipairs(row) do
+      if type(value) == "number" then
+        local digits = spell(value, content.columns[j].decimals, options.digits or dialect.digits)
+        line[j], sheet.numeric[j] = dialect.number and dialect.number(digits) or digits, true
+      else
+        line[j] = value and dialect.escape(value) or dialect.empty
+      end
+    end
+    sheet.lines[i + 1] = line
+  end
+  for i, note in ipairs(content.notes) do sheet.notes[i] = dialect.escape(note) end
+  return sheet
+end
+
+---Pads the cells of each column to one width, numbers to the right.
+---@param sheet rdc.Sheet
+---@param least integer
+---@return integer[] widths
+local function align(sheet, least)
+  local widths = {}
+  for j = 1, #sheet.lines[1] do
+    widths[j] = least
+    for _, line in ipairs(sheet.lines) do widths[j] = math.max(widths[j], utf8.len(line[j])) end
+    for _, line in ipairs(sheet.lines) do
+      local padding = (" "):rep(widths[j] - utf8.len(line[j]))
+      line[j] = sheet.numeric[j] and padding .. line[j] or line[j] .. padding
+    end
+  end
+  return widths
+end
+
+---@param sheet rdc.Sheet
+---@param format string of a line
+---@param separator string
+---@return string[]
+local function join(sheet, format, separator)
+  local lines = {}
+  for i, cells in ipairs(sheet.lines) do lines[i] = format:format(table.concat(cells, separator)) end
+  return lines
+end
+
+---Aligned columns, for a terminal.
+---@param source rdc.Study|rdc.Table
+---@param options? rdc.ReportOptions
+---@return string
+function report.text(source, options)
+  local sheet = sheet_of(source, options, { escape = text.line, empty = "-", digits = 3 })
+  local rule = {}
+  for j, width in ipairs(align(sheet, 1)) do rule[j] = ("-"):rep(width) end
+  table.insert(sheet.lines, 2, rule)
+  local lines = join(sheet, "%s", "  ")
+  for i, line in ipairs(lines) do lines[i] = line:match("^.*[^ ]") or "" end
+  if sheet.title then table.insert(lines, 1, sheet.title) end
+  return table.concat(table.move(sheet.notes, 1, #sheet.notes, #lines + 1, lines), "\n") .. "\n"
+end
+
+---Escapes what is markup anywhere, and then what is markup at the start of a paragraph.
+---@param label string
+---@return string
+local function escape_markdown(label)
+  local escaped = text.line(label):gsub("[\\`*_%[%]<>|&~#$@]", "\\%0"):gsub("://", "\\://"):gsub("www%.", "www\\.")
+  return (escaped:gsub("^ +", ""):gsub("^[-+]", "\\%0"):gsub("^([0-9]+)([.)] )", "%1\\%2"))
+end
+
+---A pipe table, as GitHub and Pandoc read it.
+---@param source rdc.Study|rdc.Table
+---@param options? rdc.ReportOptions
+---@return string
+function report.markdown(source, options)
+  local sheet = sheet_of(source, options, { escape = escape_markdown, empty = "", digits = 3 })
+  local rule = {}
+  for j, width in ipairs(align(sheet, 3)) do rule[j] = ("-"):rep(width - 1) .. (sheet.numeric[j] and ":" or "-") end
+  table.insert(sheet.lines, 2, rule)
+  local blocks = { table.concat(join(sheet, "| %s |", " | "), "\n"), table.unpack(sheet.notes) }
+  if sheet.title then table.insert(blocks, 1, sheet.title) end
+  return table.concat(blocks, "\n\n") .. "\n"
+end
+
+---Quotes do not stop a spreadsheet from reading a formula. A leading apostrophe does.
+---@param label string
+---@return string
+local function escape_csv(label)
+  if label:find("^[\0- ]*[-=+@]") or label:find("^[\t\r\n]") then label = "'" .. label end
+  return '"' .. label:gsub('"', '""') .. '"'
+end
+
+---The headings and rows alone, with every string quoted and every number in full.
+---@param source rdc.Study|rdc.Table
+---@param options? rdc.ReportOptions
+---@return string
+function report.csv(source, options)
+  local sheet = sheet_of(source, options, { escape = escape_csv, empty = "" })
+  if options and options.title then args.fail("CSV has no place for the option 'title'") end
+  return table.concat(join(sheet, "%s\n", ","))
+end
+
+-- After \\, a bracket or a star would be read as its argument.
+local LATEX = {
+  ["\\"] = "\\textbackslash{}", ["^"] = "\\textasciicircum{}", ["~"] = "\\textasciitilde{}",
+  ["<"] = "\\textless{}", [">"] = "\\textgreater{}", ["|"] = "\\textbar{}", ["`"] = "\\textasciigrave{}",
+  ["{"] = "\\{", ["}"] = "\\}", ["$"] = "\\$", ["&"] = "\\&", ["#"] = "\\#", ["%"] = "\\%", ["_"] = "\\_",
+  ["["] = "{[}", ["]"] = "{]}", ["*"] = "{*}",
+}
+
+---A run of hyphens is parted, or it would become a dash.
+---@param label string
+---@return string
+local function escape_latex(label)
+  return (text.line(label):gsub(".", LATEX):gsub("%-%-+", function(run) return ("-"):rep(#run, "{}") end))
+end
+
+---@param digits string
+---@return string
+local function latex_number(digits)
+  if digits == "NaN" then return digits end
+  local mantissa, exponent = digits:match("^(.+)e(.+)$")
+  if mantissa then return ("$%s\\cdot10^{%d}$"):format(mantissa, tonumber(exponent)) end
+  return "$" .. digits:gsub("inf", "\\infty") .. "$"
+end
+
+---A tabular that needs no package; inside a table environment if it has a title.
+---@param source rdc.Study|rdc.Table
+---@param options? rdc.ReportOptions
+---@return string
+function report.latex(source, options)
+  local sheet = sheet_of(source, options, { escape = escape_latex, number = latex_number, empty = "", digits = 3 })
+  local sides = {}
+  for j in ipairs(align(sheet, 1)) do sides[j] = sheet.numeric[j] and "r" or "l" end
+  local lines = join(sheet, "%s \\\\\n", " & ")
+  table.insert(lines, 2, "\\hline\n")
+  local body = ("\\begin{tabular}{%s}\n\\hline\n%s\\hline\n\\end{tabular}\n"):format(
+    table.concat(sides), table.concat(lines))
+  for _, note in ipairs(sheet.notes) do body = body .. "\\par{\\footnotesize " .. note .. "}\n" end
+  if not sheet.title then return body end
+  return ("\\begin{table}\n\\centering\n\\caption{%s}\n%s\\end{table}\n"):format(sheet.title, body)
+end
+
+return report
