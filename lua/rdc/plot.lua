@@ -178,16 +178,18 @@ function plot.errors(study, options)
   return draw(args.merge({ title = title }, figure), curves)
 end
 
----A line of slope -order on logarithmic axes, which ends just below the lowest curve.
+---A line of slope -order on logarithmic axes, which ends just below the curve that it best matches.
 ---@param curves rdc.Curve[]
 ---@param order number
 ---@return rdc.Curve
 local function guide(curves, order)
-  local x, lowest = curves[1].x, math.huge
+  local x, last, least = curves[1].x, curves[1].y[#curves[1].y], math.huge
+  local before = math.max(1, #x - 1)
   for _, each in ipairs(curves) do
-    if each.y[#x] > 0 then lowest = math.min(lowest, each.y[#x]) end
+    local misfit = math.abs(math.log(each.y[before] / each.y[#x]) - order * math.log(x[#x] / x[before]))
+    if misfit < least then last, least = each.y[#x], misfit end
   end
-  local y = { lowest / 2 * (x[#x] / x[1]) ^ order, lowest / 2 }
+  local y = { last / 3 * (x[#x] / x[1]) ^ order, last / 3 }
   return { x = { x[1], x[#x] }, y = y, style = "guide", label = "order " .. text.exact(order) }
 end
 

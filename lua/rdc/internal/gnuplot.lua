@@ -8,9 +8,11 @@ local gnuplot = {}
 local PIXELS_PER_INCH = 100
 local NOT_FOUND = 127 -- the shell's status
 
--- Okabe and Ito's colours, which stay distinct to colour-blind readers, without their yellow.
-local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#332288" }
-local MARKS = { 7, 5, 9, 13, 11, 6, 4, 8, 12 }
+-- The first six are Okabe and Ito's colours, which stay distinct to colour-blind readers.
+local COLOURS = {
+  "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#332288", "#777777",
+}
+local MARKS = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10 }
 
 -- A style with a colour of its own takes none from the cycle.
 local STYLES = {
@@ -38,14 +40,13 @@ local function quote(label)
 end
 
 ---@param figure rdc.PlotOptions
----@return string
-local function terminal(figure)
+---@return { setting: string, width: integer, height: integer, unit: number? }
+local function terminal_for(figure)
   local extension = figure.file == nil and "txt" or figure.file:match("%.([^./]*)$") or ""
   local kind = TERMINALS[extension:lower()]
   args.expect(kind and not (figure.file or ""):find("\0", 1, true), figure.file, "file",
     "a name that ends in .svg, .png, .pdf or .txt")
-  local function size(side) return text.exact((figure[side] or kind[side]) / (kind.unit or 1)) end
-  return "set terminal " .. kind.setting:format(size "width", size "height") .. " noenhanced"
+  return kind
 end
 
 ---@param figure rdc.PlotOptions
@@ -62,7 +63,8 @@ local function add_axis(script, figure, axis)
   if is_log(figure, axis) then
     if range and range[1] <= 0 then args.fail("'%srange' must be positive on a logarithmic axis", axis) end
     script[#script + 1] = "set logscale " .. axis
-    if axis == "y" then script[#script + 1] = "set format y '%.0e'" end
+    -- One digit is enough for the whole decades that gnuplot picks, but not for a narrow range.
+    if axis == "y" and not range then script[#script + 1] = "set format y '%.0e'" end
   end
   if range then
     script[#script + 1] = ("set %srange [%s:%s]"):format(axis, text.number("%.17e", range[1]),
@@ -109,13 +111,15 @@ end
 
 ---@param figure rdc.PlotOptions
 ---@param curves rdc.Curve[]
+---@param terminal table one of TERMINALS
 ---@return string
-local function script_of(figure, curves)
+local function script_of(figure, curves, terminal)
+  local function size(side) return text.exact((figure[side] or terminal[side]) / (terminal.unit or 1)) end
   local script = {
-    "set encoding utf8", terminal(figure), "set key outside right top Left reverse samplen 2",
-    "set autoscale xfix", "set tics nomirror",
+    "set encoding utf8", "set terminal " .. terminal.setting:format(size "width", size "height") .. " noenhanced",
+    "set key outside right top Left reverse samplen 2", "set autoscale xfix", "set tics nomirror",
   }
-  if not script[2]:find("dumb") then script[#script + 1] = "set grid linetype 1 linecolor rgb '#e4e4e4'" end
+  if terminal ~= TERMINALS.txt then script[#script + 1] = "set grid linetype 1 linecolor rgb '#e4e4e4'" end
   if figure.title then script[#script + 1] = "set title " .. quote(figure.title) end
   if figure.xtics then
     local tics = {}
@@ -174,7 +178,9 @@ function gnuplot.draw(figure, curves)
   if not (io and io.open and io.popen and os and os.tmpname and os.remove) then
     args.fail("plots need the io and os libraries to run gnuplot, and this host withholds them")
   end
-  local picture = run(script_of(figure, curves))
+  local terminal = terminal_for(figure)
+  local picture = run(script_of(figure, curves, terminal))
+  if terminal == TERMINALS.txt then picture = (picture .. "\n"):gsub(" +\n", "\n"):match("^[\f\n]*(.-\n)\n*$") end
   if not figure.file then return picture end
   write_file(figure.file, picture)
   return figure.file
