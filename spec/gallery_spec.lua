@@ -1,0 +1,95 @@
+local rdc = require "rdc"
+local gallery = require "rdc.gallery"
+local check = require "spec.support.check"
+local host = require "spec.support.host"
+
+describe("the gallery", function()
+  it("lists its entries in a fixed order, each with an origin and something to check", function()
+    local names = {}
+    for name, entry in pairs(gallery) do
+      names[#names + 1] = name
+      assert.equal(name, entry.name)
+      assert.is_string(entry.origin)
+      assert.is_truthy(entry.exact or entry.values or entry.eigenvalues or entry.determinant, name)
+    end
+    assert.same({ "test1", "test2", "test3", "test4", "love_d1" }, { table.unpack(names, 1, 5) })
+    assert.equal(26, #names)
+  end)
+
+  it("hands out fresh copies", function()
+    local changed = gallery.cusum_arl
+    changed.problem.breaks, changed.problem.domain[1], changed.values[1][1] = nil, 5, 5
+    for _, entry in pairs(gallery) do entry.problem.domain = nil end
+    local entry = gallery.cusum_arl
+    assert.same({ { 0 }, { -1, 8 }, 0 }, { entry.problem.breaks, entry.problem.domain, entry.values[1][1] })
+  end)
+
+  it("suggests a name, and refuses assignment", function()
+    check.raises("unknown gallery entry 'love'; did you mean 'love_d1'?", function() return gallery.love end)
+    check.raises("immutable", function() gallery.mine = {} end)
+  end)
+
+  it("loads without the C module, io or os, and sets no global", function()
+    assert.equal("2.25\n", host.shell(host.lua [[
+      package.cpath, io, os = "", nil, nil
+      setmetatable(_G, { __newindex = function(_, name) error(name) end })
+      print(require("rdc.gallery").test2.exact(0.5))]]))
+  end)
+end)
+
+local function check_solution(entry, problem, tol)
+  local f = problem:solve { tol = tol }
+  local a, b = f:domain()
+  if entry.exact then
+    local apart, size = check.distance(f, entry.exact, check.grid(200, a, math.min(b, a + 40)))
+    check.at_most(tol, apart / size, "the solution")
+  end
+  if entry.values then
+    local values = check.map(entry.values, function(row) return row[2] end)
+    local size = math.max(table.unpack(check.map(values, math.abs)))
+    check.arrays(values, check.map(entry.values, function(row) return f(row[1]) end), tol * size, "values")
+  end
+  if entry.integral then check.relative(entry.integral, f:integral(), 10 * tol, "the integral") end
+end
+
+local function check_eigenvalues(expected, problem, tol)
+  local modes = problem:eigen { count = #expected, tol = tol }
+  for i, value in ipairs(expected) do
+    check.at_most(tol * expected[1], math.abs(modes[i].re - value) + math.abs(modes[i].im), "eigenvalue " .. i)
+  end
+end
+
+describe("the solver reproduces the reference values of", function()
+  for name, entry in pairs(gallery) do
+    -- No mesh of moderate size resolves the ten million waves of Test 3, which is checked below.
+    if name ~= "test3" then
+      it(name, function()
+        local problem, tol = rdc.Problem(entry.problem), name == "poisson_near_singular" and 1e-7 or 1e-10
+        if entry.exact or entry.values then check_solution(entry, problem, tol) end
+        if entry.eigenvalues then check_eigenvalues(entry.eigenvalues, problem, tol) end
+        if entry.determinant then check.relative(entry.determinant, problem:determinant { tol = tol }, tol) end
+      end)
+    end
+  end
+end)
+
+describe("Test 3's solution", function()
+  it("satisfies its equation", function()
+    local entry = gallery.test3
+    local function smooth(y) return (1 - y * y) * entry.exact(y) end
+    -- The integral of smooth(y) cos(k y), for k an odd multiple of pi. For the fast waves it comes by parts,
+    -- from the jumps in the odd derivatives of smooth(y) = 3 - y - y^2 - 3 / (y + 2).
+    local function wave(k)
+      if k > 500 then return (4 + 8 / 3) / k ^ 2 - 160 / 9 / k ^ 4 end
+      local nodes, weights = rdc.Weight():rule(300)
+      local sum = 0
+      for i, y in ipairs(nodes) do sum = sum + weights[i] * smooth(y) * math.cos(k * y) end
+      return sum
+    end
+    local against_W, W_at_0 = 0, 2 - 2 ^ -10
+    for j = 0, 10 do against_W = against_W + wave(5 ^ j * math.pi) / 2 ^ j end
+    for _, x in ipairs { -1, -0.3, 0.123, 0.8 } do
+      check.near(entry.problem.rhs(x), entry.exact(x) - entry.problem.kernel(x, 0) / W_at_0 * against_W, 1e-13)
+    end
+  end)
+end)

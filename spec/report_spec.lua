@@ -1,0 +1,169 @@
+local experiment = require "rdc.experiment"
+local gallery = require "rdc.gallery"
+local report = require "rdc.report"
+local check = require "spec.support.check"
+local host = require "spec.support.host"
+
+local TABLE = {
+  title = "Errors",
+  columns = { "θ name", "n", "error", { name = "order", decimals = 2 } },
+  rows = { { "RDC", 8, 0.00125, false }, { "Gauß", 1024, 1 / 3, -1.996 } },
+  notes = { "A note." },
+}
+
+local function lines(...) return table.concat({ ... }, "\n") .. "\n" end
+
+-- What a format makes of one cell.
+local function cell(format, value)
+  local row = { text = "^h *\n%-+\n(.*)\n$", csv = '^"h"\n(.*)\n$', markdown = "\n| ([^\n]-) *|\n$",
+    latex = "\\hline\n *([^\n]-) *\\\\\n\\hline\n\\end" }
+  return (report[format] { columns = { "h" }, rows = { { value } } }:match(row[format]))
+end
+
+describe("a table", function()
+  it("is aligned as text, by characters and not bytes", function()
+    assert.equal(lines(
+      "Errors",
+      "θ name     n     error  order",
+      "------  ----  --------  -----",
+      "RDC        8  1.25e-03      -",
+      "Gauß    1024  3.33e-01  -2.00",
+      "A note."), report.text(TABLE))
+  end)
+
+  it("is a pipe table in Markdown", function()
+    assert.equal(lines(
+      "Mine", "",
+      "| θ name |    n |   error | order |",
+      "| ------ | ---: | ------: | ----: |",
+      "| RDC    |    8 | 1.3e-03 |       |",
+      "| Gauß   | 1024 | 3.3e-01 | -2.00 |", "",
+      "A note."), report.markdown(TABLE, { title = "Mine", digits = 2 }))
+  end)
+
+  it("keeps every digit in CSV", function()
+    assert.equal(lines('"θ name","n","error","order"', '"RDC",8,0.00125,', '"Gauß",1024,0.3333333333333333,-1.996'),
+      report.csv(TABLE))
+    assert.equal(0.1 + 0.2, tonumber(cell("csv", 0.1 + 0.2)))
+  end)
+
+  it("is a tabular in LaTeX", function()
+    assert.equal(lines(
+      [[\begin{table}]], [[\centering]], [[\caption{Errors}]], [[\begin{tabular}{lrrr}]], [[\hline]],
+      [[θ name &      n &              error &   order \\]], [[\hline]],
+      [[RDC    &    $8$ & $1.25\cdot10^{-3}$ &         \\]],
+      [[Gauß   & $1024$ & $3.33\cdot10^{-1}$ & $-2.00$ \\]], [[\hline]],
+      [[\end{tabular}]], [[\par{\footnotesize A note.}]], [[\end{table}]]), report.latex(TABLE))
+  end)
+
+  it("spells out what is not finite", function()
+    assert.same({ "NaN", "-inf", "$\\infty$", "NaN" },
+      { cell("csv", 0 / 0), cell("csv", -math.huge), cell("latex", math.huge), cell("latex", 0 / 0) })
+  end)
+
+  it("has decimal points where the locale has commas", function()
+    local chunk = [[
+      local report, text = require "rdc.report", {}
+      local study = require("rdc.experiment").run {
+        problem = { kernel = 0.25, rhs = 1 }, exact = function(x) return 2 + x / 8 end,
+        methods = "mn", theta = 0.5, n = 4, title = "ö€",
+      }
+      for i, format in ipairs { "text", "markdown", "csv", "latex" } do
+        text[i] = report[format](study, { columns = { "label", "theta", "max_error" } })
+      end
+      io.write(table.concat(text))]]
+    local written = host.with_decimal_comma(chunk)
+    assert.matches("MN theta=0.5  0.500   1.25e-01", written, 1, true)
+    assert.equal(host.shell(host.lua(chunk)), written)
+  end)
+end)
+
+describe("a label stays text", function()
+  it("on a terminal", function()
+    assert.equal("a b [31m c?", cell("text", "a\nb\27[31m\u{9b}c\255"))
+  end)
+
+  it("in Markdown", function()
+    assert.equal([[a\|b \*c\* \_d\_ \`e\` \<b\> \[f\](g) \\ \$ \&]],
+      cell("markdown", "a|b\n*c* _d_ `e` <b> [f](g) \\ $ &"))
+    for title, escaped in pairs { ["# a"] = "\\# a", ["- a"] = "\\- a", ["1. a"] = "1\\. a", ["    a"] = "a" } do
+      assert.equal(escaped, report.markdown(TABLE, { title = title }):match("[^\n]*"))
+    end
+  end)
+
+  it("in CSV, and is never a formula", function()
+    assert.equal('"a,""b""\nc"', cell("csv", 'a,"b"\nc'))
+    for _, formula in ipairs { "=1+1", "+1", "-1", "@SUM(A1)", " =1", "\t=1", "\rx" } do
+      assert.equal("\"'" .. formula .. '"', cell("csv", formula))
+    end
+    assert.equal("-1.5", cell("csv", -1.5))
+    assert.equal("\"'=A1\"\n", report.csv { columns = { "=A1" }, rows = {} })
+  end)
+
+  it("in LaTeX", function()
+    assert.equal([[{[}a{]} \textbackslash{}input\{x\} 5\% \$ \& \# \_ \textasciicircum{} \textasciitilde{} -{}-]],
+      cell("latex", "[a]\n\\input{x} 5% $ & # _ ^ ~ --"))
+    assert.matches([[\caption{50\% \}}]], report.latex(TABLE, { title = "50% }" }), 1, true)
+  end)
+end)
+
+describe("a study", function()
+  local test2 = gallery.test2
+  local study = experiment.run {
+    problem = test2.problem, exact = test2.exact, methods = { "mn", "gauss" }, n = { 4, 16 }, title = "Test 2",
+    max_evaluations = 280,
+  }
+
+  it("has a row for each run, with the usual columns that are not empty", function()
+    assert.equal('"label","n","max error","order","mean error","nodal error","evaluations","time","failure"',
+      report.csv(study):match("[^\n]*"))
+    assert.matches("\nMN +16 +%- .* max_evaluations is 280\nGauss", report.text(study))
+  end)
+
+  it("shows the columns asked for, and failures in notes", function()
+    assert.matches(lines(
+      "Test 2",
+      "method   n  max error",
+      "------  --  ---------",
+      "mn       4   1.39e-01",
+      "mn      16          -",
+      "gauss    4   1.24e-01",
+      "gauss   16   6.98e-02") .. "MN at n = 16 failed: ",
+      report.text(study, { columns = { "method", "n", "max_error" } }), 1, true)
+  end)
+
+  it("compares one field across the methods, as the paper's tables do", function()
+    assert.matches(lines(
+      "Test 2: mean error",
+      " n        MN     Gauss",
+      "--  --------  --------",
+      " 4  4.95e-02  4.39e-02",
+      "16    failed  2.48e-02"), report.text(study, { compare = "mean_error" }), 1, true)
+  end)
+
+  it("says when its errors are against a computed reference", function()
+    local against = experiment.run {
+      problem = { kernel = 0.1, rhs = 1 }, reference = { method = "gauss", n = 9 }, n = 4,
+    }
+    assert.matches("a reference solution (gauss, 9 unknowns) of unknown accuracy", report.text(against), 1, true)
+  end)
+
+  it("refuses bad options", function()
+    check.raises("unknown option 'column'; did you mean 'columns'?", report.text, study, { column = { "n" } })
+    check.raises("unknown column 'maxerror'; did you mean 'max_error'?", report.text, study, { compare = "maxerror" })
+    check.raises("not both", report.text, study, { compare = "n", columns = { "n" } })
+    check.raises("'digits' must be an integer from 1 to 17", report.latex, study, { digits = 0 })
+    check.raises("CSV has no place for the option 'title'", report.csv, study, { title = "x" })
+    check.raises("are options for a study", report.text, TABLE, { compare = "n" })
+  end)
+end)
+
+describe("a report", function()
+  it("refuses what is neither a study nor a table", function()
+    check.raises("'study' must be a study or a table of columns and rows, got nil", report.text)
+    check.raises("needs the fields 'columns' and 'rows'", report.text, {})
+    check.raises("'rows[1]' has 1 cells for 2 columns", report.text, { columns = { "a", "b" }, rows = { { 1 } } })
+    check.raises("'rows[1][1]' must be a string, a number or false", report.csv,
+      { columns = { "a" }, rows = { { {} } } })
+  end)
+end)
