@@ -155,6 +155,11 @@ describe("progress", function()
 end)
 
 describe("experiment.run", function()
+  it("takes ten lines in examples/study.lua", function()
+    check.at_most(10, select(2, host.read("examples/study.lua"):gsub("\n", "")))
+    assert.matches("\nGauss +128 +%S+ +1%.9%d ", host.shell(host.lua "arg = {} dofile 'examples/study.lua'"))
+  end)
+
   it("works in a host without io and os, where it has no times", function()
     assert.equal("label,n,max error\n", host.shell(host.lua [[
       io, os = nil, nil

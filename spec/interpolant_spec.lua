@@ -116,7 +116,9 @@ for _, options in ipairs(KINDS) do
     local f = rdc.Interpolant(exp, options)
 
     it("takes its values at its nodes exactly", function()
-      assert.same(check.map(f:nodes(), exp), f:values())
+      local samples = check.map(f:nodes(), exp)
+      assert.same(samples, rdc.Interpolant(exp, check.with(options, { compile = false })):values())
+      check.arrays(samples, f:values(), 1e-15) -- the compiled exp may round differently
       assert.same(f:values(), f(f:nodes()))
     end)
 
