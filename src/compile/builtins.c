@@ -81,6 +81,7 @@ enum {
   TONUMBER,
   TOSTRING,
   FORMAT,
+  RAWGET,
   UNPACK,
   INSERT,
   IPAIRS,
@@ -143,6 +144,13 @@ static int trace_message(rdc_tracer *t, const rdc_builtin *self, int count, rdc_
       fold(t, basic_addresses[self->variant], count, values) < 0)
     rdc_trace_refuse(t, "calls '%s' in a way that may raise or run a metamethod", self->name);
   values[0] = (rdc_value){.kind = RDC_MESSAGE};
+  return 1;
+}
+
+static int trace_rawget(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values) {
+  (void)self, (void)count;
+  if (rdc_value_type(t, values[0]) != LUA_TTABLE) return raises(t);
+  values[0] = rdc_table_get_raw(t, values[0], values[1]);
   return 1;
 }
 
@@ -209,6 +217,7 @@ static const rdc_builtin basic_builtins[BASIC_BUILTINS] = {
     [TONUMBER] = {LUA_GNAME, "tonumber", trace_tonumber, 1, TONUMBER},
     [TOSTRING] = {LUA_GNAME, "tostring", trace_message, 1, TOSTRING},
     [FORMAT] = {"string", "format", trace_message, 1, FORMAT},
+    [RAWGET] = {LUA_GNAME, "rawget", trace_rawget, 2, RAWGET},
     [UNPACK] = {"table", "unpack", trace_unpack, 1, UNPACK},
     [INSERT] = {"table", "insert", trace_insert, 2, INSERT},
     [IPAIRS] = {LUA_GNAME, "ipairs", trace_pairs, 1, IPAIRS},

@@ -145,6 +145,15 @@ static void call_closure(rdc_tracer *t, const rdc_closure *closure, int count, i
   caller->mask = RDC_NEVER; /* its lanes have gone on in the copies */
 }
 
+void rdc_trace_apply(rdc_tracer *t, rdc_value function, int count, int to, int wanted) {
+  if (function.kind == RDC_CLOSURE)
+    call_closure(t, function.closure, count, to, wanted);
+  else if (!lua_iscfunction(t->L, function.anchor))
+    call_closure(t, load_function(t, function), count, to, wanted);
+  else
+    rdc_trace_deliver(t, t->values, rdc_trace_builtin(t, function, count), to, wanted);
+}
+
 void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted) {
   rdc_value callee = rdc_value_settle(t, rdc_path_get(t->path, function));
   int first = function + 1;
@@ -160,10 +169,5 @@ void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted) 
   }
   if (count > RDC_MAX_VALUES) rdc_trace_refuse(t, "passes over %d arguments", RDC_MAX_VALUES);
   for (int k = 0; k < count; k++) t->values[k] = rdc_path_get(t->path, first + k);
-  if (callee.kind == RDC_CLOSURE)
-    call_closure(t, callee.closure, count, to, wanted);
-  else if (!lua_iscfunction(t->L, callee.anchor))
-    call_closure(t, load_function(t, callee), count, to, wanted);
-  else
-    rdc_trace_deliver(t, t->values, rdc_trace_builtin(t, callee, count), to, wanted);
+  rdc_trace_apply(t, callee, count, to, wanted);
 }

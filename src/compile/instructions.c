@@ -35,6 +35,18 @@ static void set_upvalue(rdc_tracer *t, const rdc_instruction *i) {
   rdc_value_assign(t, v.cell->birth, &v.cell->value, held(t, i->a));
 }
 
+static void read_field(rdc_tracer *t, rdc_value table, rdc_value key, int to) {
+  rdc_value found;
+  if (rdc_table_find(t, &table, key, &found)) {
+    rdc_path_set(t, to, found);
+    return;
+  }
+  t->values[0] = table;
+  t->values[1] = key;
+  found.name = "__index";
+  rdc_trace_apply(t, found, 2, to, 1);
+}
+
 /* The four instructions that read a table come in the same order as the four that write one. */
 static void access(rdc_tracer *t, const rdc_instruction *i) {
   bool writes = i->opcode >= OP_SETTABUP;
@@ -47,7 +59,7 @@ static void access(rdc_tracer *t, const rdc_instruction *i) {
   if (writes)
     rdc_table_set(t, table, key, literal_or_held(t, i));
   else
-    rdc_path_set(t, i->a, rdc_table_get(t, table, key));
+    read_field(t, table, key, i->a);
 }
 
 static void find_method(rdc_tracer *t, const rdc_instruction *i) {

@@ -174,7 +174,9 @@ static bool mask_loop(rdc_tracer *t, loop l, rdc_path *path) {
   int loop_era = t->loop_era, depth = t->depth;
   l.entry = path;
   l.behaviours = rdc_trace_alloc(t, (size_t)frame->prototype->registers * sizeof(behaviour));
+  const char *obstacle = t->obstacle;
   bool masked = attempt(t, &l);
+  t->obstacle = obstacle;
   if (!masked && (t->cx->status != RDC_OK || t->steps > RDC_MAX_STEPS)) rdc_trace_retreat(t);
   rdc_free(t->cx, l.behaviours);
   rdc_path *exits = masked ? frame->waiting : NULL;
@@ -206,7 +208,8 @@ static double turns_left(const rdc_tracer *t, const loop *l, const rdc_path *pat
 void rdc_trace_loop(rdc_tracer *t, rdc_path *path) {
   loop l = {.header = path->pc, .end = t->frame->prototype->code[path->pc].loop_end};
   int first = t->graph.count, mask = path->mask, parted_turns = 0;
-  char *obstacle = NULL; /* why it cannot be masked */
+  const char *outer_obstacle = t->obstacle;
+  char *obstacle = NULL;
   rdc_trace_descend(t);
   for (; path; path = rdc_path_take(t, l.header)) {
     double left = turns_left(t, &l, path);
@@ -217,15 +220,12 @@ void rdc_trace_loop(rdc_tracer *t, rdc_path *path) {
         rdc_free(t->cx, path);
         continue;
       }
-      obstacle = memcpy(rdc_trace_alloc(t, RDC_CAUSE_SIZE), t->cause, RDC_CAUSE_SIZE);
+      t->obstacle = obstacle = memcpy(rdc_trace_alloc(t, RDC_CAUSE_SIZE), t->cause, RDC_CAUSE_SIZE);
     }
-    if (obstacle && parted &&
-        (++parted_turns > MAX_PARTED_TURNS || t->graph.count > RDC_MAX_NODES / 2)) {
-      memcpy(t->cause, obstacle, RDC_CAUSE_SIZE);
-      rdc_trace_retreat(t);
-    }
+    if (obstacle && parted && ++parted_turns > MAX_PARTED_TURNS) rdc_trace_blame_loop(t);
     trace_turn(t, &l, path);
   }
+  t->obstacle = outer_obstacle;
   rdc_free(t->cx, obstacle);
   t->depth--;
 }

@@ -14,25 +14,13 @@ enum {
   TOLERATED_STALLS = 4, /* tiles cut short before a worker may leave the rest to Lua */
 };
 
+static const double NS_PER_COST = 1.0 / RDC_COST_PER_NS;
 static const double WORK_PER_ROUND = 2e7; /* of a worker between two ticks */
 
 typedef struct {
   double *at;
   size_t capacity;
 } buffer;
-
-/* The latest x or y of a grid, padded to whole blocks, and after it each output of its routine. */
-typedef struct {
-  buffer values;
-  int count;
-} side;
-
-struct rdc_machine {
-  rdc_program program;
-  side sides[2];
-  buffer scratch;
-  bool found_nan;
-};
 
 typedef struct {
   int next, end; /* tiles */
@@ -45,17 +33,36 @@ typedef struct {
  * one row. Each of x, y and out is the first of several arrays, which lie a pitch apart. */
 typedef struct {
   const rdc_routine *routine;
+  int spread; /* the arrays of x on a grid; otherwise 0 */
+  bool watch_nan;
+  int lanes;   /* of a tile */
+  size_t room; /* in scratch, for each worker */
+  double work; /* a guess, for a lane */
+  double *data;
+  /* The rest changes from call to call. */
   const double *x, *y;
   double *out;
   int rows, columns, stride; /* of out */
   int x_pitch, y_pitch, out_pitch;
-  int spread; /* the arrays of x, on a grid */
-  bool on_grid, watch_nan;
-  int lanes, tile_rows, across; /* the shape of the tiles */
-  double *data, *scratch;
-  size_t room; /* in scratch, for each worker */
+  int tile_rows, across;
+  double *scratch;
   share *shares;
 } pass;
+
+/* The outputs for the latest x or y of a grid, each padded to whole blocks. */
+typedef struct {
+  pass pass;
+  buffer outputs;
+  int count, most; /* points; a larger grid is cut into panels */
+} side;
+
+struct rdc_machine {
+  rdc_program program;
+  pass points, grid;
+  side sides[2];
+  buffer scratch;
+  bool found_nan;
+};
 
 static int padded(int count) { return (count + RDC_BLOCK - 1) / RDC_BLOCK * RDC_BLOCK; }
 
@@ -74,24 +81,23 @@ static double *copy_padded(int count, const double *from, double *to) {
   return to;
 }
 
-static struct rdc_tile_bank lanes_at(const double *at, int row, int pitch) {
-  return (struct rdc_tile_bank){{(double *)at, row, RDC_BLOCK}, pitch};
+static rdc_view lanes_at(const double *at, int row, int pitch) {
+  return (rdc_view){(double *)at, row, RDC_BLOCK, pitch};
 }
 
 /* `room` takes what cannot be read where it is. */
 static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int width,
                         double *room) {
-  const double *inputs[2] = {p->x, p->y};
-  for (int k = p->on_grid; k < 2 && inputs[k]; k++) {
-    const double *at = inputs[k] + column;
-    if (!p->on_grid && width % RDC_BLOCK) at = copy_padded(width, at, room + rdc_at(k, p->lanes));
-    tile->banks[RDC_BANK_X + k] = lanes_at(at, 0, p->y_pitch);
+  const double *x = p->spread ? room : p->x + column, *y = p->y ? p->y + column : x;
+  if (!p->spread && width % RDC_BLOCK) {
+    x = copy_padded(width, x, room);
+    y = p->y ? copy_padded(width, y, room + p->lanes) : x;
   }
-  if (!p->on_grid) return;
   int pitch = tile->rows * RDC_BLOCK;
   for (int k = 0; k < p->spread; k++)
     rdc_tile_spread(tile->rows, p->x + rdc_at(k, p->x_pitch) + row, room + rdc_at(k, pitch));
-  tile->banks[RDC_BANK_X] = (struct rdc_tile_bank){{room, RDC_BLOCK, 0}, pitch};
+  tile->banks[RDC_BANK_X] = p->spread ? (rdc_view){room, RDC_BLOCK, 0, pitch} : lanes_at(x, 0, 0);
+  tile->banks[RDC_BANK_Y] = lanes_at(y, 0, p->y_pitch);
 }
 
 /* Where most tiles run to the limit the loop may be endless, and Lua should meet it soon. */
@@ -99,29 +105,48 @@ static bool gives_up(const pass *p, const share *s) {
   return p->watch_nan && s->stalled > TOLERATED_STALLS + s->done / 2;
 }
 
+/* Whether the padding of each row may fall on the start of the next, which the same worker writes
+ * later. Without loops, only the last step touches the output. */
+static bool may_spill(const pass *p, const share *s) {
+  return !p->routine->loops && p->across == 1 && p->stride == p->columns &&
+         p->columns >= RDC_BLOCK && s->next + 1 < s->end;
+}
+
+/* A large grid waits for memory, and can do so while it computes. */
+static void prefetch_next(const pass *p, const double *next) {
+  if (p->across == 1 || p->rows == 1) return;
+  ptrdiff_t left = p->out + rdc_at(p->rows - 1, p->stride) + p->columns - next;
+  for (int k = 0; k < p->lanes && k < left; k += RDC_BLOCK) __builtin_prefetch(next + k, 1);
+}
+
 static void run_tile(const pass *p, share *s, double *scratch) {
-  int row = s->next / p->across * p->tile_rows, column = s->next % p->across * p->lanes;
+  int band = p->across == 1 ? s->next : s->next / p->across;
+  int row = band * p->tile_rows, column = (s->next - band * p->across) * p->lanes;
   int width = rdc_min(p->lanes, p->columns - column), span = padded(width);
   double *out = p->out + rdc_at(row, p->stride) + column;
-  rdc_tile tile = {.rows = rdc_min(p->tile_rows, p->rows - row), .blocks = span / RDC_BLOCK};
+  rdc_tile tile;
+  tile.rows = rdc_min(p->tile_rows, p->rows - row);
+  tile.blocks = span / RDC_BLOCK;
   if (gives_up(p, s)) {
     for (int i = 0; i < tile.rows; i++) rdc_fill(width, NAN, out + rdc_at(i, p->stride));
     s->found_nan = true;
     return;
   }
-  tile.banks[RDC_BANK_DATA] = (struct rdc_tile_bank){{p->data, 0, 0}, RDC_BLOCK};
+  tile.banks[RDC_BANK_DATA] = (rdc_view){p->data, 0, 0, RDC_BLOCK};
   tile.banks[RDC_BANK_TEMPORARY] = lanes_at(scratch + p->lanes, span, p->lanes);
+  bool direct = width == span || may_spill(p, s);
   tile.banks[RDC_BANK_OUTPUT] =
-      width == span ? lanes_at(out, p->stride, p->out_pitch) : lanes_at(scratch, span, 0);
+      direct ? lanes_at(out, p->stride, p->out_pitch) : lanes_at(scratch, span, 0);
   bind_inputs(p, &tile, row, column, width,
               scratch + rdc_at(1 + p->routine->temporaries, p->lanes));
+  prefetch_next(p, out + width);
   int cost = rdc_tile_run(&tile, p->routine);
   s->done++;
   s->stalled += p->routine->loops && cost >= RDC_MAX_LANE_COST;
-  s->work += (double)cost * tile.rows * span / RDC_COST_PER_NS;
+  s->work += NS_PER_COST * cost * tile.rows * span;
   if (p->watch_nan && !s->found_nan)
-    s->found_nan = rdc_tile_has_nan(&tile, tile.banks[RDC_BANK_OUTPUT].first);
-  for (int i = 0; i < tile.rows && width != span; i++)
+    s->found_nan = rdc_tile_has_nan(&tile, tile.banks[RDC_BANK_OUTPUT]);
+  for (int i = 0; i < tile.rows && !direct; i++)
     memcpy(out + rdc_at(i, p->stride), scratch + rdc_at(i, span), (size_t)width * sizeof *out);
 }
 
@@ -135,30 +160,28 @@ static void run_round(void *state, int worker, int begin, int end) {
   }
 }
 
-/* A worker's scratch holds a padded output, the temporaries, and the inputs. Returns the number
- * of tiles. */
-static int shape_tiles(pass *p) {
-  int arrays = 1 + p->routine->temporaries + rdc_max(2, p->spread);
-  p->lanes = p->routine->loops ? LOOP_LANES : MAX_LANES;
-  while (p->lanes > MIN_LANES && p->lanes * (p->routine->temporaries + 1) > TILE_ROOM)
-    p->lanes /= 2;
-  p->room = rdc_at(arrays, p->lanes);
-  p->across = (p->columns + p->lanes - 1) / p->lanes;
-  p->tile_rows = rdc_max(1, p->lanes / padded(p->columns));
-  return (p->rows + p->tile_rows - 1) / p->tile_rows * p->across;
+/* A worker's scratch holds a padded output, the temporaries, and the inputs. */
+static pass plan(const rdc_routine *routine, double *data, int spread, bool watch_nan) {
+  enum { TYPICAL_TURNS = 16, STORE_COST = 4 };
+  pass p = {routine,      spread,   watch_nan, routine->loops ? LOOP_LANES : MAX_LANES,
+            .data = data, .rows = 1};
+  while (p.lanes > MIN_LANES && p.lanes * (routine->temporaries + 1) > TILE_ROOM) p.lanes /= 2;
+  p.room = rdc_at(1 + routine->temporaries + rdc_max(2, spread), p.lanes);
+  p.work =
+      NS_PER_COST * (STORE_COST + (double)routine->cost * (routine->loops ? TYPICAL_TURNS : 1));
+  return p;
 }
 
 static rdc_status run_pass(rdc_context *cx, rdc_machine *m, pass *p) {
-  enum { TYPICAL_TURNS = 16, STORE_COST = 4 };
-  int tiles = shape_tiles(p);
-  double cost = STORE_COST + (double)p->routine->cost * (p->routine->loops ? TYPICAL_TURNS : 1);
-  int workers = rdc_min(tiles, rdc_workers(cx, cost * p->rows * p->columns / RDC_COST_PER_NS));
+  p->across = p->columns <= p->lanes ? 1 : (p->columns + p->lanes - 1) / p->lanes;
+  p->tile_rows = p->rows == 1 ? 1 : rdc_max(1, p->lanes / padded(p->columns));
+  int tiles = p->across * (p->rows == 1 ? 1 : (p->rows + p->tile_rows - 1) / p->tile_rows);
+  int workers = tiles == 1 ? 1 : rdc_min(tiles, rdc_workers(cx, p->work * p->rows * p->columns));
   RDC_TRY(reserve(cx, &m->scratch, (size_t)workers * p->room));
   share shares[RDC_MAX_THREADS];
-  for (int w = 0; w < workers; w++)
-    shares[w] = (share){.next = (int)((long long)tiles * w / workers),
-                        .end = (int)((long long)tiles * (w + 1) / workers)};
-  p->data = m->program.data;
+  for (int w = 0, next = 0; w < workers; next = shares[w++].end)
+    shares[w] = (share){.next = next,
+                        .end = w + 1 == workers ? tiles : next + (tiles - next) / (workers - w)};
   p->scratch = m->scratch.at;
   p->shares = shares;
   rdc_status status = RDC_OK;
@@ -181,65 +204,39 @@ rdc_status rdc_machine_points(rdc_context *cx, rdc_machine *machine, int count, 
                               const double *y, double *values) {
   machine->found_nan = false;
   if (count == 0) return RDC_OK;
-  pass p = {.routine = &machine->program.points,
-            .x = x,
-            .y = y,
-            .out = values,
-            .rows = 1,
-            .columns = count,
-            .watch_nan = machine->program.nan_in_doubt};
-  return run_pass(cx, machine, &p);
+  pass *p = &machine->points;
+  p->x = x, p->y = y, p->out = values, p->columns = count;
+  return run_pass(cx, machine, p);
 }
 
-/* Runs the routine for x (0) or y (1), unless its outputs for these points are still there. */
-static rdc_status prepare_side(rdc_context *cx, rdc_machine *m, int which, int count,
+/* Runs the routine of a side, unless its outputs for these points are still there. */
+static rdc_status prepare_side(rdc_context *cx, rdc_machine *m, side *s, int count,
                                const double *points) {
-  side *s = &m->sides[which];
-  const rdc_routine *routine = &m->program.sides[which];
-  if (s->count == count && memcmp(s->values.at, points, (size_t)count * sizeof *points) == 0)
+  if (s->count == count && memcmp(s->outputs.at, points, (size_t)count * sizeof *points) == 0)
     return RDC_OK;
-  int pitch = padded(count);
+  pass *p = &s->pass;
   s->count = 0;
-  RDC_TRY(reserve(cx, &s->values, rdc_at(1 + routine->outputs, pitch)));
-  const double *input = copy_padded(count, points, s->values.at);
-  pass p = {.routine = routine,
-            .x = input,
-            .y = input,
-            .out = s->values.at + pitch,
-            .rows = 1,
-            .columns = pitch,
-            .out_pitch = pitch};
-  RDC_TRY(run_pass(cx, m, &p));
+  p->columns = p->out_pitch = padded(count);
+  RDC_TRY(reserve(cx, &s->outputs, rdc_at(p->routine->outputs, p->columns)));
+  p->x = p->out = copy_padded(count, points, s->outputs.at);
+  if (p->routine->count > 0) RDC_TRY(run_pass(cx, m, p));
   s->count = count;
   return RDC_OK;
 }
 
 static rdc_status run_panel(rdc_context *cx, rdc_machine *m, rdc_grid panel, int stride,
                             double *values) {
-  RDC_TRY(prepare_side(cx, m, 0, panel.rows, panel.x));
-  RDC_TRY(prepare_side(cx, m, 1, panel.columns, panel.y));
-  pass p = {.routine = &m->program.grid,
-            .x = m->sides[0].values.at + padded(panel.rows),
-            .y = m->sides[1].values.at + padded(panel.columns),
-            .out = values,
-            .rows = panel.rows,
-            .columns = panel.columns,
-            .stride = stride,
-            .x_pitch = padded(panel.rows),
-            .y_pitch = padded(panel.columns),
-            .spread = m->program.sides[0].outputs,
-            .on_grid = true,
-            .watch_nan = m->program.nan_in_doubt};
-  return run_pass(cx, m, &p);
-}
-
-static int panel_side(const rdc_routine *routine) {
-  return rdc_max(1, SIDE_ROOM / MIN_LANES / (1 + routine->outputs)) * MIN_LANES;
+  RDC_TRY(prepare_side(cx, m, &m->sides[0], panel.rows, panel.x));
+  RDC_TRY(prepare_side(cx, m, &m->sides[1], panel.columns, panel.y));
+  pass *p = &m->grid;
+  p->x = m->sides[0].outputs.at, p->x_pitch = padded(panel.rows), p->rows = panel.rows;
+  p->y = m->sides[1].outputs.at, p->y_pitch = padded(panel.columns), p->columns = panel.columns;
+  p->out = values, p->stride = stride;
+  return run_pass(cx, m, p);
 }
 
 rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid, double *values) {
-  int height = panel_side(&machine->program.sides[0]);
-  int width = panel_side(&machine->program.sides[1]);
+  int height = machine->sides[0].most, width = machine->sides[1].most;
   machine->found_nan = false;
   for (int j = 0; j < grid.columns; j += width)
     for (int i = 0; i < grid.rows; i += height) {
@@ -253,7 +250,17 @@ rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid
 bool rdc_machine_may_hand_back(const rdc_machine *machine) { return machine->found_nan; }
 
 rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine) {
-  *machine = rdc_keep(cx, RDC_NEW(cx, rdc_machine, 1));
-  if (*machine) (*machine)->program = *program;
-  return cx->status;
+  rdc_machine *m = rdc_keep(cx, RDC_NEW(cx, rdc_machine, 1));
+  if (!m) return cx->status;
+  m->program = *program;
+  const rdc_program *own = &m->program;
+  m->points = plan(&own->points, own->data, 0, own->nan_in_doubt);
+  m->grid = plan(&own->grid, own->data, own->sides[0].outputs, own->nan_in_doubt);
+  for (int k = 0; k < 2; k++) {
+    int outputs = rdc_max(1, own->sides[k].outputs);
+    m->sides[k].pass = plan(&own->sides[k], own->data, 0, false);
+    m->sides[k].most = rdc_max(1, SIDE_ROOM / MIN_LANES / outputs) * MIN_LANES;
+  }
+  *machine = m;
+  return RDC_OK;
 }

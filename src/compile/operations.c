@@ -37,23 +37,25 @@ static inline double sinc(double a) {
   return sin(apart) / apart;
 }
 
-#define DEFINE_LOOP(name, cost, value)                                                 \
-  RDC_VECTORISED static void run_##name(int rows, int blocks, const rdc_view *views) { \
-    const rdc_view to = views[0], p = views[1], q = views[2], r = views[3];            \
-    for (ptrdiff_t i = 0; i < rows; i++) {                                             \
-      double *out = to.at + i * to.row;                                                \
-      const double *first = p.at + i * p.row, *second = q.at + i * q.row,              \
-                   *third = r.at + i * r.row;                                          \
-      for (int j = 0; j < blocks; j++) {                                               \
-        RDC_SIMD                                                                       \
-        for (int k = 0; k < RDC_BLOCK; k++) {                                          \
-          double a = first[k], b = second[k], c = third[k];                            \
-          (void)b, (void)c;                                                            \
-          out[k] = (value);                                                            \
-        }                                                                              \
-        out += RDC_BLOCK, first += p.block, second += q.block, third += r.block;       \
-      }                                                                                \
-    }                                                                                  \
+#define DEFINE_LOOP(name, cost, value)                                                    \
+  RDC_VECTORISED static void run_##name(int rows, int blocks, const rdc_view *banks,      \
+                                        const rdc_place *places) {                        \
+    const rdc_view to = rdc_view_of(banks, places[0]), p = rdc_view_of(banks, places[1]), \
+                   q = rdc_view_of(banks, places[2]), r = rdc_view_of(banks, places[3]);  \
+    for (ptrdiff_t i = 0; i < rows; i++) {                                                \
+      double *out = to.at + i * to.row;                                                   \
+      const double *first = p.at + i * p.row, *second = q.at + i * q.row,                 \
+                   *third = r.at + i * r.row;                                             \
+      for (int j = 0; j < blocks; j++) {                                                  \
+        RDC_SIMD                                                                          \
+        for (int k = 0; k < RDC_BLOCK; k++) {                                             \
+          double a = first[k], b = second[k], c = third[k];                               \
+          (void)b, (void)c;                                                               \
+          out[k] = (value);                                                               \
+        }                                                                                 \
+        out += RDC_BLOCK, first += p.block, second += q.block, third += r.block;          \
+      }                                                                                   \
+    }                                                                                     \
   }
 
 #define DEFINE_FUNCTION(name, cost, value, lua_name, arity)            \
@@ -66,6 +68,7 @@ static inline double sinc(double a) {
   }
 
 RDC_CORE_OPERATIONS(DEFINE_LOOP)
+RDC_FUSED_OPERATIONS(DEFINE_LOOP)
 RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
 
 #define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, NULL, 0, NULL},
@@ -77,7 +80,7 @@ const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_CARRY] = {.run = run_COPY, .cost = RDC_CHEAP},
     [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
     [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
-    RDC_CORE_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
+    RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
 
 void rdc_push_math(lua_State *L) {
   lua_newtable(L);

@@ -53,6 +53,23 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(ACOS, RDC_LIBRARY, acos(a))                              \
   ROW(ATAN2, RDC_LIBRARY, atan2(a, b))
 
+/* Two of the four operations from ADD to DIVIDE in one pass over the lanes, each rounded as it
+ * would be alone. The first is on a and b. The second takes that on its left or, for the last two
+ * of each RDC_FUSED_FORMS, on its right. */
+enum { RDC_FUSED_FORMS = 6 };
+#define RDC_FUSED_WITH(ROW, name, cost, first)       \
+  ROW(name##_ADD, cost, (first) + c)                 \
+  ROW(name##_SUBTRACT, cost, (first)-c)              \
+  ROW(name##_MULTIPLY, cost, (first)*c)              \
+  ROW(name##_DIVIDE, (cost) + RDC_SLOW, (first) / c) \
+  ROW(name##_SUBTRACT_FROM, cost, c - (first))       \
+  ROW(name##_DIVIDE_INTO, (cost) + RDC_SLOW, c / (first))
+#define RDC_FUSED_OPERATIONS(ROW)                   \
+  RDC_FUSED_WITH(ROW, ADD, RDC_CHEAP, a + b)        \
+  RDC_FUSED_WITH(ROW, SUBTRACT, RDC_CHEAP, a - b)   \
+  RDC_FUSED_WITH(ROW, MULTIPLY, RDC_CHEAP, (a * b)) \
+  RDC_FUSED_WITH(ROW, DIVIDE, RDC_SLOW, a / b)
+
 /* rdc.math. A row goes on to give the function's name in Lua and its number of arguments. */
 #define RDC_MATH_OPERATIONS(ROW)                     \
   ROW(SINH, RDC_LIBRARY, sinh(a), "sinh", 1)         \
@@ -81,18 +98,31 @@ typedef enum {
   RDC_OP_LOOP,     /* the start of its body */
   RDC_OP_UPDATE,   /* sets the CARRY c to b where a */
   RDC_OP_REPEAT,   /* goes back to the LOOP b if a holds in any lane */
-  RDC_CORE_OPERATIONS(RDC_ENUMERATE) RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_OP_COUNT
+  RDC_CORE_OPERATIONS(RDC_ENUMERATE) RDC_FUSED_OPERATIONS(RDC_ENUMERATE)
+      RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_OP_COUNT
 } rdc_op;
 
 /* Block j of row i starts at at[i * row + j * block]. A step of 0 repeats a row or a block. */
 typedef struct {
   double *at;
-  int row, block;
+  ptrdiff_t row, block;
+  ptrdiff_t pitch; /* in a bank: from one of its arrays to the next */
 } rdc_view;
 
+/* An array of lanes. */
 typedef struct {
-  /* The views are of the result, which may be one of the operands, and of a, b and c. */
-  void (*run)(int rows, int blocks, const rdc_view *views);
+  int bank, index;
+} rdc_place;
+
+static inline rdc_view rdc_view_of(const rdc_view *banks, rdc_place place) {
+  rdc_view view = banks[place.bank];
+  view.at += place.index * view.pitch;
+  return view;
+}
+
+typedef struct {
+  /* The places are of the result, which may be one of the operands, and of a, b and c. */
+  void (*run)(int rows, int blocks, const rdc_view *banks, const rdc_place *places);
   int cost;
   const char *name; /* this and the rest for rdc.math only */
   int arity;

@@ -6,6 +6,7 @@ enum { WHOLE = 0, NONE = -1 }; /* WHOLE is the section that holds the other thre
 
 typedef struct {
   bool live;
+  int uses;
   int handed_on; /* its index among the outputs of its side, or NONE */
   rdc_place place;
   int step, last_use; /* in the routine at hand; step is NONE for a node from outside it */
@@ -41,6 +42,32 @@ static void mark_live(builder *b) {
   }
 }
 
+static bool is_fusible(rdc_op op) { return op >= RDC_OP_ADD && op <= RDC_OP_DIVIDE; }
+
+/* Takes an operand into the node, if nothing else uses it and it would not be hoisted. */
+static void fuse(builder *b, rdc_node *node) {
+  for (int k = 0; k < 2 && is_fusible(node->op); k++) {
+    note *own = &b->notes[node->operands[k]];
+    rdc_node first = b->g->nodes[node->operands[k]];
+    if (!is_fusible(first.op) || own->uses > 1 || first.depends != node->depends) continue;
+    int form = (int)node->op - RDC_OP_ADD;
+    if (k == 1 && node->op == RDC_OP_SUBTRACT) form = RDC_OP_ADD_SUBTRACT_FROM - RDC_OP_ADD_ADD;
+    if (k == 1 && node->op == RDC_OP_DIVIDE) form = RDC_OP_ADD_DIVIDE_INTO - RDC_OP_ADD_ADD;
+    first.op = RDC_OP_ADD_ADD + (first.op - RDC_OP_ADD) * RDC_FUSED_FORMS + form;
+    first.operands[2] = node->operands[1 - k];
+    *node = first;
+    own->live = false;
+  }
+}
+
+static void fuse_pairs(builder *b) {
+  b->notes[b->result].uses++;
+  for (int n = 0; n < b->g->count; n++)
+    for (int k = 0; k < 3 && b->notes[n].live; k++) b->notes[b->g->nodes[n].operands[k]].uses++;
+  for (int n = b->g->count - 1; n >= 0; n--)
+    if (b->notes[n].live) fuse(b, &b->g->nodes[n]);
+}
+
 static void place_data(builder *b) {
   rdc_graph *g = b->g;
   for (int n = 0; n < g->count; n++) {
@@ -61,6 +88,8 @@ static void hand_on(builder *b, rdc_program *program, int n) {
 }
 
 static void find_side_outputs(builder *b, rdc_program *program) {
+  hand_on(b, program, RDC_NODE_X);
+  hand_on(b, program, RDC_NODE_Y);
   hand_on(b, program, b->result);
   for (int n = 0; n < b->g->count; n++)
     if (b->notes[n].live && b->g->nodes[n].depends == RDC_ON_BOTH)
@@ -130,6 +159,9 @@ static rdc_place place_result(builder *b, rdc_routine *routine, int section, int
 }
 
 static void add_step(rdc_routine *routine, rdc_step step) {
+  step.flat = true;
+  for (int k = 0; k < 4; k++)
+    step.flat &= step.places[k].bank == RDC_BANK_DATA || step.places[k].bank == RDC_BANK_TEMPORARY;
   routine->steps[routine->count++] = step;
   routine->cost += rdc_operations[step.op].cost;
   routine->loops |= step.op == RDC_OP_REPEAT;
@@ -152,11 +184,10 @@ static void build_routine(builder *b, int section, rdc_routine *routine) {
   routine->steps = rdc_keep(b->g->cx, RDC_NEW(b->g->cx, rdc_step, b->count + 1));
   if (!routine->steps) return;
   for (int s = 0; s < b->count; s++) add_member(b, routine, section, s);
-  /* One output at most is not computed here: the result, or the input of a side. */
-  int n = section == RDC_ON_X ? RDC_NODE_X : section == RDC_ON_Y ? RDC_NODE_Y : b->result;
-  rdc_place output = {RDC_BANK_OUTPUT, output_index(b, section, n)};
-  if (output.index != NONE && b->notes[n].step == NONE)
-    add_step(routine, (rdc_step){.op = RDC_OP_COPY, .places = {output, b->notes[n].place}});
+  rdc_place output = {RDC_BANK_OUTPUT, 0};
+  const note *result = &b->notes[b->result];
+  if ((section == WHOLE || section == RDC_ON_BOTH) && result->step == NONE)
+    add_step(routine, (rdc_step){.op = RDC_OP_COPY, .places = {output, result->place}});
 }
 
 /* A library function that rounds otherwise than Lua's may take a square root below zero. */
@@ -175,9 +206,10 @@ rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *p
                .spare = RDC_NEW(cx, int, g->count)};
   RDC_TRY(cx->status);
   mark_live(&b);
+  fuse_pairs(&b);
   place_data(&b);
   RDC_TRY(cx->status);
-  *program = (rdc_program){.points.outputs = 1, .grid.outputs = 1};
+  *program = (rdc_program){.data = NULL};
   build_routine(&b, WHOLE, &program->points);
   if (arity == 2) {
     find_side_outputs(&b, program);

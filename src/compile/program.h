@@ -6,30 +6,27 @@
 #include "compile/compile.h"
 #include "compile/graph.h"
 
-typedef enum {
+enum {
   RDC_BANK_DATA,      /* constants, a block each, and arrays */
   RDC_BANK_X,         /* x, or on a grid the outputs of the routine for x */
   RDC_BANK_Y,         /* likewise */
   RDC_BANK_TEMPORARY, /* reused as values die */
   RDC_BANK_OUTPUT,
   RDC_BANKS
-} rdc_bank;
-
-typedef struct {
-  rdc_bank bank;
-  int index;
-} rdc_place;
+};
 
 typedef struct {
   rdc_op op;
   int target;          /* the step to which RDC_OP_REPEAT goes back */
+  bool flat;           /* all its places are such that the rows of a tile can be taken as one */
   rdc_place places[4]; /* the result and the operands */
 } rdc_step;
 
 typedef struct {
   rdc_step *steps;
-  int count, temporaries, outputs;
-  int cost; /* of a lane, with one turn of each loop */
+  int count, temporaries;
+  int outputs; /* of a side, whose output 0 is its input and is not written */
+  int cost;    /* of a lane, with one turn of each loop */
   bool loops;
 } rdc_routine;
 

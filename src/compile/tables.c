@@ -212,21 +212,33 @@ static rdc_value get_varying(rdc_tracer *t, rdc_value table, rdc_value key) {
   }
 }
 
-rdc_value rdc_table_get(rdc_tracer *t, rdc_value table, rdc_value key) {
+rdc_value rdc_table_get_raw(rdc_tracer *t, rdc_value table, rdc_value key) {
   key = as_key(t, key);
   if (table.kind == RDC_TABLE) return get_local(t, table.table, key);
+  return key.kind == RDC_NUMBER ? get_varying(t, table, key) : get_known(t, table, key);
+}
+
+bool rdc_table_find(rdc_tracer *t, rdc_value *table, rdc_value key, rdc_value *found) {
   for (int link = 0; link < MAX_INDEX_CHAIN; link++) {
-    bool is_table = rdc_value_type(t, table) == LUA_TTABLE;
-    rdc_value v = rdc_nil();
-    if (is_table) v = (key.kind == RDC_NUMBER ? get_varying : get_known)(t, table, key);
-    if (v.kind != RDC_NIL && v.kind != RDC_CHOICE) return v;
-    table = rdc_table_metafield(t, table, "__index");
-    if (table.kind == RDC_NIL) return is_table ? v : rdc_trace_raise(t);
-    v = rdc_value_settle(t, v);
-    if (v.kind != RDC_NIL) return v;
-    if (rdc_value_type(t, table) != LUA_TTABLE) break;
+    bool is_table = rdc_value_type(t, *table) == LUA_TTABLE;
+    *found = is_table ? rdc_table_get_raw(t, *table, key) : rdc_nil();
+    if (found->kind != RDC_NIL && found->kind != RDC_CHOICE) return true;
+    rdc_value handler = rdc_table_metafield(t, *table, "__index");
+    if (handler.kind == RDC_NIL && !is_table) rdc_trace_raise(t);
+    if (handler.kind == RDC_NIL) return true;
+    *found = rdc_value_settle(t, *found);
+    if (found->kind != RDC_NIL) return true;
+    *found = handler;
+    if (rdc_value_type(t, handler) == LUA_TFUNCTION) return false;
+    *table = handler;
   }
-  rdc_trace_refuse(t, "uses the metamethod __index");
+  rdc_trace_refuse(t, "goes through over %d __index tables", MAX_INDEX_CHAIN);
+}
+
+rdc_value rdc_table_get(rdc_tracer *t, rdc_value table, rdc_value key) {
+  rdc_value v;
+  if (!rdc_table_find(t, &table, key, &v)) rdc_trace_refuse(t, "uses the metamethod __index");
+  return v;
 }
 
 static rdc_value local_length(rdc_tracer *t, const local_table *table) {

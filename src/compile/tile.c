@@ -1,22 +1,37 @@
 #include "compile/tile.h"
 
+#include <stdint.h>
+
 #include "base/simd.h"
 
-/* The sum of the magnitudes, which is 0 only if all lanes are and NaN only if one is. */
-RDC_VECTORISED static double magnitude(int rows, int blocks, rdc_view view) {
-  double sum = 0;
+static inline int64_t bits_of(double value) {
+  union {
+    double value;
+    int64_t bits;
+  } both = {value};
+  return both.bits;
+}
+
+/* The largest of the lanes' bits without the sign, which order as the magnitudes do with NaN above
+ * them all. Unlike a sum, this is no chain of slow additions. */
+RDC_VECTORISED static int64_t largest_bits(int rows, int blocks, rdc_view view) {
+  int64_t largest = 0;
   int width = view.block ? blocks * RDC_BLOCK : RDC_BLOCK;
   if (view.row == width) width *= rows, rows = 1;
   for (ptrdiff_t i = 0; i < rows; i++) {
     const double *row = view.at + i * view.row;
-#pragma omp simd reduction(+ : sum)
-    for (int j = 0; j < width; j++) sum += fabs(row[j]);
+#pragma omp simd reduction(max : largest)
+    for (int j = 0; j < width; j++) {
+      int64_t bits = bits_of(row[j]) & INT64_MAX;
+      largest = bits > largest ? bits : largest;
+    }
   }
-  return sum;
+  return largest;
 }
 
 bool rdc_tile_has_nan(const rdc_tile *tile, rdc_view view) {
-  return isnan(magnitude(tile->rows, tile->blocks, view));
+  const int64_t infinity = (int64_t)0x7ff << 52;
+  return largest_bits(tile->rows, tile->blocks, view) > infinity;
 }
 
 RDC_VECTORISED void rdc_tile_spread(int count, const double *values, double *blocks) {
@@ -27,36 +42,17 @@ RDC_VECTORISED void rdc_tile_spread(int count, const double *values, double *blo
   }
 }
 
-static rdc_view view_of(const rdc_tile *tile, rdc_place place) {
-  rdc_view view = tile->banks[place.bank].first;
-  view.at += place.index * tile->banks[place.bank].pitch;
-  return view;
-}
-
-/* Whether the rows of a view follow one another, or are all one block. */
-static bool is_flat(rdc_view view, int blocks) { return view.row == view.block * blocks; }
-
-static void run_step(const rdc_tile *tile, const rdc_step *step) {
-  rdc_view views[4];
-  bool flat = true;
-  for (int k = 0; k < 4; k++) {
-    views[k] = view_of(tile, step->places[k]);
-    flat &= is_flat(views[k], tile->blocks);
-  }
-  rdc_operations[step->op].run(flat ? 1 : tile->rows, tile->blocks * (flat ? tile->rows : 1),
-                               views);
-}
-
 int rdc_tile_run(const rdc_tile *tile, const rdc_routine *routine) {
-  int cost = 0;
-  for (int s = 0; s < routine->count; s++) {
-    const rdc_step *step = &routine->steps[s];
-    cost += rdc_operations[step->op].cost;
-    if (rdc_operations[step->op].run)
-      run_step(tile, step);
+  int cost = 0, rows = tile->rows, blocks = tile->blocks;
+  for (const rdc_step *step = routine->steps, *end = step + routine->count; step < end; step++) {
+    const rdc_operation *op = &rdc_operations[step->op];
+    cost += op->cost;
+    if (op->run)
+      op->run(step->flat ? 1 : rows, step->flat ? rows * blocks : blocks, tile->banks,
+              step->places);
     else if (step->op == RDC_OP_REPEAT && cost < RDC_MAX_LANE_COST &&
-             magnitude(tile->rows, tile->blocks, view_of(tile, step->places[1])) != 0)
-      s = step->target;
+             largest_bits(rows, blocks, rdc_view_of(tile->banks, step->places[1])) != 0)
+      step = routine->steps + step->target;
   }
   return cost;
 }

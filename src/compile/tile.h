@@ -9,10 +9,7 @@ enum { RDC_MAX_LANE_COST = 1 << 21 };
 
 typedef struct {
   int rows, blocks;
-  struct rdc_tile_bank {
-    rdc_view first;
-    ptrdiff_t pitch; /* from one place to the next */
-  } banks[RDC_BANKS];
+  rdc_view banks[RDC_BANKS];
 } rdc_tile;
 
 /* Returns the cost of a lane. */

@@ -28,6 +28,12 @@ void rdc_trace_refuse(rdc_tracer *t, const char *format, ...) {
   rdc_trace_retreat(t);
 }
 
+void rdc_trace_blame_loop(rdc_tracer *t) {
+  if (!t->obstacle) return;
+  snprintf(t->cause, sizeof t->cause, "%s", t->obstacle);
+  rdc_trace_retreat(t);
+}
+
 void *rdc_trace_alloc(rdc_tracer *t, size_t size) {
   void *memory = rdc_alloc(t->cx, 1, size);
   if (!memory) rdc_trace_retreat(t);
@@ -38,11 +44,12 @@ void rdc_trace_spend(rdc_tracer *t, int steps) {
   if (!lua_checkstack(t->L, RDC_MAX_VALUES + LUA_MINSTACK))
     rdc_fail(t->cx, RDC_NO_MEMORY, "not enough memory");
   if (t->cx->status != RDC_OK) rdc_trace_retreat(t);
+  t->steps += steps;
+  if (!t->graph.full && t->steps <= RDC_MAX_STEPS && lua_gettop(t->L) <= MAX_ANCHORS) return;
+  rdc_trace_blame_loop(t);
   if (t->graph.full)
     rdc_trace_refuse(t, "is too large to compile (the limit is %d operations)", RDC_MAX_NODES);
-  t->steps += steps;
-  if (t->steps > RDC_MAX_STEPS || lua_gettop(t->L) > MAX_ANCHORS)
-    rdc_trace_refuse(t, "runs too long to compile (the limit is %d steps)", RDC_MAX_STEPS);
+  rdc_trace_refuse(t, "runs too long to compile (the limit is %d steps)", RDC_MAX_STEPS);
 }
 
 void rdc_trace_descend(rdc_tracer *t) {

@@ -131,6 +131,7 @@ typedef struct {
   rdc_value values[RDC_MAX_VALUES]; /* the arguments of a call, and the results of a builtin */
   jmp_buf *retreat;
   char cause[RDC_CAUSE_SIZE];
+  const char *obstacle; /* why the loop being unrolled could not be masked, or NULL */
   rdc_graph graph;
 } rdc_tracer;
 
@@ -160,6 +161,7 @@ static inline bool rdc_is_string(rdc_value v) {
 _Noreturn void rdc_trace_refuse(rdc_tracer *t, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 _Noreturn void rdc_trace_retreat(rdc_tracer *t); /* with the cause or the failure that stands */
+void rdc_trace_blame_loop(rdc_tracer *t);        /* refuses with the obstacle, if there is one */
 void *rdc_trace_alloc(rdc_tracer *t, size_t size);
 void rdc_trace_spend(rdc_tracer *t, int steps); /* also checks the graph and the Lua stack */
 void rdc_trace_descend(rdc_tracer *t);          /* undone by t->depth-- */
@@ -200,6 +202,10 @@ int rdc_number_compare(rdc_tracer *t, int lua_op, rdc_value a, rdc_value b);
 /* tables.c */
 
 rdc_value rdc_table_new(rdc_tracer *t);
+rdc_value rdc_table_get_raw(rdc_tracer *t, rdc_value table, rdc_value key);
+/* Follows __index tables. Returns false at an __index function, which is then *found, and is to be
+ * called with *table and the key. rdc_table_get refuses there. */
+bool rdc_table_find(rdc_tracer *t, rdc_value *table, rdc_value key, rdc_value *found);
 rdc_value rdc_table_get(rdc_tracer *t, rdc_value table, rdc_value key);
 void rdc_table_set(rdc_tracer *t, rdc_value table, rdc_value key, rdc_value v);
 rdc_value rdc_table_length(rdc_tracer *t, rdc_value table);
@@ -227,6 +233,8 @@ void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i);
 void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i);
 /* Calls register `function` with the `count` after it. `wanted` may be LUA_MULTRET. */
 void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted);
+/* Likewise for a function whose arguments are in t->values. */
+void rdc_trace_apply(rdc_tracer *t, rdc_value function, int count, int to, int wanted);
 void rdc_trace_deliver(rdc_tracer *t, const rdc_value *values, int count, int to, int wanted);
 void rdc_trace_closure(rdc_tracer *t, const rdc_instruction *i);
 int rdc_trace_builtin(rdc_tracer *t, rdc_value function, int count); /* on t->values */
