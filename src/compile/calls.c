@@ -7,6 +7,8 @@
 /* The calls of one function to itself that are followed, where x or y decides whether it recurs. */
 enum { MAX_RECURSION = 4 };
 
+enum { SMALL_DUMP = 512 }; /* bytes */
+
 typedef struct {
   rdc_context *cx;
   char *bytes;
@@ -16,7 +18,7 @@ typedef struct {
 static int write_dump(lua_State *L, const void *piece, size_t size, void *state) {
   dump *d = state;
   (void)L;
-  char *bytes = rdc_grow(d->cx, d->bytes, &d->capacity, d->size + size + LUAL_BUFFERSIZE / 2, 1);
+  char *bytes = rdc_grow(d->cx, d->bytes, &d->capacity, d->size + size + SMALL_DUMP, 1);
   if (!bytes) return 1;
   d->bytes = bytes;
   memcpy(bytes + d->size, piece, size);

@@ -12,6 +12,7 @@ enum {
   TILE_ROOM = 1 << 12,  /* doubles, for all the values of a tile */
   SIDE_ROOM = 1 << 17,  /* doubles, for the outputs of a side */
   TOLERATED_STALLS = 4, /* tiles cut short before a worker may leave the rest to Lua */
+  TILES_PER_STALL = 64, /* that Lua computes in about the time that one stall wastes */
 };
 
 static const double NS_PER_COST = 1.0 / RDC_COST_PER_NS;
@@ -100,9 +101,9 @@ static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int 
   tile->banks[RDC_BANK_Y] = lanes_at(y, 0, p->y_pitch);
 }
 
-/* Where most tiles run to the limit the loop may be endless, and Lua should meet it soon. */
+/* Where many tiles run to the limit the loop may be endless, and Lua should meet it soon. */
 static bool gives_up(const pass *p, const share *s) {
-  return p->watch_nan && s->stalled > TOLERATED_STALLS + s->done / 2;
+  return p->watch_nan && s->stalled > TOLERATED_STALLS + s->done / TILES_PER_STALL;
 }
 
 /* Whether the padding of each row may fall on the start of the next, which the same worker writes

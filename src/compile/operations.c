@@ -71,9 +71,9 @@ RDC_CORE_OPERATIONS(DEFINE_LOOP)
 RDC_FUSED_OPERATIONS(DEFINE_LOOP)
 RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
 
-#define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, NULL, 0, NULL},
+#define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, 0, NULL, NULL},
 #define MATH_ROW(name, cost, value, lua_name, arity) \
-  [RDC_OP_##name] = {run_##name, cost, lua_name, arity, call_##name},
+  [RDC_OP_##name] = {run_##name, cost, arity, lua_name, call_##name},
 
 const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_BRANCH] = {.run = run_SELECT, .cost = RDC_CHEAP},

@@ -124,8 +124,8 @@ typedef struct {
   /* The places are of the result, which may be one of the operands, and of a, b and c. */
   void (*run)(int rows, int blocks, const rdc_view *banks, const rdc_place *places);
   int cost;
-  const char *name; /* this and the rest for rdc.math only */
-  int arity;
+  int arity; /* this and the rest for rdc.math only */
+  const char *name;
   lua_CFunction function;
 } rdc_operation;
 
