@@ -1,4 +1,6 @@
 /* The numeric `for`. Its three hidden registers hold the index, the limit and the step. */
+#include <math.h>
+
 #include "compile/tracer.h"
 
 enum { INDEX, LIMIT, STEP, VARIABLE };
@@ -55,6 +57,15 @@ void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i) {
   rdc_path_set(t, i->a + VARIABLE, control[INDEX]);
 }
 
+/* An index that has not passed the limit is no larger than the last one or the limit. */
+static rdc_value advance(rdc_tracer *t, rdc_value index, rdc_value limit, rdc_value step) {
+  if (index.kind != RDC_NUMBER || integer_lanes(limit) != RDC_ALWAYS)
+    return rdc_number_arith(t, LUA_OPADD, index, step);
+  int node = rdc_number_arith(t, LUA_OPADD, rdc_number_float(index), step).node;
+  return rdc_number_checked(t, node, index.whole,
+                            fmax(index.bound, rdc_number_lanes(t, limit).bound));
+}
+
 void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i) {
   rdc_value control[3];
   for (int k = INDEX; k <= STEP; k++)
@@ -68,7 +79,7 @@ void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i) {
     if (!rdc_number_fits(limit)) limit = rdc_number_float(limit);
   }
   if (!rdc_path_decide(t, in_order(t, LUA_OPLE, next, limit, step))) return;
-  next = rdc_number_arith(t, LUA_OPADD, index, step);
+  if (next.kind != RDC_INTEGER) next = advance(t, index, limit, step);
   rdc_path_set(t, i->a + INDEX, next);
   rdc_path_set(t, i->a + VARIABLE, next);
   t->path->pc = i->target;

@@ -24,10 +24,8 @@ rdc_value rdc_number_lanes(rdc_tracer *t, rdc_value v) {
 }
 
 rdc_value rdc_number_checked(rdc_tracer *t, int node, int whole, double bound) {
-  rdc_graph *g = &t->graph;
   if (whole == RDC_NEVER) return rdc_float_node(node);
-  if (bound > RDC_MAX_WHOLE)
-    rdc_trace_require(t, rdc_mask_if(g, whole, rdc_graph_unary(g, RDC_OP_FITS, node), RDC_ALWAYS));
+  if (bound > RDC_MAX_WHOLE) rdc_trace_escape_overflow(t, node, whole);
   return (rdc_value){
       .kind = RDC_NUMBER, .node = node, .whole = whole, .bound = fmin(bound, RDC_MAX_WHOLE)};
 }

@@ -16,41 +16,41 @@ enum { RDC_BLOCK = 8 };
 enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST_PER_NS = 20 };
 
 /* A row is the name, the cost and the value in terms of the operands a, b and c. */
-#define RDC_CORE_OPERATIONS(ROW)                               \
-  ROW(COPY, RDC_CHEAP, a)                                      \
-  ROW(SELECT, RDC_CHEAP, a != 0 ? b : c)                       \
-  ROW(LESS, RDC_CHEAP, a < b ? 1.0 : 0.0)                      \
-  ROW(AT_MOST, RDC_CHEAP, a <= b ? 1.0 : 0.0)                  \
-  ROW(EQUAL, RDC_CHEAP, a == b ? 1.0 : 0.0)                    \
-  ROW(FITS, RDC_CHEAP, fabs(a) <= RDC_MAX_WHOLE ? 1.0 : 0.0)   \
-  ROW(ADD, RDC_CHEAP, a + b)                                   \
-  ROW(SUBTRACT, RDC_CHEAP, a - b)                              \
-  ROW(MULTIPLY, RDC_CHEAP, (a * b))                            \
-  ROW(DIVIDE, RDC_SLOW, a / b)                                 \
-  ROW(NEGATE, RDC_CHEAP, -a)                                   \
-  ROW(ABS, RDC_CHEAP, fabs(a))                                 \
-  ROW(COPYSIGN, RDC_CHEAP, copysign(a, b))                     \
-  ROW(FLOOR, RDC_CHEAP, floor(a))                              \
-  ROW(CEIL, RDC_CHEAP, ceil(a))                                \
-  ROW(SQRT, RDC_SLOW, sqrt(a))                                 \
-  ROW(HALF_POWER, RDC_SLOW, sqrt(a == -INFINITY ? -a : a + 0)) \
-  ROW(FMOD, RDC_SCALAR, fmod(a, b))                            \
-  ROW(MODULO, RDC_SCALAR, modulo(a, b))                        \
-  ROW(BIT_AND, RDC_LIBRARY, (double)(bits(a) & bits(b)))       \
-  ROW(BIT_OR, RDC_LIBRARY, (double)(bits(a) | bits(b)))        \
-  ROW(BIT_XOR, RDC_LIBRARY, (double)(bits(a) ^ bits(b)))       \
-  ROW(SHIFT, RDC_LIBRARY, shift(bits(a), bits(b)))             \
-  ROW(GATHER, RDC_LIBRARY, gather(second, a))                  \
-  ROW(POW, 2 * RDC_LIBRARY, pow(a, b))                         \
-  ROW(EXP, RDC_LIBRARY, exp(a))                                \
-  ROW(LOG, RDC_LIBRARY, log(a))                                \
-  ROW(LOG2, RDC_LIBRARY, log2(a))                              \
-  ROW(LOG10, RDC_LIBRARY, log10(a))                            \
-  ROW(SIN, RDC_LIBRARY, sin(a))                                \
-  ROW(COS, RDC_LIBRARY, cos(a))                                \
-  ROW(TAN, RDC_LIBRARY, tan(a))                                \
-  ROW(ASIN, RDC_LIBRARY, asin(a))                              \
-  ROW(ACOS, RDC_LIBRARY, acos(a))                              \
+#define RDC_CORE_OPERATIONS(ROW)                                        \
+  ROW(COPY, RDC_CHEAP, a)                                               \
+  ROW(SELECT, RDC_CHEAP, a != 0 ? b : c)                                \
+  ROW(LESS, RDC_CHEAP, a < b ? 1.0 : 0.0)                               \
+  ROW(AT_MOST, RDC_CHEAP, a <= b ? 1.0 : 0.0)                           \
+  ROW(EQUAL, RDC_CHEAP, a == b ? 1.0 : 0.0)                             \
+  ROW(OVERFLOWS, RDC_CHEAP, fabs(a) <= RDC_MAX_WHOLE || b == 0 ? c : b) \
+  ROW(ADD, RDC_CHEAP, a + b)                                            \
+  ROW(SUBTRACT, RDC_CHEAP, a - b)                                       \
+  ROW(MULTIPLY, RDC_CHEAP, (a * b))                                     \
+  ROW(DIVIDE, RDC_SLOW, a / b)                                          \
+  ROW(NEGATE, RDC_CHEAP, -a)                                            \
+  ROW(ABS, RDC_CHEAP, fabs(a))                                          \
+  ROW(COPYSIGN, RDC_CHEAP, copysign(a, b))                              \
+  ROW(FLOOR, RDC_CHEAP, floor(a))                                       \
+  ROW(CEIL, RDC_CHEAP, ceil(a))                                         \
+  ROW(SQRT, RDC_SLOW, sqrt(a))                                          \
+  ROW(HALF_POWER, RDC_SLOW, sqrt(a == -INFINITY ? -a : a + 0))          \
+  ROW(FMOD, RDC_SCALAR, fmod(a, b))                                     \
+  ROW(MODULO, RDC_SCALAR, modulo(a, b))                                 \
+  ROW(BIT_AND, RDC_LIBRARY, (double)(bits(a) & bits(b)))                \
+  ROW(BIT_OR, RDC_LIBRARY, (double)(bits(a) | bits(b)))                 \
+  ROW(BIT_XOR, RDC_LIBRARY, (double)(bits(a) ^ bits(b)))                \
+  ROW(SHIFT, RDC_LIBRARY, shift(bits(a), bits(b)))                      \
+  ROW(GATHER, RDC_LIBRARY, gather(second, a))                           \
+  ROW(POW, 2 * RDC_LIBRARY, pow(a, b))                                  \
+  ROW(EXP, RDC_LIBRARY, exp(a))                                         \
+  ROW(LOG, RDC_LIBRARY, log(a))                                         \
+  ROW(LOG2, RDC_LIBRARY, log2(a))                                       \
+  ROW(LOG10, RDC_LIBRARY, log10(a))                                     \
+  ROW(SIN, RDC_LIBRARY, sin(a))                                         \
+  ROW(COS, RDC_LIBRARY, cos(a))                                         \
+  ROW(TAN, RDC_LIBRARY, tan(a))                                         \
+  ROW(ASIN, RDC_LIBRARY, asin(a))                                       \
+  ROW(ACOS, RDC_LIBRARY, acos(a))                                       \
   ROW(ATAN2, RDC_LIBRARY, atan2(a, b))
 
 /* Two of the four operations from ADD to DIVIDE in one pass over the lanes, each rounded as it

@@ -61,9 +61,20 @@ static int either(rdc_graph *g, int a, int b) {
   return b == RDC_NEVER ? a : rdc_graph_select(g, a, RDC_ALWAYS, b);
 }
 
+static int *escapes_like(rdc_tracer *t, int a, int b) {
+  return &t->escapes.lanes[(t->graph.nodes[a].depends | t->graph.nodes[b].depends) & RDC_ON_BOTH];
+}
+
 void rdc_trace_escape(rdc_tracer *t, int lanes) {
-  int *escaped = &t->escapes.lanes[t->graph.nodes[lanes].depends & RDC_ON_BOTH];
+  int *escaped = escapes_like(t, lanes, lanes);
   *escaped = either(&t->graph, lanes, *escaped);
+}
+
+void rdc_trace_escape_overflow(rdc_tracer *t, int node, int whole) {
+  int lanes = rdc_mask_and(&t->graph, t->path->mask, whole),
+      *escaped = escapes_like(t, node, lanes);
+  if (lanes != RDC_NEVER)
+    *escaped = rdc_graph_node(&t->graph, RDC_OP_OVERFLOWS, node, lanes, *escaped);
 }
 
 int rdc_trace_escaped(rdc_tracer *t) {

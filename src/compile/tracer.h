@@ -166,6 +166,7 @@ void *rdc_trace_alloc(rdc_tracer *t, size_t size);
 void rdc_trace_spend(rdc_tracer *t, int steps); /* also checks the graph and the Lua stack */
 void rdc_trace_descend(rdc_tracer *t);          /* undone by t->depth-- */
 void rdc_trace_escape(rdc_tracer *t, int lanes);
+void rdc_trace_escape_overflow(rdc_tracer *t, int node, int whole);
 int rdc_trace_escaped(rdc_tracer *t);
 void rdc_trace_require(rdc_tracer *t, int mask); /* the path's lanes outside the mask escape */
 rdc_value rdc_trace_raise(rdc_tracer *t);        /* all of them do, and the path ends; gives nil */
