@@ -261,18 +261,32 @@ describe("A function that is not compiled", function()
   end)
 end)
 
-describe("A hook can stop an endless loop", function()
+describe("A hook soon stops an endless loop", function()
+  local j0 = rdc.math.j0
   local kernels = {
     ["that does not depend on x"] = function() while true do end end,
-    ["that does"] = function(x, y) while x + y < 5 do x = x * 0.5 end return x end,
-    ["in a loop"] = function(x, y) while x < 5 do while y < 5 do y = y * x end x = x + 1 end return y end,
+    ["that does"] = function(x, y) while x + y < 5 do x = j0(x) end return x end,
+    ["in a loop"] = function(x, y) while x < 5 do while y < 5 do y = j0(y * x) end x = x + 1 end return y end,
   }
   for name, kernel in pairs(kernels) do
     it(name, function()
-      local thread = coroutine.create(sampling.on_grid)
+      local thread, polls = coroutine.create(sampling.on_grid), 0
       local function stop() if debug.getinfo(2, "f").func == kernel then error("stopped", 0) end end
       debug.sethook(thread, stop, "", 1e4)
-      assert.same({ false, "stopped" }, { coroutine.resume(thread, kernel, 300) })
+      local options = { threads = 1, progress = function() polls = polls + 1 end }
+      assert.same({ false, "stopped" }, { coroutine.resume(thread, kernel, 300, options) })
+      assert.is_true(polls < 20, polls .. " polls")
     end)
   end
+end)
+
+it("A costly kernel gives progress a turn within one batch", function()
+  local j0, polls = rdc.math.j0, 0
+  local function kernel(x, y)
+    for _ = 1, 2000 do x = j0(x * y) end
+    return x
+  end
+  local _, info = sampling.on_grid(kernel, 48, { threads = 1, progress = function() polls = polls + 1 end })
+  assert.is_true(info.compiled)
+  assert.is_true(polls >= 4, polls .. " polls")
 end)
