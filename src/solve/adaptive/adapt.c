@@ -17,14 +17,16 @@ typedef struct {
 } progress;
 
 /* The values of F at edge k, where the solution may jump or be singular. They are pinned if any of
- * them differs from its polynomial. Data that are not finite there are taken just beside it. */
-static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k, double *F) {
+ * them differs from its polynomial by about what is `allowed`. Data that are not finite there are
+ * taken just beside it. */
+static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k, double allowed,
+                           double *F) {
   rdc_mesh *mesh = run->mesh;
   rdc_outcome *outcome = run->outcome;
   int side = k == mesh->blocks;
   const rdc_cell *cell = mesh->cells.at[k - side];
   if (!cell->end[side].sharp && !(k > 0 && mesh->cells.at[k - 1]->end[1].sharp)) return RDC_OK;
-  double t = side ? cell->on.panel.hi : cell->on.panel.lo, error, tol = run->job->options.tol;
+  double t = side ? cell->on.panel.hi : cell->on.panel.lo, error;
   RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &t, F, &error));
   if (cell->sliver && rdc_first_not_finite(outcome->count, F) >= 0) {
     double beside = t + (side ? -1 : 1) * fmax(rdc_spacing(t, t), 1e-100 * mesh->q.length);
@@ -34,7 +36,8 @@ static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k,
   for (int c = 0; c < outcome->count; c++) {
     double polynomial =
         rdc_panel_value(&cell->on.panel, survey->values + rdc_at(c, mesh->size) + cell->first, t);
-    differs |= fabs(F[c] - polynomial) > fmax(tol / 2, 2 * error) * survey->units[c];
+    differs |= fabs(F[c] - polynomial) >
+               fmax(fmin(allowed, run->job->options.tol) / 2, 2 * error) * survey->units[c];
   }
   for (int c = 0; differs && c < outcome->count; c++)
     outcome->vectors[rdc_at(c, outcome->length) + mesh->size + k] = isfinite(F[c]) ? F[c] : NAN;
@@ -63,7 +66,7 @@ static rdc_status capture(progress *run, const rdc_verdict *verdict) {
   /* Until its edges are pinned the result is worth no more than a draft. */
   run->best.residual = INFINITY;
   for (int k = 0; mesh->checked && k <= mesh->blocks; k++)
-    RDC_TRY(pin_edge(run, &verdict->surveys[0], k, F));
+    RDC_TRY(pin_edge(run, &verdict->surveys[0], k, rdc_estimate_total(&verdict->estimate), F));
   return RDC_OK;
 }
 

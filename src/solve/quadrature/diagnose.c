@@ -152,16 +152,16 @@ static rdc_status find_feature(rdc_quadrature *q, rdc_piece piece, const rdc_slo
   return remedy->sharp ? remember(q, slot->x, spot) : RDC_OK;
 }
 
-/* Settles a slot whose tail is the kernel's own noise, which no subdivision removes. */
-static rdc_status settle_if_noisy(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+/* Whether a slot's tail is the kernel's own noise, which no subdivision removes. */
+static rdc_status test_for_noise(rdc_quadrature *q, rdc_piece piece, const rdc_slot *slot,
+                                 bool *noisy) {
   double width = piece.hi - piece.lo, noise;
   double span =
       fmin(width / 16, fmax(NOISE_SPAN * q->length, 256 * rdc_spacing(piece.lo, piece.hi)));
   row_sampler row = row_of(q, slot);
   RDC_TRY(rdc_noise(q->cx, &row.sampler, piece.lo + 0.4142 * width, span, &noise));
-  if (!(slot->tail <= 2 * noise)) return RDC_OK;
-  if (noise > 1e3 * DBL_EPSILON * slot->size) note(&q->noisy, slot, piece);
-  rdc_settle(q, 1, &slot);
+  *noisy = slot->tail <= 2 * noise;
+  if (*noisy && noise > 1e3 * DBL_EPSILON * slot->size) note(&q->noisy, slot, piece);
   return RDC_OK;
 }
 
@@ -170,11 +170,22 @@ typedef struct {
   rdc_slot *slots[RDC_BATCH];
 } slot_list;
 
-static rdc_status settle_noisy(rdc_quadrature *q, rdc_piece piece, const slot_list *open,
-                               rdc_slot *worst) {
-  RDC_TRY(settle_if_noisy(q, piece, worst));
-  for (int i = 0; worst->settled && i < open->count; i++)
-    if (!open->slots[i]->settled) RDC_TRY(settle_if_noisy(q, piece, open->slots[i]));
+/* Settles the rows that are only noisy, if the worst is, and at the limit of depth all the others.
+ */
+static rdc_status settle_hopeless(rdc_quadrature *q, rdc_piece piece, const slot_list *open,
+                                  const rdc_slot *worst) {
+  slot_list hopeless = {0};
+  bool any;
+  RDC_TRY(test_for_noise(q, piece, worst, &any));
+  for (int i = 0; i < open->count; i++) {
+    rdc_slot *slot = open->slots[i];
+    bool noisy = any;
+    if (any && slot != worst) RDC_TRY(test_for_noise(q, piece, slot, &noisy));
+    if (isnan(slot->error) || !(noisy || piece.depth >= q->max_depth)) continue;
+    if (!noisy) note(&q->truncated, slot, piece);
+    hopeless.slots[hopeless.count++] = slot;
+  }
+  rdc_settle(q, hopeless.count, hopeless.slots);
   return RDC_OK;
 }
 
@@ -209,14 +220,7 @@ static rdc_status choose(rdc_quadrature *q, rdc_piece piece, const slot_list *op
         RDC_TRY(rdc_try_power_law(q, piece, open->slots[i], remedy->at, rdc_allowance(q, piece)));
     return RDC_OK;
   }
-  if (remedy->sharp) return RDC_OK;
-  RDC_TRY(settle_noisy(q, piece, open, worst));
-  for (int i = 0; i < open->count && piece.depth >= q->max_depth; i++) {
-    if (open->slots[i]->settled || isnan(open->slots[i]->error)) continue;
-    note(&q->truncated, open->slots[i], piece);
-    rdc_settle(q, 1, &open->slots[i]);
-  }
-  return RDC_OK;
+  return remedy->sharp ? RDC_OK : settle_hopeless(q, piece, open, worst);
 }
 
 /* The diagonal is to blame for a row's failure unless most rows fail without having it. */
