@@ -37,6 +37,12 @@ static inline double sinc(double a) {
   return sin(apart) / apart;
 }
 
+/* The vector cosine is an ulp short of 1 at 0, which would give (1 - cos d) / d^2 a pole. */
+static inline double cosine(double a) {
+  double value = cos(a);
+  return fabs(a) < 0x1p-27 ? 1 : value;
+}
+
 #define DEFINE_LOOP(name, cost, value)                                                    \
   RDC_VECTORISED static void run_##name(int rows, int blocks, const rdc_view *banks,      \
                                         const rdc_place *places) {                        \

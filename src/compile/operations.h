@@ -47,7 +47,7 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(LOG2, RDC_LIBRARY, log2(a))                                       \
   ROW(LOG10, RDC_LIBRARY, log10(a))                                     \
   ROW(SIN, RDC_LIBRARY, sin(a))                                         \
-  ROW(COS, RDC_LIBRARY, cos(a))                                         \
+  ROW(COS, RDC_LIBRARY, cosine(a))                                      \
   ROW(TAN, RDC_LIBRARY, tan(a))                                         \
   ROW(ASIN, RDC_LIBRARY, asin(a))                                       \
   ROW(ACOS, RDC_LIBRARY, acos(a))                                       \

@@ -63,15 +63,19 @@ typedef struct {
 static rdc_status decompose(rdc_context *cx, const krylov *k, ritz *r) {
   int m = k->multiplied, room = 64 * m;
   size_t square = rdc_at(m, m);
-  double *h = RDC_NEW(cx, double, square), *work = RDC_NEW(cx, double, room);
+  double *h = RDC_NEW(cx, double, square), *work = RDC_NEW(cx, double, room + m);
   *r = (ritz){m, RDC_NEW(cx, double, m), RDC_NEW(cx, double, m), RDC_NEW(cx, double, square),
               RDC_NEW(cx, double, square)};
   RDC_TRY(cx->status);
   for (int j = 0; j < m; j++)
     rdc_copy(rdc_min(m, j + k->block + 1), k->images[j], h + rdc_at(j, m));
-  if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'V', m, h, m, r->re, r->im, r->left, m, r->right, m,
-                         work, room) != 0)
-    return rdc_fail(cx, RDC_UNRESOLVED, "LAPACK's dgeev did not converge on a matrix of order %d",
+  /* dgeev would balance, which scales the noise below a low rank up into the eigenvectors. */
+  int first, last;
+  double norm, *unused = work + room;
+  if (LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'N', 'V', 'V', 'N', m, h, m, r->re, r->im, r->left, m,
+                          r->right, m, &first, &last, unused, &norm, unused, unused, work, room,
+                          NULL) != 0)
+    return rdc_fail(cx, RDC_UNRESOLVED, "LAPACK's dgeevx did not converge on a matrix of order %d",
                     m);
   return rdc_poll(cx);
 }

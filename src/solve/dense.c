@@ -69,11 +69,12 @@ rdc_status rdc_lu_amplification(rdc_context *cx, const rdc_lu *lu, const double 
   for (;;) {
     LAPACKE_dlacn2_work(n, v, x, signs, norm, &kase, saved);
     if (kase == 0) break;
+    double trial = rdc_sum_abs(n, x);
     weigh(n, kase == 1 ? left : right, x);
     rdc_lu_solve(lu, kase == 1, 1, x);
-    if (worst && kase == 1 && rdc_dot_abs(n, x, right) > largest) {
-      largest = rdc_dot_abs(n, x, right);
-      for (int i = 0; i < n; i++) worst[i] = fabs(x[i]);
+    if (worst && kase == 1 && rdc_dot_abs(n, x, right) / trial > largest) {
+      largest = rdc_dot_abs(n, x, right) / trial;
+      for (int i = 0; i < n; i++) worst[i] = fabs(x[i]) / trial;
     }
     weigh(n, kase == 1 ? right : left, x);
     if (rdc_first_not_finite(n, x) < 0) continue;

@@ -58,6 +58,7 @@ rdc_status rdc_integral(rdc_context *cx, const rdc_interpolant *f, rdc_sampler *
                        .f = values,
                        .phi = phi};
   rdc_problem problem = {.kernel = &integrand.sampler, .domain = f->domain};
+  if (f->domain.pinch) problem.domain = rdc_domain_of(f->domain.a, f->domain.b, 0, NULL);
   rdc_quadrature q;
   rdc_edges edges;
   double error;

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "solve/adaptive/refine.h"
 
-enum { MAX_ROUNDS = 400, DEPTH_STEP = 4, MAX_STRIKES = 2 };
+enum { MAX_ROUNDS = 400, DEPTH_STEP = 4, MAX_STRIKES = 2, MAX_PINCH = 20 };
 
 typedef struct {
   rdc_job *job;
@@ -149,21 +149,53 @@ static rdc_status draft(progress *run) {
   return RDC_OK;
 }
 
-rdc_status rdc_adapt(rdc_job *job, rdc_mesh *mesh, rdc_goal *goal, rdc_outcome *outcome) {
-  rdc_context *cx = mesh->cx;
-  progress run = {.job = job, .mesh = mesh, .goal = goal, .outcome = outcome};
-  *outcome = (rdc_outcome){0};
-  if (job->options.best_effort) RDC_TRY(draft(&run));
+static rdc_status refine_fully(rdc_context *cx, progress *run, const rdc_problem *problem) {
+  rdc_mesh *mesh = run->mesh;
+  const rdc_goal *goal = run->goal;
+  RDC_TRY(rdc_mesh_init(cx, problem, goal->least, mesh));
+  mesh->q.absolute = goal->absolute, mesh->q.relative = goal->relative,
+  mesh->q.negligible = goal->negligible;
+  run->tightened_at = run->strikes = 0;
+  if (run->job->options.best_effort && !run->attempted) RDC_TRY(draft(run));
   mesh->q.max_depth = (int)fmax(4, fmin(8, log2(cx->max_evaluations / 1e5)));
   rdc_status status = RDC_OK;
   bool more = true;
   for (int round = 0; round < MAX_ROUNDS && more && status == RDC_OK; round++) {
     size_t mark = rdc_mark(cx);
-    status = advance(&run, &more);
+    status = advance(run, &more);
     rdc_release(cx, mark);
   }
-  if (status == RDC_OK && !run.attempted)
+  rdc_free(cx, mesh->a);
+  if (status == RDC_OK && !run->attempted)
     return rdc_fail(cx, RDC_UNRESOLVED, "no mesh gave a result in %d rounds", MAX_ROUNDS);
+  return status;
+}
+
+/* A declared singularity makes the solution go as d^q in the distance from an end. If q is small
+ * that matters below the spacing of the numbers there, which a pinched domain can still reach. The
+ * data are then sampled at rounded points, so it serves only if they are smooth at the ends. */
+static rdc_status refine_pinched(rdc_context *cx, progress *run) {
+  rdc_problem problem = run->job->problem;
+  if (!problem.singularity || problem.nonlinearity || !rdc_domain_is_finite(&problem.domain))
+    return RDC_OK;
+  double q = 1 + problem.power + fmin(0, fmin(problem.weight.alpha, problem.weight.beta));
+  if (q * MAX_PINCH < 0.5) return RDC_OK;
+  int pinch = (int)fmin(MAX_PINCH, fmax(2, ceil(1.2 / q)));
+  problem.domain = rdc_domain_pinched(problem.domain.a, problem.domain.b, problem.break_count,
+                                      problem.breaks, pinch);
+  rdc_status status = refine_fully(cx, run, &problem);
+  if (status == RDC_RAISED || status == RDC_NO_MEMORY) return status;
+  rdc_recover(cx);
+  return RDC_OK;
+}
+
+rdc_status rdc_adapt(rdc_context *cx, rdc_job *job, rdc_goal *goal, rdc_outcome *outcome) {
+  rdc_mesh mesh;
+  progress run = {.job = job, .mesh = &mesh, .goal = goal, .outcome = outcome};
+  *outcome = (rdc_outcome){0};
+  rdc_status status = refine_fully(cx, &run, &job->problem);
+  if (status == RDC_OK && run.best.sliver && rdc_estimate_total(&run.best) > job->options.tol)
+    status = refine_pinched(cx, &run);
   if (outcome->shape) job->info.unknowns = outcome->shape->count;
-  return rdc_conclude(job, mesh, run.attempted ? &run.best : NULL, status);
+  return rdc_conclude(job, &mesh, run.attempted ? &run.best : NULL, goal->singular, status);
 }

@@ -41,6 +41,9 @@ typedef struct rdc_goal rdc_goal;
 
 struct rdc_goal {
   rdc_status (*attempt)(rdc_goal *self, rdc_mesh *mesh, rdc_verdict *verdict);
+  const char *singular;                  /* what a huge condition number means */
+  int least;                             /* nodes */
+  double absolute, relative, negligible; /* the quadrature's first tolerances */
 };
 
 /* The best result. A vector holds a function's values at the nodes of the shape, and then those of
@@ -52,12 +55,12 @@ typedef struct {
 } rdc_outcome;
 
 /* Refines until the estimate is within the job's tolerance, and fills in its info. */
-rdc_status rdc_adapt(rdc_job *job, rdc_mesh *mesh, rdc_goal *goal, rdc_outcome *outcome);
+rdc_status rdc_adapt(rdc_context *cx, rdc_job *job, rdc_goal *goal, rdc_outcome *outcome);
 
 /* Ends a job whose best estimate is the given one: well if that is within tol or best_effort was
  * asked for, and otherwise with the cause. `stopped` is the failure that cut it short, or RDC_OK.
  */
 rdc_status rdc_conclude(rdc_job *job, const rdc_mesh *mesh, const rdc_estimate *best,
-                        rdc_status stopped);
+                        const char *singular, rdc_status stopped);
 
 #endif

@@ -17,26 +17,36 @@ enum { MAX_FITTING_ROUNDS = 12, MAX_LEVELS = 12 };
 
 static const double FIT = 1e-8, QUADRATURE_MARGIN = 4096;
 
-/* Refines until the image of a smooth density is resolved. */
+/* Surveys K v and K^2 v for a smooth v that has no symmetry and decays towards infinity. */
+static rdc_status survey_images(rdc_mesh *mesh, rdc_survey *survey) {
+  const rdc_domain *domain = &mesh->q.problem.domain;
+  int n = mesh->size;
+  double *v = RDC_NEW(mesh->cx, double, rdc_at(3, n)), *units = RDC_NEW(mesh->cx, double, 2);
+  RDC_TRY(mesh->cx->status);
+  for (int j = 0; j < n; j++)
+    v[j] = exp((mesh->t[j] - domain->hi) / mesh->q.length) /
+           pow(rdc_domain_stretch(domain, mesh->t[j], mesh->t[j]), 2);
+  for (int k = 0; k < 2; k++)
+    rdc_multiply(1, n, n, v + rdc_at(k, n), mesh->a, n, v + rdc_at(k + 1, n));
+  *survey = (rdc_survey){.count = 2, .density = v, .values = v + n, .units = units};
+  return rdc_survey_run(mesh, survey);
+}
+
+/* Refines until those are resolved. A cell enters the determinant by its width, unless infinite. */
 static rdc_status fit_mesh(rdc_mesh *mesh, double tol) {
+  const rdc_domain *domain = &mesh->q.problem.domain;
   bool changed = true;
   for (int round = 0; round < MAX_FITTING_ROUNDS && changed; round++) {
     size_t mark = rdc_mark(mesh->cx);
+    rdc_survey survey;
     RDC_TRY(rdc_mesh_assemble(mesh));
-    int n = mesh->size;
-    double *density = RDC_NEW(mesh->cx, double, n), *values = RDC_NEW(mesh->cx, double, n),
-           unit = 0;
-    RDC_TRY(mesh->cx->status);
-    for (int j = 0; j < n; j++) density[j] = rdc_plain_density(mesh, mesh->t[j]);
-    rdc_multiply(1, n, n, density, mesh->a, n, values);
-    rdc_survey survey = {.count = 1, .density = density, .values = values, .units = &unit};
-    RDC_TRY(rdc_survey_run(mesh, &survey));
-    /* A cell enters the determinant by its width. */
+    RDC_TRY(survey_images(mesh, &survey));
     for (int k = 0; k < mesh->blocks; k++) {
-      const rdc_cell *cell = mesh->cells.at[k];
-      if (!cell->sliver)
+      const rdc_panel *panel = &mesh->cells.at[k]->on.panel;
+      bool endless = isinf(rdc_domain_x(domain, panel->hi) - rdc_domain_x(domain, panel->lo));
+      if (!mesh->cells.at[k]->sliver)
         survey.findings[k].target =
-            fmax(FIT, tol * mesh->q.length / (cell->on.panel.hi - cell->on.panel.lo));
+            endless ? tol / 64 : fmax(FIT, tol * mesh->q.length / (panel->hi - panel->lo));
     }
     RDC_TRY(rdc_refine(mesh, 1, &survey, &changed));
     rdc_release(mesh->cx, mark);
@@ -119,7 +129,7 @@ static double compare(level *levels, int last) {
   double slowness = fabs(now->missing[1]) > now->estimate.quadrature + now->estimate.rounding
                         ? fabs(now->missing[1]) / gained
                         : 0;
-  now->estimate.residual = 2 * fabs(change) * fmax(1, slowness);
+  now->estimate.residual = 2 * fmax(fabs(change), (fabs(change) + DBL_EPSILON) * slowness);
   if (last == 1 || slowness > 2) return now->logarithm;
   double ratio = (before->logarithm - before[-1].logarithm) / change;
   if (ratio > 1.5) now->extrapolated = now->logarithm + change / (ratio - 1);
@@ -182,7 +192,7 @@ static rdc_status descend(rdc_job *job, rdc_mesh *mesh, result *best) {
 static rdc_status draft(rdc_context *cx, rdc_job *job, result *best) {
   rdc_mesh mesh;
   level only;
-  RDC_TRY(rdc_mesh_init(cx, &job->problem, NAN, 0, &mesh));
+  RDC_TRY(rdc_mesh_init(cx, &job->problem, 0, &mesh));
   mesh.q.max_depth = -1;
   mesh.checked = false;
   RDC_TRY(rdc_mesh_assemble(&mesh));
@@ -197,13 +207,16 @@ rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double *deter
   result best = {.found = job->problem.volterra, .sign = 1, .estimate.condition = 1};
   rdc_status status = RDC_OK;
   RDC_TRY(rdc_require_trace(cx, &job->problem));
-  RDC_TRY(rdc_mesh_init(cx, &job->problem, NAN, 0, &mesh));
+  RDC_TRY(rdc_mesh_init(cx, &job->problem, 0, &mesh));
   mesh.q.relative = job->options.tol / QUADRATURE_MARGIN;
   if (!best.found) {
     if (job->options.best_effort) RDC_TRY(draft(cx, job, &best));
     status = descend(job, &mesh, &best);
   }
   best.estimate.where = NAN;
-  RDC_TRY(rdc_conclude(job, &mesh, best.found ? &best.estimate : NULL, status));
+  RDC_TRY(rdc_conclude(
+      job, &mesh, best.found ? &best.estimate : NULL,
+      "the determinant is 0, or too near it for a relative tolerance: I - lambda K is singular",
+      status));
   return rdc_determinant_from(cx, best.sign, best.logarithm, determinant);
 }

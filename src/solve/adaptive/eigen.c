@@ -1,14 +1,11 @@
 /* Eigenvalues by the adaptive method: the mesh is refined until K phi - mu phi is small for each.
  *
- * That alone would miss a mode that the mesh cannot represent at all. So the image of a density
- * with a step in it, which has a component along every mode, must be resolved too. */
+ * That alone would miss a mode that the mesh cannot represent at all, which unseen.c looks for. */
 #include "base/vector.h"
 #include "solve/adaptive/adapt.h"
-#include "solve/dense.h"
+#include "solve/adaptive/unseen.h"
 #include "solve/spectrum.h"
 
-static const double STEP = 0.381966; /* where the step is, as a fraction of the domain's core */
-static const double UNSEEN = 1e-4;   /* the residual of its image, beside the last eigenvalue */
 static const double PINNABLE = 1e-6; /* the least eigenvalue to divide by, beside the first */
 static const double QUADRATURE_MARGIN = 256;
 
@@ -16,7 +13,6 @@ typedef struct {
   rdc_goal goal;
   const rdc_options *options;
   bool symmetric;
-  double step;
 } eigenproblem;
 
 static double modulus(const double *values, int c) {
@@ -44,24 +40,34 @@ static void multiply(int count, const double *values, bool divide, int length, i
   }
 }
 
-static rdc_status survey_modes(const eigenproblem *own, rdc_mesh *mesh,
-                               const rdc_spectrum *spectrum, rdc_survey *survey) {
+static rdc_status survey_modes(rdc_mesh *mesh, const rdc_spectrum *spectrum, rdc_survey *survey) {
   int n = mesh->size, count = spectrum->count;
-  double *density = rdc_alloc_matrix(mesh->cx, (size_t)count + 1, (size_t)n),
-         *values = rdc_alloc_matrix(mesh->cx, (size_t)count + 1, (size_t)n);
-  double *units = RDC_NEW(mesh->cx, double, count + 1), largest = modulus(spectrum->values, 0);
+  double *values = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)n),
+         *units = RDC_NEW(mesh->cx, double, count);
   RDC_TRY(mesh->cx->status);
-  rdc_copy(count * n, spectrum->vectors, density);
   rdc_copy(count * n, spectrum->vectors, values);
   multiply(count, spectrum->values, false, n, n, values);
-  double *stepped = density + rdc_at(count, n);
-  for (int j = 0; j < n; j++)
-    stepped[j] = rdc_plain_density(mesh, mesh->t[j]) * (mesh->t[j] < own->step ? 1 : 2);
-  rdc_multiply(1, n, n, stepped, mesh->a, n, values + rdc_at(count, n));
-  rdc_fill(count, largest, units);
-  units[count] = fmax(largest, UNSEEN * modulus(spectrum->values, count - 1) / own->options->tol);
-  *survey = (rdc_survey){.count = count + 1, .density = density, .values = values, .units = units};
+  rdc_fill(count, modulus(spectrum->values, 0), units);
+  *survey =
+      (rdc_survey){.count = count, .density = spectrum->vectors, .values = values, .units = units};
   return rdc_survey_run(mesh, survey);
+}
+
+/* An unseen part of the operator that is well below the last eigenvalue cannot displace it. */
+static rdc_status look_for_more(rdc_mesh *mesh, const rdc_spectrum *spectrum, double tol,
+                                rdc_survey *survey, rdc_estimate *estimate) {
+  double *unseen,
+      allowed = fmax(modulus(spectrum->values, spectrum->count - 1) / 2,
+                     tol * modulus(spectrum->values, 0) / 2),
+      largest = 0;
+  RDC_TRY(rdc_unseen_part(mesh, &unseen));
+  for (int k = 0; k < mesh->blocks; k++) {
+    survey->findings[k].halve = unseen[k] > allowed && !mesh->cells.at[k]->sliver;
+    if (survey->findings[k].halve && unseen[k] > largest)
+      largest = unseen[k], rdc_estimate_blame(mesh, mesh->cells.at[k], estimate);
+  }
+  if (largest > 0) estimate->residual += fmax(2 * tol, largest / survey->units[0]);
+  return RDC_OK;
 }
 
 /* A sliver's residual counts for the most that the operator makes of it in any other cell. */
@@ -94,26 +100,27 @@ static rdc_status attempt(rdc_goal *goal, rdc_mesh *mesh, rdc_verdict *verdict) 
                            .count = spectrum.count,
                            .functions = spectrum.vectors,
                            .numbers = spectrum.values};
-  RDC_TRY(survey_modes(own, mesh, &spectrum, verdict->surveys));
+  RDC_TRY(survey_modes(mesh, &spectrum, verdict->surveys));
   rdc_estimate *e = &verdict->estimate;
   e->condition = own->symmetric ? 1 : spectrum.condition;
   weigh_slivers(mesh, verdict->surveys, own->options->tol / e->condition, e);
   rdc_estimate_cells(mesh, verdict->surveys, own->options->tol / e->condition, e);
   e->residual *= e->condition, e->quadrature *= e->condition, e->rounding *= e->condition;
-  return RDC_OK;
+  return mesh->checked ? look_for_more(mesh, &spectrum, own->options->tol, verdict->surveys, e)
+                       : RDC_OK;
 }
 
 rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
-  const rdc_domain *domain = &job->problem.domain;
-  eigenproblem own = {{attempt},
-                      &job->options,
-                      .step = domain->core_lo + STEP * (domain->core_hi - domain->core_lo)};
-  rdc_mesh mesh;
+  rdc_goal goal = {
+      .attempt = attempt,
+      .singular =
+          "an eigenvalue is defective or too ill-conditioned, as when the operator has none but 0",
+      .least = 3 * job->options.count,
+      .relative = job->options.tol / QUADRATURE_MARGIN};
+  eigenproblem own = {goal, &job->options, false};
   rdc_outcome outcome;
   RDC_TRY(rdc_inspect_operator(cx, &job->problem, &own.symmetric));
-  RDC_TRY(rdc_mesh_init(cx, &job->problem, own.step, 3 * job->options.count, &mesh));
-  mesh.q.relative = job->options.tol / QUADRATURE_MARGIN;
-  RDC_TRY(rdc_adapt(job, &mesh, &own.goal, &outcome));
+  RDC_TRY(rdc_adapt(cx, job, &own.goal, &outcome));
   int nodes = outcome.shape->count;
   multiply(outcome.count, outcome.numbers, true, outcome.length - nodes, outcome.length,
            outcome.vectors + nodes);

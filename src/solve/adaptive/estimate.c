@@ -35,17 +35,15 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
   estimate->rounding += own.rounding;
 }
 
-static void explain(const rdc_mesh *mesh, const rdc_estimate *e, char *text, size_t size) {
+static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *singular, char *text,
+                    size_t size) {
   bool rounding = e->rounding >= fmax(e->residual, e->quadrature) / 8;
   if (mesh->q.divergent.met && e->quadrature > e->rounding)
     rdc_quadrature_explain(&mesh->q, text, size);
   else if (e->rounding > 1e-3 || e->condition * DBL_EPSILON > 1e-3)
-    snprintf(text, size,
-             "the equation is singular or too ill-conditioned (condition number %.1e): 1/lambda is "
-             "at or near an eigenvalue of the kernel",
-             e->condition);
+    snprintf(text, size, "%s (condition number %.1e)", singular, e->condition);
   else if (rounding && e->condition > 1e3)
-    snprintf(text, size, "the equation is ill-conditioned, and amplifies rounding errors by %.1e",
+    snprintf(text, size, "the problem is ill-conditioned, and amplifies rounding errors by %.1e",
              e->condition);
   else if (rounding)
     snprintf(text, size, "rounding errors in double precision prevent more");
@@ -65,20 +63,26 @@ static void explain(const rdc_mesh *mesh, const rdc_estimate *e, char *text, siz
 }
 
 rdc_status rdc_conclude(rdc_job *job, const rdc_mesh *mesh, const rdc_estimate *best,
-                        rdc_status stopped) {
+                        const char *singular, rdc_status stopped) {
   rdc_context *cx = mesh->cx;
   double error = best ? rdc_estimate_total(best) : INFINITY;
-  if (stopped != RDC_OK && (stopped != RDC_BUDGET || !best)) return stopped;
+  char cause[RDC_MESSAGE_SIZE / 2];
+  if (stopped != RDC_OK && stopped != RDC_BUDGET) return stopped;
+  if (!best) {
+    rdc_quadrature_explain(&mesh->q, cause, sizeof cause);
+    bool known = mesh->q.divergent.met || mesh->q.truncated.met;
+    return rdc_fail(cx, stopped, "no accuracy was reached: %s%s%s", known ? cause : "",
+                    known ? ", and " : "", cx->message);
+  }
   job->info.estimated = true;
   job->info.error = error;
   job->info.converged = error <= job->options.tol;
-  job->info.condition = best ? best->condition : 0;
+  job->info.condition = best->condition;
   if (job->info.converged || job->options.best_effort) {
     rdc_recover(cx);
     return RDC_OK;
   }
-  char cause[RDC_MESSAGE_SIZE / 2];
-  explain(mesh, best, cause, sizeof cause);
+  explain(mesh, best, singular, cause, sizeof cause);
   return rdc_fail(cx, stopped ? stopped : RDC_UNRESOLVED,
                   "tol = %.1e cannot be met, and the accuracy reached is %.1e: %s%s%s (best_effort "
                   "= true returns that result)",

@@ -30,7 +30,8 @@ static void place_checks(const rdc_mesh *mesh, rdc_cell *cell) {
   double probes[2];
   for (int side = 0; side < 2; side++) {
     double gap = fabs(nodes[side * last] - edges[side]),
-           apart = fmin(cell->end[side].probe, gap / 4);
+           apart = fmin(fmax(cell->end[side].probe, 64 * rdc_spacing(edges[side], edges[side])),
+                        gap / 4);
     if (isinf(rdc_domain_x(domain, edges[side]))) apart = gap / 4;
     apart = fmax(apart, fmin(2 * rdc_spacing(edges[side], edges[side]), gap / 2));
     probes[side] = edges[side] + (side ? -apart : apart);
@@ -107,8 +108,9 @@ static rdc_status add_first_cells(rdc_mesh *mesh, rdc_edges edges, int *size) {
                          8 * (hi - lo) > mesh->q.length ? RDC_MIDDLE_ORDER : RDC_LOW_ORDER, &cell));
     while (next_break < problem->break_count && problem->breaks[next_break] < hi) next_break++;
     cell->end[0].sharp = sharp;
-    cell->end[1].sharp = sharp = hi == problem->domain.b || (next_break < problem->break_count &&
-                                                             problem->breaks[next_break] == hi);
+    cell->end[1].sharp = sharp =
+        (hi == end && isfinite(problem->domain.b)) ||
+        (next_break < problem->break_count && problem->breaks[next_break] == hi);
     *size += cell->on.panel.order;
     lo = hi;
   }
@@ -116,28 +118,15 @@ static rdc_status add_first_cells(rdc_mesh *mesh, rdc_edges edges, int *size) {
   return RDC_OK;
 }
 
-rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, double edge, int least,
-                         rdc_mesh *mesh) {
+rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, int least, rdc_mesh *mesh) {
   *mesh = (rdc_mesh){.cx = cx, .checked = true};
   rdc_edges edges;
   int size = 0;
   RDC_TRY(rdc_quadrature_init(cx, problem, &mesh->q));
   RDC_TRY(rdc_edges_of(cx, problem, NULL, &edges));
-  if (!isnan(edge)) {
-    double *more = RDC_NEW(cx, double, edges.count + 1);
-    RDC_TRY(cx->status);
-    rdc_copy(edges.count, edges.at, more);
-    more[edges.count] = edge;
-    edges = (rdc_edges){rdc_sort_distinct(edges.count + 1, more), more};
-  }
   RDC_TRY(add_first_cells(mesh, edges, &size));
   for (; size < least; size *= 2) RDC_TRY(rdc_mesh_bisect(mesh, -1));
   return RDC_OK;
-}
-
-double rdc_plain_density(const rdc_mesh *mesh, double t) {
-  const rdc_domain *domain = &mesh->q.problem.domain;
-  return exp((t - domain->hi) / mesh->q.length) / pow(rdc_domain_slope(domain, t), 2);
 }
 
 rdc_status rdc_mesh_shape(const rdc_mesh *mesh, rdc_interpolant **shape) {

@@ -43,13 +43,12 @@ typedef struct {
   double *t, *x;          /* of each row */
   double *a;              /* rows by size */
   double *errors;         /* rows by blocks; NaN asks for those moments to be computed again */
+  double blur;            /* of the jumps that were cut at, in units; see rdc_spot */
   double work;            /* the cubes of all the sizes so far */
 } rdc_mesh;
 
-/* Cells between the problem's breaks, towards its infinite ends, and on both sides of `edge` if
- * that is not NaN. They are bisected until there are `least` nodes. */
-rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, double edge, int least,
-                         rdc_mesh *mesh);
+/* Cells between the problem's breaks and towards its infinite ends, with `least` nodes or more. */
+rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, int least, rdc_mesh *mesh);
 
 /* Brings the matrix up to date with the cells, computing only what is new. */
 rdc_status rdc_mesh_assemble(rdc_mesh *mesh);
@@ -76,9 +75,6 @@ int rdc_order_limit(double lo, double hi);
 
 /* The width of a sliver at a point. */
 double rdc_sliver_width(const rdc_mesh *mesh, double at);
-
-/* A smooth function with no symmetry, which decays towards infinity: something to apply K to. */
-double rdc_plain_density(const rdc_mesh *mesh, double t);
 
 rdc_status rdc_mesh_shape(const rdc_mesh *mesh, rdc_interpolant **shape);
 

@@ -113,25 +113,52 @@ static rdc_status grade(const patient *p, const bool *hot, bool *done) {
   return RDC_OK;
 }
 
-static rdc_status cut_at_peak(patient *p, bool *done) {
-  const rdc_cell *cell = p->cell;
-  int first =
-      rdc_max(0, rdc_min(p->finding->peak - RDC_WINDOW / 2, cell->check_count - RDC_WINDOW));
+/* Cuts at the roughest place in a window, if that is a point or `lone` says that any will do. */
+static rdc_status cut_within(patient *p, const double *window, bool lone, bool *done) {
+  int order = p->cell->on.panel.order;
   rdc_spot spot;
-  RDC_TRY(rdc_locate(p->mesh->cx, &p->sampler, cell->checks + first, 0x1p-60 * p->mesh->q.length,
+  RDC_TRY(rdc_locate(p->mesh->cx, &p->sampler, window, 0x1p-56 * (p->hi - p->lo),
                      p->finding->rounding + p->finding->quadrature, &spot));
   bool sharp = spot.width <= 1e-6 * (p->hi - p->lo) + 64 * rdc_spacing(spot.at, spot.at);
-  if (!sharp && !p->finding->lone) return RDC_OK;
-  double margin = 2 * spot.width;
-  if (!can_cut(p->lo + margin, spot.at, p->hi - margin)) {
+  if (!sharp && !lone) return RDC_OK;
+  double margin = 4 * spot.width;
+  const double *checks = p->cell->checks;
+  if (spot.at < checks[0] + margin || spot.at > checks[p->cell->check_count - 1] - margin ||
+      !can_cut(p->lo, spot.at, p->hi)) {
     bool right = spot.at - p->lo > p->hi - spot.at;
-    return sharp || 16 * fmin(spot.at - p->lo, p->hi - spot.at) < p->hi - p->lo
+    return 16 * fmin(spot.at - p->lo, p->hi - spot.at) < p->hi - p->lo
                ? grade(p, (bool[]){!right, right}, done)
                : RDC_OK;
   }
   *done = true;
-  return cut(p, spot.at,
-             sharp ? rdc_min(cell->on.panel.order, RDC_MIDDLE_ORDER) : cell->on.panel.order, sharp);
+  p->mesh->blur += spot.blur;
+  return cut(p, spot.at, sharp ? rdc_min(order, RDC_MIDDLE_ORDER) : order, sharp);
+}
+
+static rdc_status cut_at_peak(patient *p, bool *done) {
+  int first =
+      rdc_max(0, rdc_min(p->finding->peak - RDC_WINDOW / 2, p->cell->check_count - RDC_WINDOW));
+  return cut_within(p, p->cell->checks + first, p->finding->lone, done);
+}
+
+/* The residuals of the worst function at the checks, and the largest but for the outermost two. */
+static const double *residuals_of(const patient *p, double *inner) {
+  const double *residuals =
+      p->survey->residuals + rdc_at(p->finding->column, p->mesh->rows) + p->cell->first_check;
+  *inner = rdc_largest(p->cell->check_count - 2, residuals + 1);
+  return residuals;
+}
+
+/* A singular end spoils the checks beyond the first node too. A jump before that node does not. */
+static rdc_status cut_before_nodes(patient *p, int side, bool *done) {
+  const rdc_cell *cell = p->cell;
+  int outermost = side * (cell->check_count - 1);
+  double inner, window[RDC_WINDOW], probe = cell->checks[outermost],
+                                    node = cell->on.nodes[side ? cell->on.panel.order - 1 : 0];
+  const double *residuals = residuals_of(p, &inner);
+  if (fabs(residuals[outermost]) < 1e4 * inner) return RDC_OK;
+  for (int k = 0; k < RDC_WINDOW; k++) window[k] = probe + (node - probe) * k / (RDC_WINDOW - 1);
+  return cut_within(p, window, false, done);
 }
 
 static rdc_status spread(const patient *p, bool *done) {
@@ -154,10 +181,9 @@ static rdc_status quieten(patient *p, int side, bool *done) {
   int order = cell->on.panel.order, last = cell->check_count - 1;
   double end = side ? p->hi : p->lo, inwards = side ? -1 : 1,
          gap = fabs(cell->on.nodes[side ? order - 1 : 0] - end);
-  const double *residuals =
-      p->survey->residuals + rdc_at(p->finding->column, p->mesh->rows) + cell->first_check;
-  double elsewhere =
-      16 * rdc_largest(last - 1, residuals + 1) / p->survey->units[p->finding->column];
+  double elsewhere;
+  residuals_of(p, &elsewhere);
+  elsewhere *= 16 / p->survey->units[p->finding->column];
   double apart = fabs(cell->checks[side * last] - end);
   for (int step = 0; apart <= gap / 4; step++, apart *= PROBE_STEP) {
     double t = end + inwards * apart, noise, residual;
@@ -179,10 +205,8 @@ static rdc_status quieten(patient *p, int side, bool *done) {
 
 /* Asked only where the last refinement gained little, since it takes rows of its own. */
 static rdc_status test_for_noise(patient *p, bool *done) {
-  double width = p->hi - p->lo, noise;
-  double span = fmin(width / 16, fmax(fmin(1e-10 * p->mesh->q.length, 1e-4 * width),
-                                      256 * rdc_spacing(p->lo, p->hi)));
-  RDC_TRY(rdc_noise(p->mesh->cx, &p->sampler, p->lo + 0.4142 * width, span, &noise));
+  double noise;
+  RDC_TRY(rdc_noise_within(p->mesh->cx, &p->sampler, p->lo, p->hi, p->mesh->q.length, &noise));
   if (p->finding->residual > 32 * noise) return RDC_OK;
   *done = p->cell->noisy = true;
   return rdc_mesh_pass(p->mesh, p->cell);
@@ -193,9 +217,11 @@ static rdc_status treat(patient *p, bool *done) {
   const rdc_finding *finding = p->finding;
   if (p->cell->before > 0 && 4 * finding->residual > p->cell->before)
     RDC_TRY(test_for_noise(p, done));
-  for (int side = 0; side < 2; side++)
+  for (int side = 0; side < 2; side++) {
     if (!*done && finding->hot[side] && p->cell->end[side].levels == 0)
       RDC_TRY(quieten(p, side, done));
+    if (!*done && finding->hot[side]) RDC_TRY(cut_before_nodes(p, side, done));
+  }
   if (!*done) RDC_TRY(grade(p, finding->hot, done));
   if (!*done && finding->peak >= 0) RDC_TRY(cut_at_peak(p, done));
   if (!*done && !(p->cell->sliver && (finding->hot[0] || finding->hot[1])))
@@ -239,6 +265,10 @@ rdc_status rdc_refine(rdc_mesh *mesh, int count, const rdc_survey *surveys, bool
       if (!done && !cell->noisy && finding->bound > finding->target &&
           finding->residual > rdc_finding_floor(finding))
         RDC_TRY(treat(&p, &done));
+      double middle = p.lo + (p.hi - p.lo) / 2;
+      if (done || !finding->halve || !can_cut(p.lo, middle, p.hi)) continue;
+      RDC_TRY(cut(&p, middle, rdc_min(cell->on.panel.order, RDC_MIDDLE_ORDER), false));
+      done = true;
     }
     *changed |= done;
     if (!done) RDC_TRY(rdc_mesh_pass(mesh, cell));

@@ -24,50 +24,75 @@ typedef struct {
   rdc_continuation continuation;
 } equation;
 
-/* The error that a cell's residual puts in the density at one of its nodes. */
-static double disturbance(const rdc_survey *survey, int cell, double slope) {
-  const rdc_finding *finding = &survey->findings[cell];
-  return fabs(slope) * fmax(0, finding->bound - 2 * rdc_finding_floor(finding));
-}
-
 /* Gives each cell an equal part of tol for its effect on the rest. `reach` is the effect of a unit
- * error in the density at each node. */
-static void apportion(const rdc_mesh *mesh, const double *reach, const double *d, double tol,
-                      rdc_verdict *verdict) {
-  double worst = 0;
+ * error in the density at each node, and `pushed` the errors that there are. */
+static void apportion(const rdc_mesh *mesh, const double *reach, const double *pushed, double tol,
+                      rdc_survey *survey, rdc_estimate *e, double *largest) {
   for (int k = 0; k < mesh->blocks; k++) {
     const rdc_cell *cell = mesh->cells.at[k];
-    int order = cell->on.panel.order;
-    const double gains[] = {rdc_dot_abs(order, d + cell->first, reach + cell->first),
-                            rdc_sum_abs(order, reach + cell->first)};
-    for (int s = 0; s < verdict->survey_count; s++) {
-      double effect = disturbance(&verdict->surveys[s], k, gains[s]);
-      if (verdict->estimate.residual > tol / 4)
-        verdict->surveys[s].findings[k].target = tol / 4 / mesh->blocks / gains[s];
-      if (effect > worst) worst = effect, rdc_estimate_blame(mesh, cell, &verdict->estimate);
+    double effect = rdc_dot(cell->on.panel.order, reach + cell->first, pushed + cell->first);
+    if (e->residual > tol / 4 && effect > 0)
+      survey->findings[k].target = survey->findings[k].bound * tol / 4 / mesh->blocks / effect;
+    if (effect > *largest) *largest = effect, rdc_estimate_blame(mesh, cell, e);
+  }
+}
+
+/* Where the solution grows by orders of magnitude, a cell's rounding errors are those of its large
+ * end, and the growth amplifies them again. Shorter cells cure that. */
+static void find_lopsided(const rdc_mesh *mesh, const double *worst, double tol,
+                          rdc_survey *survey) {
+  for (int k = 0; k < mesh->blocks; k++) {
+    int first = mesh->cells.at[k]->first, half = mesh->cells.at[k]->on.panel.order / 2;
+    if (rdc_dot(2 * half, worst + first, survey->rounding + first) < tol / 4 / mesh->blocks)
+      continue;
+    for (int c = 0; c < survey->count; c++) {
+      const double *f = survey->values + rdc_at(c, mesh->size) + first;
+      double ratio = rdc_largest(half, f) / rdc_largest(half, f + half);
+      survey->findings[k].halve |= !mesh->cells.at[k]->sliver && (ratio > 8 || ratio < 1.0 / 8);
     }
+  }
+}
+
+/* The error in the density at each node of a cell, going by the checks on either side of it. */
+static void disturb(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_cell *cell,
+                    const double *d, double *pushed) {
+  const rdc_finding *finding = &survey->findings[cell->index];
+  double local[RDC_MAX_ORDER];
+  rdc_survey_by_node(mesh, survey, cell, local);
+  for (int j = 0; j < cell->on.panel.order; j++)
+    pushed[cell->first + j] +=
+        (d ? fabs(d[cell->first + j]) : 1) * fmax(0, local[j] - 2 * rdc_finding_floor(finding));
+}
+
+/* A value at a node is the integral formula's, and so is one that is pinned at an edge. So the
+ * nodes of slivers count here, but for those at the start of a Volterra equation, which is exact.
+ */
+static void weigh_nodes(const rdc_mesh *mesh, const rdc_survey *survey, double *left) {
+  bool start = mesh->q.problem.volterra;
+  for (int k = 0; k < mesh->blocks; k++) {
+    const rdc_cell *cell = mesh->cells.at[k];
+    start &= cell->sliver;
+    rdc_fill(cell->on.panel.order, start ? 0 : 1 / survey->findings[k].size, left + cell->first);
   }
 }
 
 static rdc_status estimate(rdc_mesh *mesh, const rdc_lu *lu, const double *d, double tol,
                            rdc_verdict *verdict) {
-  const rdc_survey *own = &verdict->surveys[0];
+  rdc_survey *own = &verdict->surveys[0];
   rdc_estimate *e = &verdict->estimate;
   int n = mesh->size;
-  double *left = RDC_NEW(mesh->cx, double, rdc_at(5, n)), total;
+  double *left = RDC_NEW(mesh->cx, double, rdc_at(7, n)), total, largest = 0;
   RDC_TRY(mesh->cx->status);
-  double *right = left + n, *pushed = right + n, *worst = pushed + n, *reach = worst + n;
-  for (int k = 0; k < mesh->blocks; k++) {
-    const rdc_cell *cell = mesh->cells.at[k];
-    for (int j = cell->first; j < cell->first + cell->on.panel.order; j++) {
-      left[j] = cell->sliver ? 0 : 1 / own->findings[k].size;
-      pushed[j] =
-          disturbance(own, k, d[j]) + (verdict->survey_count > 1 ? disturbance(own + 1, k, 1) : 0);
-    }
+  double *right = left + n, *worst = right + n, *reach = worst + n, *both = reach + n,
+         *pushed = both + n;
+  weigh_nodes(mesh, own, left);
+  for (int s = 0; s < verdict->survey_count; s++) {
+    for (int k = 0; k < mesh->blocks; k++)
+      disturb(mesh, own + s, mesh->cells.at[k], s ? NULL : d, pushed + rdc_at(s, n));
+    rdc_add_scaled(n, 1, pushed + rdc_at(s, n), both);
   }
   for (int i = 0; i < n; i++)
-    right[i] =
-        own->rounding[i] + own->quadrature[i] + rdc_dot_abs(n, mesh->a + rdc_at(i, n), pushed);
+    right[i] = own->rounding[i] + own->quadrature[i] + rdc_dot_abs(n, mesh->a + rdc_at(i, n), both);
   RDC_TRY(rdc_lu_amplification(mesh->cx, lu, NULL, NULL, &e->condition, NULL));
   RDC_TRY(rdc_lu_amplification(mesh->cx, lu, left, right, &total, worst));
   /* A solution that is zero has no rounding errors, but it may still be one of many. */
@@ -77,8 +102,10 @@ static rdc_status estimate(rdc_mesh *mesh, const rdc_lu *lu, const double *d, do
   e->residual = fmax(0, total - e->rounding - e->quadrature);
   e->condition *= fmax(1, lu->norm);
   for (int i = 0; i < n; i++) rdc_add_magnitudes(n, worst[i], mesh->a + rdc_at(i, n), reach);
-  apportion(mesh, reach, d, tol, verdict);
-  rdc_estimate_cells(mesh, &verdict->surveys[0], tol, e);
+  for (int s = 0; s < verdict->survey_count; s++)
+    apportion(mesh, reach, pushed + rdc_at(s, n), tol, own + s, e, &largest);
+  if (e->rounding > tol / 2 && mesh->q.problem.volterra) find_lopsided(mesh, worst, tol, own);
+  rdc_estimate_cells(mesh, own, tol, e);
   return RDC_OK;
 }
 
@@ -144,15 +171,15 @@ static rdc_status attempt(rdc_goal *goal, rdc_mesh *mesh, rdc_verdict *verdict) 
 
 static rdc_status solve_together(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                                  rdc_interpolant **f) {
-  equation own = {{attempt}, job, count, rhs, {.problem = &job->problem}};
-  rdc_mesh mesh;
-  rdc_outcome outcome;
-  RDC_TRY(rdc_mesh_init(cx, &job->problem, NAN, 0, &mesh));
   double lambda = fmax(fabs(job->problem.lambda), 1e-290);
-  mesh.q.absolute = job->options.tol / QUADRATURE_MARGIN / lambda;
-  mesh.q.negligible = DBL_EPSILON / lambda;
-  RDC_TRY(rdc_adapt(job, &mesh, &own.goal, &outcome));
-  rdc_free(cx, mesh.a);
+  rdc_goal goal = {.attempt = attempt,
+                   .singular = "the equation is singular or too ill-conditioned: 1/lambda is at or "
+                               "near an eigenvalue of the kernel",
+                   .absolute = job->options.tol / QUADRATURE_MARGIN / lambda,
+                   .negligible = DBL_EPSILON / lambda};
+  equation own = {goal, job, count, rhs, {.problem = &job->problem}};
+  rdc_outcome outcome;
+  RDC_TRY(rdc_adapt(cx, job, &own.goal, &outcome));
   for (int c = 0; c < count; c++)
     RDC_TRY(rdc_interpolate_pinned(cx, outcome.shape, outcome.vectors + rdc_at(c, outcome.length),
                                    outcome.length, &f[c]));

@@ -4,12 +4,15 @@
 #include "solve/dense.h"
 
 /* A function's size is taken on cells at least this wide, lest an unbounded one set no standard. */
-static const double WIDE = 1e-6;
+static const double WIDE = 1e-3;
 
-static const double ROUNDING = 3 * DBL_EPSILON; /* of each term in a row */
+/* The residual at a singular end is beyond the reach of the outermost check. */
+static const double SLIVER_SAFETY = 6;
+
+static const double ROUNDING = 4 * DBL_EPSILON; /* of each term in a row */
 
 double rdc_finding_floor(const rdc_finding *finding) {
-  return 8 * finding->rounding + 4 * finding->quadrature;
+  return 6 * finding->rounding + 4 * finding->quadrature;
 }
 
 rdc_status rdc_survey_sample(rdc_mesh *mesh, int count, rdc_sampler *const *sources,
@@ -34,7 +37,7 @@ static rdc_status evaluate_rows(rdc_mesh *mesh, rdc_survey *survey) {
                  survey->residuals);
   for (int c = 0; c < survey->count; c++) {
     double *F = survey->residuals + rdc_at(c, mesh->rows), wide = 0, all = 0;
-    if (survey->sources) rdc_add_scaled(mesh->rows, 1, survey->given + rdc_at(c, mesh->rows), F);
+    if (survey->given) rdc_add_scaled(mesh->rows, 1, survey->given + rdc_at(c, mesh->rows), F);
     for (int k = 0; k < mesh->blocks; k++) {
       const rdc_cell *cell = mesh->cells.at[k];
       double size = size_on(mesh, cell, F);
@@ -60,24 +63,25 @@ static rdc_status bound_errors(rdc_mesh *mesh, rdc_survey *survey) {
   double *density = RDC_NEW(mesh->cx, double, mesh->size),
          *weights = RDC_NEW(mesh->cx, double, mesh->blocks);
   RDC_TRY(mesh->cx->status);
-  if (survey->sources) gather(survey, mesh->rows, survey->given, survey->rounding);
+  if (survey->given) gather(survey, mesh->rows, survey->given, survey->rounding);
   if (survey->density) gather(survey, mesh->size, survey->density, density);
   for (int k = 0; k < mesh->blocks; k++)
     weights[k] = survey->findings[k].density =
         rdc_largest(mesh->cells.at[k]->on.panel.order, density + mesh->cells.at[k]->first);
   for (int i = 0; i < mesh->rows; i++) {
+    double terms = rdc_dot_abs(mesh->size, mesh->a + rdc_at(i, mesh->size), density);
     survey->rounding[i] =
-        ROUNDING *
-        (survey->rounding[i] + rdc_dot_abs(mesh->size, mesh->a + rdc_at(i, mesh->size), density));
+        ROUNDING * (survey->rounding[i] + terms) + mesh->blur / mesh->q.length * terms;
     survey->quadrature[i] = rdc_dot(mesh->blocks, mesh->errors + rdc_at(i, mesh->blocks), weights);
   }
   return RDC_OK;
 }
 
-static double median(int count, const double *values) {
-  double sorted[RDC_MAX_CHECKS];
-  rdc_copy(count, values, sorted);
-  return sorted[rdc_sort_distinct(count, sorted) / 2];
+/* Whether `value` is above the median. */
+static bool exceeds_most(double value, int count, const double *values) {
+  int below = 0;
+  for (int k = 0; k < count; k++) below += values[k] < value;
+  return 2 * below > count;
 }
 
 /* The error of interpolation is the nodes' polynomial times a divided difference, and that falls
@@ -94,10 +98,11 @@ static void find_origin(const rdc_cell *cell, const double *residuals, rdc_findi
     difference[k] = fabs(residuals[k] * sum);
   }
   int peak = rdc_index_of_largest(last + 1, difference);
-  double usual = median(last + 1, difference), far = 0;
+  double far = 0;
   if (peak == 0 || peak == last) {
-    for (int side = 0; side < 2; side++) finding->hot[side] = difference[side * last] > 5 * usual;
-  } else if (difference[peak] > 3 * usual) {
+    for (int side = 0; side < 2; side++)
+      finding->hot[side] = exceeds_most(difference[side * last] / 5, last + 1, difference);
+  } else if (exceeds_most(difference[peak] / 3, last + 1, difference)) {
     for (int k = 0; k <= last; k++)
       if (fabs(place[k] - place[peak]) > 0.2) far = fmax(far, difference[k]);
     finding->peak = peak;
@@ -161,6 +166,18 @@ rdc_status rdc_survey_run(rdc_mesh *mesh, rdc_survey *survey) {
   }
   rdc_free(cx, bases);
   return rdc_tick(cx, (double)mesh->rows * mesh->size);
+}
+
+void rdc_survey_by_node(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_cell *cell,
+                        double *bounds) {
+  int order = cell->on.panel.order;
+  bool local = cell->sliver && mesh->checked && cell->check_count == order + 1;
+  rdc_fill(order, local ? 0 : survey->findings[cell->index].bound, bounds);
+  for (int c = 0; local && c < survey->count; c++) {
+    const double *residuals = survey->residuals + rdc_at(c, mesh->rows) + cell->first_check;
+    for (int side = 0; side < 2; side++)
+      rdc_raise_to(order, SLIVER_SAFETY / survey->units[c], residuals + side, bounds);
+  }
 }
 
 rdc_status rdc_survey_evaluate(rdc_mesh *mesh, const rdc_survey *survey, int first, int columns,

@@ -23,7 +23,9 @@ typedef struct {
   int peak;    /* or the check nearest to a place inside; or -1 */
   bool lone;   /* whether that place stands out from all the rest */
 
-  double target; /* for the bound; infinite until the caller sets it */
+  /* The caller sets these. */
+  double target; /* for the bound; at first infinite */
+  bool halve;    /* whatever the residual is */
 } rdc_finding;
 
 typedef struct {
@@ -48,6 +50,11 @@ rdc_status rdc_survey_sample(rdc_mesh *mesh, int count, rdc_sampler *const *sour
 
 /* The residual that a cell's rounding and quadrature errors explain. */
 double rdc_finding_floor(const rdc_finding *finding);
+
+/* A cell's bound, node by node. It is less than the finding's only in a sliver, whose residual is
+ * all at one end. */
+void rdc_survey_by_node(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_cell *cell,
+                        double *bounds);
 
 /* out[c * count + k] is F at t[k], for the `columns` functions from `first` on. It is NaN where the
  * data are not finite. *error, unless NULL, receives the quadrature's, in units. */

@@ -39,14 +39,14 @@ RDC_VECTORISED static void accumulate(int count, double *const *in, int inner, c
 
 RDC_VECTORISED static double largest_sample(int count, const double *samples) {
   double largest = 0;
-#pragma omp simd reduction(max : largest)
+#pragma omp simd simdlen(8) reduction(max : largest)
   for (int k = 0; k < count; k++) largest = fabs(samples[k]) > largest ? fabs(samples[k]) : largest;
   return largest;
 }
 
 RDC_VECTORISED static double variation(int count, const double *samples) {
   double sum = 0;
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd simdlen(8) reduction(+ : sum)
   for (int k = 1; k < count; k++) sum += fabs(samples[k] - samples[k - 1]);
   return sum;
 }
@@ -55,22 +55,30 @@ static double *moments_of(const rdc_bench *bench, const rdc_slot *slot) {
   return bench->rows.moments + rdc_at(slot->row, bench->rows.stride);
 }
 
-static void close_slot(rdc_bench *bench, rdc_slot *slot, double error) {
+void rdc_close(rdc_quadrature *q, rdc_slot *slot, double error) {
+  rdc_bench *bench = q->bench;
   bench->rows.errors[rdc_at(slot->row, bench->rows.error_stride)] += error;
   slot->settled = true;
   bench->open--;
 }
 
-static void basis_at(const rdc_panel *panel, double origin, double offset, double *basis) {
-  rdc_panel_basis(panel, ((origin - panel->lo) + offset) / (panel->hi - panel->lo), basis);
+/* Sets row k of the bench's basis to scale[k] times the basis at origin + offset[k]. */
+static void tabulate(rdc_bench *bench, double origin, int count, const double *offset,
+                     const double *scale) {
+  const rdc_panel *panel = bench->panel;
+  double place[RDC_MAX_SAMPLES] = {0};
+  for (int k = 0; k < count; k++)
+    place[k] = ((origin - panel->lo) + offset[k]) / (panel->hi - panel->lo);
+  rdc_panel_bases(panel, count, place, scale, bench->basis);
 }
 
-void rdc_settle_at_point(rdc_quadrature *q, rdc_slot *slot, double origin, double offset,
-                         double integral, double error) {
+void rdc_add_terms(rdc_quadrature *q, const rdc_slot *slot, double origin, int count,
+                   const double *offset, const double *terms) {
   rdc_bench *bench = q->bench;
-  basis_at(bench->panel, origin, offset, bench->basis);
-  rdc_add_scaled(bench->panel->order, integral, bench->basis, moments_of(bench, slot));
-  close_slot(bench, slot, error);
+  int order = bench->panel->order;
+  tabulate(bench, origin, count, offset, terms);
+  for (int k = 0; k < count; k++)
+    rdc_add_scaled(order, 1, bench->basis + rdc_at(k, order), moments_of(bench, slot));
 }
 
 /* With several rows the declared singularity differs among them, so it is not in the weights. */
@@ -89,18 +97,14 @@ void rdc_settle(rdc_quadrature *q, int count, rdc_slot *const *slots) {
     if (singularity_is_apart(q))
       rdc_weigh_singularity(q, at->origin, slots[i]->x, size, at->offset + 1, in[i]);
     if (order == 1) *out[i] += rdc_dot(size, in[i], at->weight);
-    close_slot(bench, slots[i], slots[i]->error);
+    rdc_close(q, slots[i], slots[i]->error);
   }
   if (count == 0 || order == 1) return;
-  const rdc_panel *panel = bench->panel;
-  double place[RDC_MAX_SAMPLES];
-  for (int k = 0; k < size; k++)
-    place[k] = ((at->origin - panel->lo) + at->offset[k + 1]) / (panel->hi - panel->lo);
-  rdc_panel_bases(panel, size, place, at->weight, bench->basis);
+  tabulate(bench, at->origin, size, at->offset + 1, at->weight);
   accumulate(count, in, size, bench->basis, order, out);
 }
 
-static double mass_of(const rdc_quadrature *q, const rdc_slot *slot) {
+double rdc_mass_of(const rdc_quadrature *q, const rdc_slot *slot) {
   const rdc_layout *at = &q->bench->layout;
   if (!singularity_is_apart(q)) return at->mass;
   double ends[] = {1, 1};
@@ -149,8 +153,8 @@ double rdc_allowance(const rdc_quadrature *q, rdc_piece piece) {
 /* Sets the slot's error, and says whether that will do. */
 static bool passes(const rdc_quadrature *q, rdc_piece piece, rdc_slot *slot, bool only_noise) {
   slot->error = 0;
-  if (slot->tail <= ROUNDING * slot->size + 1e3 * DBL_MIN) return true;
-  slot->error = SAFETY * slot->tail * mass_of(q, slot);
+  if (slot->tail <= ROUNDING * slot->size + 1e3 * DBL_TRUE_MIN) return true;
+  slot->error = SAFETY * slot->tail * rdc_mass_of(q, slot);
   if (SAFETY * slot->tail <= q->relative * slot->size) return true;
   if (!only_noise && piece.hi - piece.lo > WIDE * q->length && q->negligible > 0)
     return slot->error <= piece.share * fmin(q->negligible, q->absolute);
@@ -165,13 +169,14 @@ static rdc_status judge(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot, bool
   if (*passed || at->narrow) return RDC_OK;
   /* The tail may be no more than the rounding of the points times the kernel's slope. */
   double jitter = 4 * rdc_spacing(piece.lo, piece.hi) / (piece.hi - piece.lo);
-  if (!(slot->tail <= jitter * at->count * slot->size &&
-        slot->tail <= jitter * variation(at->rule->size, slot->samples + 1)))
-    return RDC_OK;
+  if (!(slot->tail <= jitter * at->count * slot->size)) return RDC_OK;
+  double slope = variation(at->rule->size, slot->samples + 1);
+  if (slot->tail > jitter * slope) return RDC_OK;
   *passed = passes(q, piece, slot, true);
   if (*passed) return RDC_OK;
   RDC_TRY(undo_rounding(q, slot));
-  *passed = passes(q, piece, slot, true);
+  /* What is left of it, of the second order, only grows as the piece shrinks. */
+  *passed = passes(q, piece, slot, true) || slot->tail <= jitter * jitter * slope;
   return RDC_OK;
 }
 
@@ -182,7 +187,8 @@ static rdc_status sample_diagonal(rdc_quadrature *q, rdc_piece piece) {
   for (rdc_slot *slot = bench->slots; slot < bench->slots + bench->count; slot++) {
     slot->inside = slot->x > piece.lo && slot->x < piece.hi && !bench->layout.final;
     if (!slot->inside) continue;
-    double apart = rdc_probe_distance(q, slot->x), left = slot->x - apart, right = slot->x + apart;
+    double apart = rdc_probe_distance(piece, slot->x), left = slot->x - apart,
+           right = slot->x + apart;
     x[count] = x[count + 1] = slot->x;
     y[count++] = left > piece.lo ? left : right < piece.hi ? right : bench->layout.y[1];
     y[count] = right < piece.hi ? right : y[count - 1];

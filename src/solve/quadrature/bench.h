@@ -9,6 +9,9 @@
 
 enum { RDC_BATCH = 128 };
 
+/* On this fraction of a panel its polynomials are linear. */
+#define RDC_POINT 0x1p-20
+
 typedef struct {
   double *samples, *tests;
   double x;
@@ -37,19 +40,19 @@ rdc_status rdc_attempt(rdc_quadrature *q, rdc_piece piece, int count, const int 
 /* Adds the rule's moments and error to the rows of these slots, however large the error is. */
 void rdc_settle(rdc_quadrature *q, int count, rdc_slot *const *slots);
 
-/* Settles a slot with a single term: `integral` times the basis at origin + offset. */
-void rdc_settle_at_point(rdc_quadrature *q, rdc_slot *slot, double origin, double offset,
-                         double integral, double error);
+/* To settle a slot by another rule: adds terms[k] times the basis at origin + offset[k] to its
+ * moments, and at last its error. */
+void rdc_add_terms(rdc_quadrature *q, const rdc_slot *slot, double origin, int count,
+                   const double *offset, const double *terms);
+void rdc_close(rdc_quadrature *q, rdc_slot *slot, double error);
+
+/* The integral over the piece of the weight and of the singularity in a slot's row, or more. */
+double rdc_mass_of(const rdc_quadrature *q, const rdc_slot *slot);
 
 /* The error that a row may have on the piece. */
 double rdc_allowance(const rdc_quadrature *q, rdc_piece piece);
 
 /* Fails on sample k of a slot, which is not finite. */
 rdc_status rdc_fail_on_sample(const rdc_quadrature *q, const rdc_slot *slot, int k);
-
-/* Integrates a slot's row as a power or a logarithm of the distance from `anchor`, which is an end
- * of the piece or else the row's x. It settles the slot if the error is below `allowed`. */
-rdc_status rdc_try_power_law(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot, double anchor,
-                             double allowed);
 
 #endif

@@ -1,13 +1,9 @@
 #include "solve/quadrature/diagnose.h"
 
-#include <string.h>
-
 #include "base/vector.h"
-#include "solve/quadrature/roughness.h"
+#include "solve/quadrature/power_law.h"
 
-static const double SHARP = 1e-9;       /* of the domain: a feature so narrow is a point */
-static const double NOISE_SPAN = 1e-10; /* of the domain: nothing but noise is rough on it */
-static const double POINT = 0x1p-20;    /* of the panel: its polynomials are linear on it */
+static const double SHARP = 1e-9; /* of the domain: a feature so narrow is a point */
 
 /* One row of the kernel, as a function of y. */
 typedef struct {
@@ -28,6 +24,11 @@ static row_sampler row_of(const rdc_quadrature *q, const rdc_slot *slot) {
 
 static double end_of(const rdc_layout *at, rdc_piece piece, int end) {
   return (at->span > 0) == (end == 1) ? piece.hi : piece.lo;
+}
+
+/* Far out on a tail the coordinate is to blame for noise and singularities, and not the kernel. */
+static bool is_in_core(const rdc_quadrature *q, rdc_piece piece) {
+  return piece.lo >= q->problem.domain.core_lo && piece.hi <= q->problem.domain.core_hi;
 }
 
 static void note(rdc_sighting *sighting, const rdc_slot *slot, rdc_piece piece) {
@@ -51,15 +52,33 @@ static rdc_status give_up(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
   return RDC_OK;
 }
 
+/* The singular point is the diagonal, an end of the piece or one of the domain, whichever fits. */
 static rdc_status finish_narrow(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
-  const rdc_layout *at = &q->bench->layout;
-  double first = fabs(slot->tests[RDC_TOP_TERMS]), last = fabs(slot->tests[RDC_TOP_TERMS + 1]);
-  double anchor = end_of(at, piece, !isfinite(slot->samples[at->count - 1]) || last > first);
-  if (fmax(piece.lo - slot->x, slot->x - piece.hi) < 4096 * rdc_spacing(piece.lo, piece.hi))
-    anchor = slot->x;
-  RDC_TRY(rdc_try_power_law(q, piece, slot, anchor, isnan(slot->error) ? INFINITY : slot->error));
-  q->singular = (rdc_sighting){true, slot->x, anchor};
-  return slot->settled ? RDC_OK : give_up(q, piece, slot);
+  const rdc_domain *domain = &q->problem.domain;
+  const double anchors[] = {slot->x, piece.lo, piece.hi, domain->lo, domain->hi};
+  rdc_power_law best = {.anchor = piece.lo, .error = INFINITY}, fit;
+  for (int k = 0; k < 5 && !(best.error <= rdc_allowance(q, piece)); k++) {
+    double apart = fmax(piece.lo - anchors[k], anchors[k] - piece.hi);
+    if (!(apart >= (k > 2 ? DBL_MIN : 0) && apart < 4096 * rdc_spacing(piece.lo, piece.hi)))
+      continue;
+    RDC_TRY(rdc_fit_power_law(q, piece, slot, anchors[k], &fit));
+    if (fit.error < best.error) best = fit;
+  }
+  if (is_in_core(q, piece)) q->singular = (rdc_sighting){true, slot->x, best.anchor};
+  return isfinite(best.error) && !(slot->error <= best.error)
+             ? rdc_settle_by_power_law(q, piece, slot, &best)
+             : give_up(q, piece, slot);
+}
+
+/* Saves the rest of a grading where the piece is already so small that a law fits it. */
+static rdc_status finish_early(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot, double end) {
+  const rdc_panel *panel = q->bench->panel;
+  rdc_power_law fit;
+  if (slot->inside || piece.hi - piece.lo > RDC_POINT * (panel->hi - panel->lo)) return RDC_OK;
+  RDC_TRY(rdc_fit_power_law(q, piece, slot, end, &fit));
+  return fit.error <= rdc_allowance(q, piece) && isfinite(fit.error)
+             ? rdc_settle_by_power_law(q, piece, slot, &fit)
+             : RDC_OK;
 }
 
 /* A lone value that is not finite is stepped around, and a stretch of them is a failure. */
@@ -118,11 +137,11 @@ static rdc_status remember(rdc_quadrature *q, double x, rdc_spot spot) {
     if (q->jump_count == 2 * RDC_SIGHTINGS) q->jump_count = RDC_SIGHTINGS;
     return RDC_OK;
   }
-  q->cuts = rdc_grow(q->cx, q->cuts, &q->cut_capacity, q->cut_count + 1, sizeof(double));
+  q->cuts = rdc_grow(q->cx, q->cuts, &q->cut_capacity, q->cut_count + 1, sizeof(rdc_spot));
   RDC_TRY(q->cx->status);
   size_t k = q->cut_count++;
-  for (; k > 0 && q->cuts[k - 1] > spot.at; k--) q->cuts[k] = q->cuts[k - 1];
-  q->cuts[k] = spot.at;
+  for (; k > 0 && q->cuts[k - 1].at > spot.at; k--) q->cuts[k] = q->cuts[k - 1];
+  q->cuts[k] = spot;
   return RDC_OK;
 }
 
@@ -141,27 +160,27 @@ static rdc_status find_feature(rdc_quadrature *q, rdc_piece piece, const rdc_slo
   }
   rdc_spot spot;
   row_sampler row = row_of(q, slot);
-  RDC_TRY(rdc_locate(q->cx, &row.sampler, at->y + window, 0x1p-60 * q->length, 0, &spot));
+  RDC_TRY(rdc_locate(q->cx, &row.sampler, at->y + window, 0x1p-56 * width, 0, &spot));
   if (spot.width > width / 64) return RDC_OK;
   double end = spot.at - piece.lo < piece.hi - spot.at ? piece.lo : piece.hi;
-  if (fabs(spot.at - end) <= spot.width + 16 * rdc_probe_distance(q, end)) {
+  if (fabs(spot.at - end) <= spot.width + 16 * rdc_probe_distance(piece, end)) {
     remedy->how = RDC_GRADE, remedy->at = end;
     return RDC_OK;
   }
-  remedy->how = RDC_CUT, remedy->at = spot.at, remedy->sharp = spot.width <= SHARP * q->length;
+  remedy->how = RDC_CUT, remedy->at = spot.at, remedy->blur = spot.blur;
+  remedy->sharp = spot.width <= fmax(SHARP * q->length, 64 * rdc_spacing(spot.at, spot.at));
   return remedy->sharp ? remember(q, slot->x, spot) : RDC_OK;
 }
 
 /* Whether a slot's tail is the kernel's own noise, which no subdivision removes. */
 static rdc_status test_for_noise(rdc_quadrature *q, rdc_piece piece, const rdc_slot *slot,
                                  bool *noisy) {
-  double width = piece.hi - piece.lo, noise;
-  double span =
-      fmin(width / 16, fmax(NOISE_SPAN * q->length, 256 * rdc_spacing(piece.lo, piece.hi)));
+  double noise;
   row_sampler row = row_of(q, slot);
-  RDC_TRY(rdc_noise(q->cx, &row.sampler, piece.lo + 0.4142 * width, span, &noise));
+  RDC_TRY(rdc_noise_within(q->cx, &row.sampler, piece.lo, piece.hi, q->length, &noise));
   *noisy = slot->tail <= 2 * noise;
-  if (*noisy && noise > 1e3 * DBL_EPSILON * slot->size) note(&q->noisy, slot, piece);
+  if (*noisy && noise > 1e3 * DBL_EPSILON * slot->size && is_in_core(q, piece))
+    note(&q->noisy, slot, piece);
   return RDC_OK;
 }
 
@@ -213,11 +232,8 @@ static rdc_status choose(rdc_quadrature *q, rdc_piece piece, const slot_list *op
   if (isnan(worst->error)) return step_around(q, piece, worst, remedy);
   RDC_TRY(find_feature(q, piece, worst, remedy));
   if (remedy->how == RDC_GRADE) {
-    for (int i = 0;
-         i < open->count && piece.hi - piece.lo <= POINT * (bench->panel->hi - bench->panel->lo);
-         i++)
-      if (!open->slots[i]->inside)
-        RDC_TRY(rdc_try_power_law(q, piece, open->slots[i], remedy->at, rdc_allowance(q, piece)));
+    for (int i = 0; i < open->count; i++)
+      RDC_TRY(finish_early(q, piece, open->slots[i], remedy->at));
     return RDC_OK;
   }
   return remedy->sharp ? RDC_OK : settle_hopeless(q, piece, open, worst);

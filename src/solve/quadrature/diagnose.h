@@ -6,10 +6,11 @@
 
 typedef struct {
   enum { RDC_BISECT, RDC_CUT, RDC_GRADE } how;
-  double at;  /* the cut, or the end to grade towards */
-  bool sharp; /* the cut is at a jump or the like, and so is certain progress */
-  int shared; /* the number of rows that are split in this way */
-  int alone;  /* and of rows after those, each to be cut at its own x */
+  double at;   /* the cut, or the end to grade towards */
+  double blur; /* of a jump that is cut at */
+  bool sharp;  /* the cut is at a jump or the like, and so is certain progress */
+  int shared;  /* the number of rows that are split in this way */
+  int alone;   /* and of rows after those, each to be cut at its own x */
 } rdc_remedy;
 
 /* Settles the rows that subdividing cannot help, and lists the others first in `rows`. */

@@ -7,33 +7,20 @@ typedef struct {
   rdc_problem problem; /* as it was given */
 } folded;
 
-/* (x(t) - x(tau)) / (t - tau), without cancellation. On a tail x is a Mobius function of t, whose
- * difference quotient is the geometric mean of its slopes. */
-static double stretch(const rdc_domain *domain, double t, double tau) {
-  if (t == tau) return rdc_domain_slope(domain, t);
-  double lo = fmin(t, tau), hi = fmax(t, tau), length = 0;
-  const double marks[] = {lo, fmin(fmax(domain->core_lo, lo), hi),
-                          fmin(fmax(domain->core_hi, lo), hi), hi};
-  for (int k = 0; k < 3; k++)
-    length += (marks[k + 1] - marks[k]) *
-              sqrt(rdc_domain_slope(domain, marks[k]) * rdc_domain_slope(domain, marks[k + 1]));
-  return length / (hi - lo);
-}
-
 static double column_factor(const rdc_problem *problem, double tau) {
   const rdc_domain *domain = &problem->domain;
-  double factor = rdc_domain_slope(domain, tau);
+  double factor = rdc_domain_stretch(domain, tau, tau);
   if (problem->weight.alpha != 0)
-    factor *= pow(stretch(domain, domain->hi, tau), problem->weight.alpha);
+    factor *= pow(rdc_domain_stretch(domain, domain->hi, tau), problem->weight.alpha);
   if (problem->weight.beta != 0)
-    factor *= pow(stretch(domain, domain->lo, tau), problem->weight.beta);
+    factor *= pow(rdc_domain_stretch(domain, domain->lo, tau), problem->weight.beta);
   return factor;
 }
 
 /* A power leaves a smooth factor behind. A logarithm does not, so all of it joins the kernel. */
 static double singular_factor(const rdc_problem *problem, double t, double tau) {
   if (problem->singularity == RDC_REGULAR) return 1;
-  double ratio = stretch(&problem->domain, t, tau);
+  double ratio = rdc_domain_stretch(&problem->domain, t, tau);
   return problem->singularity == RDC_POWER ? pow(ratio, problem->power)
                                            : log(ratio * fabs(t - tau));
 }
@@ -74,7 +61,7 @@ static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid,
 }
 
 rdc_status rdc_fold(rdc_context *cx, rdc_problem *problem) {
-  if (rdc_domain_is_finite(&problem->domain)) return RDC_OK;
+  if (rdc_domain_is_plain(&problem->domain)) return RDC_OK;
   folded *own = RDC_NEW(cx, folded, 1);
   RDC_TRY(cx->status);
   *own = (folded){{.name = problem->kernel->name, .points = sample_points, .grid = sample_grid},

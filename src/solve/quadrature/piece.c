@@ -109,8 +109,8 @@ void rdc_weigh(const rdc_quadrature *q, double origin, double x, int count, cons
   if (!isnan(x)) rdc_weigh_singularity(q, origin, x, count, offset, values);
 }
 
-double rdc_probe_distance(const rdc_quadrature *q, double at) {
-  return fmax(2 * rdc_spacing(at, at), 0x1p-60 * q->length);
+double rdc_probe_distance(rdc_piece piece, double at) {
+  return fmax(2 * rdc_spacing(at, at), 0x1p-54 * (piece.hi - piece.lo));
 }
 
 /* Half of a rule's degree is for the panel's polynomials, which are of lower degree on a part of
@@ -125,7 +125,7 @@ static int rule_size(const rdc_quadrature *q, const rdc_panel *panel, rdc_piece 
                                                    : RDC_LARGE_RULE);
 }
 
-static void place_samples(const rdc_quadrature *q, rdc_piece piece, double x, rdc_layout *at) {
+static void place_samples(rdc_piece piece, double x, rdc_layout *at) {
   int last = at->count - 1;
   double far = at->span > 0 ? piece.hi : piece.lo;
   double least = nextafter(piece.lo, INFINITY), most = nextafter(piece.hi, -INFINITY);
@@ -135,8 +135,8 @@ static void place_samples(const rdc_quadrature *q, rdc_piece piece, double x, rd
     at->offset[k] = at->span * at->rule->place[k - 1];
     at->y[k] = at->origin + at->offset[k];
   }
-  double inner = fmin(rdc_probe_distance(q, at->origin), fabs(at->offset[1]) / 2);
-  double outer = fmin(rdc_probe_distance(q, far), fabs(at->span - at->offset[last - 1]) / 2);
+  double inner = fmin(rdc_probe_distance(piece, at->origin), fabs(at->offset[1]) / 2);
+  double outer = fmin(rdc_probe_distance(piece, far), fabs(at->span - at->offset[last - 1]) / 2);
   at->y[0] = at->final ? at->y[1] : at->origin + copysign(inner, at->span);
   at->y[last] = at->final ? at->y[last - 1] : far - copysign(outer, at->span);
   for (int k = 0; k <= last; k++)
@@ -159,7 +159,7 @@ rdc_status rdc_lay_rule(rdc_quadrature *q, const rdc_panel *panel, rdc_piece pie
   int size = rule_size(q, panel, piece);
   RDC_TRY(rdc_unit_rule_of(q->cx, &q->rules, size, exponent, &at->rule));
   at->count = size + 2;
-  place_samples(q, piece, x, at);
+  place_samples(piece, x, at);
 
   double scale = (exponent == 0 ? width : pow(width, exponent + 1)) / (exponent + 1);
   for (int k = 0; k < size; k++) at->weight[k] = scale * at->rule->weight[k];

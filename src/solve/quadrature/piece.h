@@ -48,6 +48,6 @@ void rdc_weigh_singularity(const rdc_quadrature *q, double origin, double x, int
                            const double *offset, double *values);
 
 /* How far from a point the kernel is looked at, to see it just beside that point. */
-double rdc_probe_distance(const rdc_quadrature *q, double at);
+double rdc_probe_distance(rdc_piece piece, double at);
 
 #endif

@@ -22,6 +22,12 @@ static rdc_piece part(rdc_piece piece, double at, int side, bool suspect) {
   return piece;
 }
 
+static void add_blur(const rdc_quadrature *q, double blur, int count, const int *rows) {
+  const rdc_rows *all = &q->bench->rows;
+  for (int i = 0; blur > 0 && i < count; i++)
+    all->errors[rdc_at(rows[i], all->error_stride)] += blur;
+}
+
 static rdc_status cut(rdc_quadrature *q, rdc_piece piece, double at, bool suspect, int count,
                       int *rows) {
   int height;
@@ -96,6 +102,7 @@ static rdc_status integrate(rdc_quadrature *q, rdc_piece piece, int count, int *
   piece.least_rule = remedy.sharp ? RDC_SMALL_RULE : RDC_MIDDLE_RULE;
   if (remedy.how == RDC_GRADE) return grade(q, piece, remedy.at, remedy.shared, rows);
   piece.depth += !remedy.sharp;
+  add_blur(q, remedy.blur, remedy.shared, rows);
   return cut(q, piece, remedy.at, true, remedy.shared, rows);
 }
 
@@ -121,11 +128,12 @@ static rdc_status integrate_panel(rdc_quadrature *q, int count, int *rows) {
   const rdc_panel *panel = q->bench->panel;
   for (double lo = panel->lo; lo < panel->hi;) {
     size_t k = 0;
-    while (k < q->cut_count && q->cuts[k] <= lo) k++;
-    bool more = k < q->cut_count && q->cuts[k] <= panel->hi;
+    while (k < q->cut_count && q->cuts[k].at <= lo) k++;
+    bool more = k < q->cut_count && q->cuts[k].at <= panel->hi;
     rdc_piece span = {.lo = lo,
-                      .hi = more ? q->cuts[k] : panel->hi,
-                      .suspect = {k > 0 && q->cuts[k - 1] == lo, more}};
+                      .hi = more ? q->cuts[k].at : panel->hi,
+                      .suspect = {k > 0 && q->cuts[k - 1].at == lo, more}};
+    if (more) add_blur(q, q->cuts[k].blur, count, rows);
     RDC_TRY(integrate_span(q, span, count, rows));
     lo = span.hi;
   }
@@ -165,9 +173,9 @@ rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_problem *problem, rdc_
     RDC_TRY(rdc_weight_mass(cx, problem->weight, q->length / 2, &mass));
   q->bench = (rdc_bench *)rdc_alloc_matrix(cx, 1, sizeof(rdc_bench) / sizeof(double));
   q->cut_count = (size_t)problem->break_count;
-  q->cuts = rdc_grow(cx, NULL, &q->cut_capacity, q->cut_count, sizeof(double));
+  q->cuts = rdc_grow(cx, NULL, &q->cut_capacity, q->cut_count, sizeof(rdc_spot));
   RDC_TRY(cx->status);
-  rdc_copy(problem->break_count, problem->breaks, q->cuts);
+  for (int k = 0; k < problem->break_count; k++) q->cuts[k].at = problem->breaks[k];
   return rdc_fold(cx, &q->problem);
 }
 

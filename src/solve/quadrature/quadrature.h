@@ -12,6 +12,7 @@
 
 #include "approx/piecewise.h"
 #include "solve/problem.h"
+#include "solve/quadrature/roughness.h"
 #include "solve/quadrature/unit_rule.h"
 
 /* No gap between samples, in x or in y, is as wide as the domain over this. */
@@ -42,7 +43,7 @@ typedef struct {
 
   double largest_term;
   rdc_unit_rule *rules;
-  double *cuts; /* ascending: the breaks, and the jumps that several rows have shown */
+  rdc_spot *cuts; /* ascending: the breaks, and the jumps that several rows have shown */
   size_t cut_count, cut_capacity;
   rdc_sighting jumps[RDC_SIGHTINGS]; /* the latest that one row has shown */
   int jump_count;

@@ -40,6 +40,13 @@ rdc_status rdc_noise(rdc_context *cx, rdc_sampler *f, double from, double span, 
   return RDC_OK;
 }
 
+rdc_status rdc_noise_within(rdc_context *cx, rdc_sampler *f, double lo, double hi, double length,
+                            double *noise) {
+  double span = fmax(fmin(1e-10 * length, (hi - lo) / 4096), 16 * rdc_spacing(lo, hi));
+  *noise = 0;
+  return span > (hi - lo) / 256 ? RDC_OK : rdc_noise(cx, f, lo + 0.4142 * (hi - lo), span, noise);
+}
+
 /* The bracket holds few numbers now, and the one with the largest second difference is taken. */
 static rdc_status pick(rdc_context *cx, rdc_sampler *f, double lo, double hi, rdc_spot *spot) {
   double step = ldexp(1, ilogb(fmax(rdc_spacing(lo, hi), 2 * (hi - lo) / LAST_STEPS)));
@@ -49,13 +56,15 @@ static rdc_status pick(rdc_context *cx, rdc_sampler *f, double lo, double hi, rd
        count++)
     points[count] = (first + count) * step;
   RDC_TRY(rdc_sample(cx, f, count, points, NULL, values));
-  *spot = (rdc_spot){lo, step};
+  *spot = (rdc_spot){lo, step, 0};
   for (int k = 1; k + 1 < count; k++) {
     double bend = fabs(values[k - 1] - 2 * values[k] + values[k + 1]);
-    if (bend > largest) largest = bend, spot->at = points[k];
+    /* Of the two numbers beside a jump, the rounder is likelier to be the one that was written. */
+    if (fmod(points[k], 2 * step) == 0) bend *= 1.001;
+    if (bend > largest) largest = bend, *spot = (rdc_spot){points[k], step, bend * step / 2};
   }
   int bad = rdc_first_not_finite(count, values);
-  if (bad >= 0) spot->at = points[bad];
+  if (bad >= 0) *spot = (rdc_spot){points[bad], step, 0};
   return RDC_OK;
 }
 
@@ -88,14 +97,14 @@ rdc_status rdc_locate(rdc_context *cx, rdc_sampler *f, const double *window, dou
     }
     int bad = rdc_first_not_finite(DOUBLED, values);
     if (bad >= 0) {
-      *spot = (rdc_spot){points[bad], 0};
+      *spot = (rdc_spot){points[bad], 0, 0};
       return RDC_OK;
     }
     double rough[RDC_WINDOW];
     int k = rdc_roughness(DOUBLED, points, values, rough);
     if (!(rough[k] > noise + DBL_EPSILON * rdc_largest(DOUBLED, values)) ||
         rough[k] * 1500 < past[level % 3]) {
-      *spot = (rdc_spot){points[k + RDC_WINDOW / 2], hi - lo};
+      *spot = (rdc_spot){points[k + RDC_WINDOW / 2], hi - lo, 0};
       return RDC_OK;
     }
     past[level % 3] = rough[k];

@@ -15,9 +15,14 @@ int rdc_roughness(int count, const double *points, const double *values, double 
  * that is its noise. It is 0 where f is not finite. */
 rdc_status rdc_noise(rdc_context *cx, rdc_sampler *f, double from, double span, double *noise);
 
+/* The noise at a point between lo and hi, in a domain of the given length. */
+rdc_status rdc_noise_within(rdc_context *cx, rdc_sampler *f, double lo, double hi, double length,
+                            double *noise);
+
 typedef struct {
   double at;    /* the very number, for a jump or a singularity */
   double width; /* of the last bracket: the scale on which f is smooth there, if it is */
+  double blur;  /* a jump times the step between two numbers: what no integral can know */
 } rdc_spot;
 
 /* Closes in on the roughest place between the first and last of RDC_WINDOW monotonic points, until

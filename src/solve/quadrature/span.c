@@ -13,7 +13,8 @@ static void add_interpolant(const rdc_domain *domain, const rdc_interpolant *f, 
   if (f->kind == RDC_PIECEWISE && f->count <= RDC_MAX_ORDER * f->panels) {
     for (int k = 1, first; k < f->panels; k++) {
       double t = rdc_piecewise_panel(f, k, &first).lo;
-      bool same = f->domain.lo == domain->lo && f->domain.hi == domain->hi;
+      bool same = f->domain.lo == domain->lo && f->domain.hi == domain->hi &&
+                  f->domain.pinch == domain->pinch;
       add_edge(domain, same ? t : rdc_domain_t(domain, rdc_domain_x(&f->domain, t)), edges);
     }
   } else {
@@ -30,7 +31,9 @@ rdc_status rdc_edges_of(rdc_context *cx, const rdc_problem *problem, const rdc_i
   RDC_TRY(cx->status);
   edges->at[0] = domain->lo, edges->at[1] = domain->hi;
   for (int k = 0; k < problem->break_count; k++) add_edge(domain, problem->breaks[k], edges);
-  for (int k = 0; k <= OCTAVES; k++) {
+  add_edge(domain, domain->core_lo, edges);
+  add_edge(domain, domain->core_hi, edges);
+  for (int k = 1; k <= OCTAVES; k++) {
     if (isinf(domain->a))
       add_edge(domain, domain->lo + ldexp(domain->core_lo - domain->lo, -k), edges);
     if (isinf(domain->b))

@@ -1,0 +1,185 @@
+"""The NumPy/SciPy peers of `make bench`. Each run prints seconds, an error and peak bytes.
+
+    peer.py dense|tuned test2|test3|test4 N    RDC, solved and evaluated at 1,000 points
+    peer.py doubling PROBLEM                   Gauss-Nystrom, with n doubled until it settles
+"""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import dct
+from scipy.linalg import eigh_tridiagonal, solve
+from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.special import betaln, roots_jacobi, roots_legendre, xlogy
+
+Array = np.ndarray
+GRID = np.linspace(-1, 1, 1000)
+
+
+class Problem(NamedTuple):
+    kernel: Callable[[Array, Array], Array]
+    rhs: Callable[[Array], Array]
+    exact: Callable[[Array], Array] | None = None
+    weight: tuple[float, float] = (0, 0)
+
+
+def weierstrass(x: Array) -> Array:
+    return sum(np.cos(5.0**k * np.pi * x) / 2**k for k in range(11))
+
+
+def steps(y: Array) -> Array:
+    pieces = (-1, -0.6, 1), (-0.4, -0.2, -1), (-0.1, 0.1, 2), (0.2, 0.4, -0.5), (0.6, 1, 0.5)
+    return sum(height * ((y >= a) & (y <= b)) for a, b, height in pieces)
+
+
+def love(d: float) -> Problem:
+    return Problem(lambda x, y: d / (np.pi * (d * d + (x - y) ** 2)), np.ones_like)
+
+
+WAVENUMBER = np.sqrt(4 + np.pi**2) / 2
+PROBLEMS = {
+    "love1": love(1),
+    "love0.01": love(0.01),
+    "test2": Problem(
+        lambda x, y: (30 * x * x + 1) * abs(4 * y * y - 1) / 360 * steps(y),
+        lambda x: (13442827 / 6750 + 167827 / 225 * x * x) / 1000,
+        lambda x: 2 + x * x,
+    ),
+    "test3": Problem(
+        lambda x, y: weierstrass(x) * weierstrass(y) / 4,
+        lambda x: (x + 3) / (x + 2) - 0.15201932187979736 * weierstrass(x),
+        lambda x: (x + 3) / (x + 2),
+        (1, 1),
+    ),
+    "test4": Problem(
+        lambda x, y: -np.sin(np.pi * abs(x - y) / 2) / np.pi,
+        lambda x: (2 * np.cos(np.pi * x / 2) + np.pi * x * np.sin(np.pi * x / 2)) / np.pi**2,
+        lambda x: np.cos(np.pi * x / 2)
+        - np.pi * np.cos(WAVENUMBER * x) / (2 * WAVENUMBER * np.sin(WAVENUMBER)),
+    ),
+    # Nystrom's method has to leave the diagonal out.
+    "log": Problem(
+        lambda x, y: np.log(abs(x - y) + (x == y)),
+        lambda x: 3 - xlogy(1 - x, 1 - x) - xlogy(1 + x, 1 + x),
+        np.ones_like,
+    ),
+}
+
+
+def recurrence(n: int, alpha: float, beta: float) -> tuple[Array, Array]:
+    """a[0..n], b[0..n] of the orthonormal Jacobi recurrence; b[0] squared is the mass."""
+    k = np.arange(n + 1.0)
+    s = 2 * k + alpha + beta
+    with np.errstate(all="ignore"):
+        a = (beta * beta - alpha * alpha) / (s * (s + 2))
+        b = 4 * k * (k + alpha) * (k + beta) * (k + alpha + beta) / (s * s * (s * s - 1))
+    a[0] = (beta - alpha) / (alpha + beta + 2)
+    b[0] = np.exp((alpha + beta + 1) * np.log(2) + betaln(alpha + 1, beta + 1))
+    return a, np.sqrt(b)
+
+
+def polynomials(n: int, weight: tuple[float, float], x: Array) -> Array:
+    a, b = recurrence(n + 1, *weight)
+    p = np.empty((n + 1, len(x)))
+    p[0] = 1 / b[0]
+    for k in range(n):
+        p[k + 1] = ((x - a[k]) * p[k] - (b[k] * p[k - 1] if k else 0)) / b[k + 1]
+    return p
+
+
+def last_two(n: int, m: int, weight: tuple[float, float], x: Array) -> tuple[Array, ...]:
+    """p_n, p_{n+1}, p_m, p_{m+1} and k_m(x, x), without storing the table."""
+    a, b = recurrence(n + 2, *weight)
+    below, p, total = np.zeros_like(x), np.full_like(x, 1 / b[0]), 0
+    for k in range(n + 1):
+        if k <= m:
+            total = total + p * p
+        below, p = p, ((x - a[k]) * p - b[k] * below) / b[k + 1]
+        if k == m:
+            low = below, p
+    return below, p, *low, total
+
+
+def sizes(n: int) -> tuple[int, int, int, Array]:
+    """rdc's default m, N and M, and the N Chebyshev zeros."""
+    m = n // 10
+    room = n - m + 1
+    N = (room - room // 10) // 2 * 2
+    return m, N, room - N, np.cos((2 * np.arange(1, N + 1) - 1) * np.pi / (2 * N))
+
+
+def dense(problem: Problem, n: int) -> Array:
+    """RDC as the paper writes it: the matrix, LU, and the basis from tables of polynomials."""
+    m, N, M, y = sizes(n)
+    a, b = recurrence(n + 1, *problem.weight)
+    x = eigh_tridiagonal(a[: n + 1], b[1 : n + 1], eigvals_only=True)
+    p, q = polynomials(n, problem.weight, x), polynomials(n, problem.weight, GRID)
+    weights = 1 / (p**2).sum(0)
+    samples = problem.kernel(x[:, None], y) / (polynomials(m, problem.weight, y) ** 2).sum(0)
+    c = dct(samples, 2, axis=1) / N
+    c[:, 0] /= 2
+    chebyshev, r = np.cos(np.outer(np.arange(N), np.arccos(x))), np.arange(N - M + 1, N)
+    mu = ((M + N - r) / (2 * M))[:, None]
+    chebyshev[r] = mu * chebyshev[r] - (1 - mu) * np.cos(np.outer(2 * N - r, np.arccos(x)))
+    matrix = (c @ chebyshev) * (weights * (p[: m + 1] ** 2).sum(0))
+    f = solve(np.eye(n + 1) - matrix, problem.rhs(x))
+    return (weights * (q.T @ p) * (q[: m + 1].T @ p[: m + 1])) @ f / (q[: m + 1] ** 2).sum(0)
+
+
+def tuned(problem: Problem, n: int) -> Array:
+    """RDC with the operator kept in factors, GMRES, and Christoffel-Darboux."""
+    m, N, M, y = sizes(n)
+    x, weights = roots_jacobi(n + 1, *problem.weight)
+    pn, _, pm, pm1, kx = last_two(n, m, problem.weight, x)
+    ky = last_two(m, m, problem.weight, y)[4]
+    samples = problem.kernel(x[:, None], y)
+    chebyshev, r = np.polynomial.chebyshev.chebvander(x, N + M - 1).T, np.arange(N - M + 1, N)
+    mu = (M + N - r) / (2 * M)
+
+    def apply(v: Array) -> Array:
+        t = chebyshev @ (weights * kx * v)
+        t[r] = mu * t[r] - (1 - mu) * t[2 * N - r]
+        return v - samples @ (dct(t[:N], 3) / N / ky)
+
+    relative = "rtol" if "rtol" in gmres.__doc__ else "tol"  # SciPy has renamed it
+    operator = LinearOperator((n + 1, n + 1), apply, dtype=float)
+    f = gmres(operator, problem.rhs(x), atol=0, restart=40, maxiter=1, **{relative: 1e-14})[0]
+    _, qn1, qm, qm1, kt = last_two(n, m, problem.weight, GRID)
+    b = recurrence(n + 2, *problem.weight)[1]
+    cauchy, u = 1 / (GRID[:, None] - x) ** 2, weights * pn * f
+    return b[n + 1] * b[m + 1] * qn1 * (qm1 * (cauchy @ (u * pm)) - qm * (cauchy @ (u * pm1))) / kt
+
+
+def doubling(problem: Problem) -> float:
+    """Stops when two solutions agree to 1e-10, or after n = 4096. Returns the last change."""
+    t, before = GRID[::37], np.inf
+    for n in 2 ** np.arange(3, 13):
+        x, weights = roots_legendre(n)
+        f = solve(np.eye(n) - problem.kernel(x[:, None], x) * weights, problem.rhs(x))
+        now = problem.rhs(t) + problem.kernel(t[:, None], x) @ (weights * f)
+        change, before = abs(now - before).max() / abs(now).max(), now
+        if change <= 1e-10:
+            break
+    return change
+
+
+def main(how: str, name: str, n: str = "0") -> None:
+    problem, times = PROBLEMS[name], []
+    while sum(times) < 1.5:
+        start = time.perf_counter()
+        if how == "doubling":
+            error = doubling(problem)
+        else:
+            values = {"dense": dense, "tuned": tuned}[how](problem, int(n))
+            error = abs(values - problem.exact(GRID)).max()
+        times.append(time.perf_counter() - start)
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(min(times), error, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

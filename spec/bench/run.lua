@@ -1,0 +1,97 @@
+-- `make bench`: the speed and memory targets, as ratios to peers in the same run.
+--
+--   lua5.4 spec/bench/run.lua BUILD_DIR [SECTION ...]
+--
+-- Every figure comes from a process of its own, and a time is the least of as many runs as fit in
+-- 1.5 s. The exit status is 1 if a target is missed.
+local build, python = arg[1] or "build", os.getenv "PYTHON" or "/usr/bin/python3"
+local missed = 0
+
+local function quoted(text) return "'" .. text:gsub("'", "'\\''") .. "'" end
+
+local function measure(command, ...)
+  local pipe = assert(io.popen(command .. " " .. table.concat({ ... }, " ")))
+  local seconds, err, bytes = pipe:read("n", "n", "n")
+  assert(pipe:close() and bytes, "failed: " .. command)
+  return { seconds = seconds, error = err, bytes = bytes }
+end
+
+local function ours(...)
+  local paths = "LUA_PATH='lua/?.lua;;' LUA_CPATH=" .. quoted(build .. "/?.so;;")
+  return measure(paths .. " " .. quoted(arg[-1]) .. " spec/bench/ours.lua", ...)
+end
+
+local function peer(...) return measure(quoted(python) .. " spec/bench/peer.py", ...) end
+
+local function show(label, run)
+  print(("  %-34s %11.2f ms   error %.1e   %5.0f MB"):format(label, 1e3 * run.seconds, run.error, run.bytes / 1e6))
+  return run
+end
+
+local function target(label, value, relation, bound)
+  local holds = relation == ">=" and value >= bound or relation == "<" and value < bound
+  if not holds then missed = missed + 1 end
+  print(("    %-48s %9.3g  %-2s %-8.3g %s"):format(label, value, relation, bound, holds and "ok" or "MISSED"))
+end
+
+local sections = {}
+local function section(name, title, body) sections[#sections + 1] = { name = name, title = title, body = body } end
+
+section("rdc", "RDC at n = 4096, solved and evaluated at 1,000 points", function()
+  local n, N = 4096, 3320
+  for _, name in ipairs { "test2", "test3", "test4" } do
+    local dense = show(name .. ", dense NumPy", peer("dense", name, n))
+    local tuned = show(name .. ", tuned NumPy", peer("tuned", name, n))
+    local compiled = show(name .. ", rdc", ours("rdc", name, n))
+    target("times as fast as dense", dense.seconds / compiled.seconds, ">=", 30)
+    target("times as fast as tuned", tuned.seconds / compiled.seconds, ">=", 4)
+    if name == "test4" then
+      local callback = show(name .. ", rdc with compile = false", ours("callback", name, n))
+      target("times as fast as dense", dense.seconds / callback.seconds, ">=", 3)
+      target("error", callback.error, "<", 2e-8)
+      target("all but kernel calls (at most), over tuned", compiled.seconds / tuned.seconds, "<", 0.25)
+      target("peak memory over 1.2 x 8nN + 50 MB", callback.bytes / (1.2 * 8 * n * N + 50e6), "<", 1)
+    end
+  end
+end)
+
+section("large", "RDC on Test 4 within max_memory = 2^30", function()
+  local small = show("n = 4096", ours("rdc", "test4", 4096, 1 << 30))
+  local large = show("n = 40960", ours("rdc", "test4", 40960, 1 << 30))
+  target("peak memory over 2^30", large.bytes / (1 << 30), "<", 1)
+  target("order of the error", math.log(small.error / large.error, 10), ">=", 1.9)
+end)
+
+section("sampling", "Compiled kernels beside hand-written C", function()
+  io.stdout:flush()
+  if not os.execute(quoted(build .. "/sampling")) then missed = missed + 1 end
+end)
+
+section("adaptive", "Time to 1e-10, beside Gauss-Nystrom with doubling up to n = 4096", function()
+  for _, name in ipairs { "love1", "love0.01", "test2", "test4", "log" } do
+    local doubling = peer("doubling", name)
+    show(name .. (doubling.error <= 1e-10 and ", NumPy" or ", NumPy (gives up)"), doubling)
+    local adaptive = show(name .. ", rdc", ours("adaptive", name))
+    target("times as fast", doubling.seconds / adaptive.seconds, ">=", name == "love1" and 1 or 10)
+  end
+end)
+
+section("many", "Many right-hand sides on Love's equation with d = 0.01", function()
+  local one, hundred = show("1", ours("many", "love0.01", 1)), show("100", ours("many", "love0.01", 100))
+  target("cost of 100 over that of 1", hundred.seconds / one.seconds, "<", 5)
+end)
+
+section("rough", "Test 3 to 1e-6, with max_evaluations = 1e11", function()
+  target("error", show("test3, rdc", ours("adaptive", "test3", 1e-6)).error, "<", 1e-6)
+end)
+
+local wanted = {}
+for i = 2, #arg do wanted[arg[i]] = true end
+for _, chosen in ipairs(sections) do
+  if wanted[chosen.name] or not next(wanted) then
+    print("\n" .. chosen.title)
+    chosen.body()
+  end
+end
+print(("\n%d targets missed"):format(missed))
+os.exit(missed == 0)
