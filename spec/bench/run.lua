@@ -16,10 +16,9 @@ local function measure(command, ...)
   return { seconds = seconds, error = err, bytes = bytes }
 end
 
-local function ours(...)
-  local paths = "LUA_PATH='lua/?.lua;;' LUA_CPATH=" .. quoted(build .. "/?.so;;")
-  return measure(paths .. " " .. quoted(arg[-1]) .. " spec/bench/ours.lua", ...)
-end
+local lua = ("LUA_PATH='lua/?.lua;;' LUA_CPATH=%s %s"):format(quoted(build .. "/?.so;;"), quoted(arg[-1]))
+
+local function ours(...) return measure(lua .. " spec/bench/ours.lua", ...) end
 
 local function peer(...) return measure(quoted(python) .. " spec/bench/peer.py", ...) end
 
@@ -74,6 +73,11 @@ section("adaptive", "Time to 1e-10, beside Gauss-Nystrom with doubling up to n =
     local adaptive = show(name .. ", rdc", ours("adaptive", name))
     target("times as fast", doubling.seconds / adaptive.seconds, ">=", name == "love1" and 1 or 10)
   end
+end)
+
+section("methods", "Errors at n = 256 and at the default tol, with kernel values in brackets", function()
+  io.stdout:flush()
+  assert(os.execute(lua .. " spec/bench/methods.lua"))
 end)
 
 section("many", "Many right-hand sides on Love's equation with d = 0.01", function()
