@@ -61,7 +61,7 @@ end
 
 describe("the solver reproduces the reference values of", function()
   for name, entry in pairs(gallery) do
-    -- No mesh of moderate size resolves the ten million waves of Test 3, which is checked below.
+    -- The ten million waves of Test 3 take half a minute, so it is solved in `make bench` and checked below.
     if name ~= "test3" then
       it(name, function()
         local problem, tol = rdc.Problem(entry.problem), name == "poisson_near_singular" and 1e-7 or 1e-10
@@ -70,6 +70,16 @@ describe("the solver reproduces the reference values of", function()
         if entry.determinant then check.relative(entry.determinant, problem:determinant { tol = tol }, tol) end
       end)
     end
+  end
+end)
+
+describe("the compiler takes the functions of", function()
+  for name, entry in pairs(gallery) do
+    it(name, function()
+      local fields = check.with({ rhs = 1 }, entry.problem)
+      local _, info = rdc.Problem(fields):solve { tol = 0.5, max_evaluations = 1e6, best_effort = true }
+      assert.is_true(info.compiled, info.fallback)
+    end)
   end
 end)
 
