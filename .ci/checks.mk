@@ -1,0 +1,85 @@
+# The tasks that check the project: test, lint, sanitize, fuzz and bench. Part of the Makefile.
+
+SPECS ?= spec
+FUZZ_SECONDS ?= 60
+
+C_FILES := $(SOURCES) $(wildcard spec/*/*.c examples/*/*.c)
+HEADERS := $(wildcard src/*.h src/*/*.h src/*/*/*.h spec/*/*.h)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
+
+# The C hosts that the specs run. `cycles` loads the module, and the others link the library.
+STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
+HOSTS := $(STATIC_HOSTS) $(BUILD)/host/cycles $(BUILD)/host/embed
+
+$(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
+	$(LINK) $(RDC_LIBS)
+
+$(BUILD)/host/embed: $(BUILD)/examples/embed/host.o $(BUILD)/librdc.a | $(BUILD)/host
+	$(LINK) $(RDC_LIBS)
+
+$(BUILD)/host/cycles: $(BUILD)/spec/host/cycles.o | $(BUILD)/host module
+	$(LINK) $(SANITIZER)
+
+$(BUILD)/host:
+	mkdir -p $@
+
+# A program that was built without ASan can load the module only if ASan's runtime comes first.
+# LD_PRELOAD would pass it on to every child, so the dynamic loader is told instead.
+ifneq ($(findstring address,$(SANITIZE)),)
+LAUNCHER := $(shell ldd /bin/sh | awk '$$1 ~ /^\// { print $$1 }') --preload $(shell $(CC) -print-file-name=libasan.so)
+endif
+
+# busted and the specs start Lua by the name lua5.4, and this one is put first on their PATH.
+.PHONY: $(BUILD)/host/lua5.4
+$(BUILD)/host/lua5.4: | $(BUILD)/host
+	printf '#!/bin/sh\nexec $(LAUNCHER) "%s" "$$@"\n' "$$(command -v $(LUA))" > $@
+	chmod +x $@
+
+TEST_TOOLS := $(TOOLCHAIN) busted gnuplot locales
+
+test: NEEDS = $(TEST_TOOLS)
+do-test: all $(HOSTS) $(BUILD)/host/lua5.4
+	PATH="$(abspath $(BUILD))/host:$$PATH" RDC_BUILD='$(BUILD)' RDC_LAUNCHER='$(LAUNCHER)' busted $(SPECS)
+
+# ThreadSanitizer cannot see how OpenBLAS's own threads synchronise, so there are none. It also
+# fails to start under the address randomisation of some kernels.
+FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
+
+sanitize: NEEDS = $(TEST_TOOLS) sanitizers
+do-sanitize:
+	echo "AddressSanitizer and UndefinedBehaviorSanitizer"
+	UBSAN_OPTIONS=print_stacktrace=1 $(MAKE) do-test BUILD=$(BUILD)/asan SANITIZE=address,undefined
+	echo "ThreadSanitizer"
+	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(FIXED_ADDRESSES) \
+	  $(MAKE) do-test BUILD=$(BUILD)/tsan SANITIZE=thread SPECS=spec/threads_spec.lua
+
+# A file is compiled in full, since several of GCC's warnings come from its optimiser.
+LINTED := $(C_FILES:%.c=$(BUILD)/lint/%.o)
+
+$(BUILD)/lint/%.o: %.c .clang-tidy
+	mkdir -p $(@D)
+	$(COMPILE) -g0 -Wall -Wextra -Werror -MMD -MP -c -o $@ $<
+	clang-tidy --quiet $< -- $(RDC_CFLAGS) $(CPPFLAGS) -fno-caret-diagnostics
+
+lint: NEEDS = $(TOOLCHAIN) clang-format clang-tidy luacheck
+do-lint: $(LINTED)
+	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+	luacheck --quiet .
+
+$(BUILD)/fuzz/bytecode: spec/fuzz/bytecode.c src/compile/bytecode.c src/base/context.c $(HEADERS)
+	mkdir -p $(@D)/corpus
+	clang -O1 -g $(RDC_CFLAGS) -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -o $@ $(filter %.c,$^)
+
+fuzz: NEEDS = $(TOOLCHAIN) libfuzzer
+do-fuzz: $(BUILD)/fuzz/bytecode
+	$(LUA) spec/fuzz/seeds.lua $(BUILD)/fuzz/corpus
+	$< -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus
+
+$(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
+	$(LINK) $(RDC_LIBS)
+
+bench: NEEDS = $(TOOLCHAIN) scipy time
+do-bench: module $(BUILD)/sampling
+	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)
+
+-include $(LINTED:.o=.d) $(wildcard $(BUILD)/spec/*/*.d $(BUILD)/examples/*/*.d)
