@@ -9,6 +9,8 @@
 
 _Static_assert(sizeof(lapack_int) == sizeof(int), "rdc needs a LAPACK with 32-bit integers");
 
+enum { PANEL = 48 }; /* columns or vectors between two polls */
+
 void rdc_add_product(int rows, int inner, int columns, const double *a, const double *b,
                      double *c) {
   cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner, 1, a, inner, b,
@@ -32,6 +34,34 @@ static void weigh(int n, const double *weights, double *v) {
   for (int i = 0; weights && i < n; i++) v[i] *= weights[i];
 }
 
+/* Eliminates `width` columns from column j on. Returns whether their pivots are all nonzero. */
+static bool eliminate(rdc_lu *lu, int j, int width) {
+  int n = lu->size, end = j + width, rest = n - end;
+  double *a = lu->factors, *panel = a + rdc_at(j, n) + j;
+  bool regular = LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n - j, width, panel, n, lu->pivots + j) == 0;
+  for (int i = j; i < end; i++) lu->pivots[i] += j;
+  if (j > 0) LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, j, a, n, j + 1, end, lu->pivots, 1);
+  if (rest == 0) return regular;
+  double *right = panel + rdc_at(width, n);
+  LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, rest, right - j, n, j + 1, end, lu->pivots, 1);
+  cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, width, rest, 1, panel,
+              n, right, n);
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rest, rest, width, -1, panel + width, n,
+              right, n, 1, right + width, n);
+  return regular;
+}
+
+/* This is dgetrf, a panel at a time. One call of it could not be interrupted, and OpenBLAS's takes
+ * megabytes of stack, which a host's thread may not have. */
+static rdc_status factorise(rdc_context *cx, rdc_lu *lu) {
+  for (int j = 0; j < lu->size; j += PANEL) {
+    int left = lu->size - j, width = rdc_min(PANEL, left);
+    lu->singular |= !eliminate(lu, j, width);
+    RDC_TRY(rdc_tick(cx, 0.03 * width * left * left));
+  }
+  return RDC_OK;
+}
+
 rdc_status rdc_lu_factor(rdc_context *cx, const rdc_operator *op, const double *d, double lambda,
                          rdc_lu *lu) {
   int size = op->grid.rows;
@@ -48,8 +78,7 @@ rdc_status rdc_lu_factor(rdc_context *cx, const rdc_operator *op, const double *
   }
   if (!isfinite(lu->norm))
     return rdc_fail(cx, RDC_INVALID, "lambda times the integral overflows a double");
-  lu->singular = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, a, size, lu->pivots) != 0;
-  return rdc_tick(cx, 0.01 * size * size * size);
+  return factorise(cx, lu);
 }
 
 void rdc_lu_solve(const rdc_lu *lu, bool transposed, int count, double *v) {
@@ -85,15 +114,21 @@ rdc_status rdc_lu_amplification(rdc_context *cx, const rdc_lu *lu, const double 
   return RDC_OK;
 }
 
-rdc_status rdc_lu_inverse_norm(rdc_context *cx, rdc_lu *lu, double *norm) {
-  enum { BLOCK = 32 };
+/* Row i of S^-1 is S^-T e_i. */
+rdc_status rdc_lu_inverse_norm(rdc_context *cx, const rdc_lu *lu, double *norm) {
   int n = lu->size;
-  double *work = rdc_alloc_matrix(cx, BLOCK, (size_t)n);
+  double *rows = rdc_alloc_matrix(cx, PANEL, (size_t)n);
   RDC_TRY(cx->status);
-  bool inverted =
-      LAPACKE_dgetri_work(LAPACK_COL_MAJOR, n, lu->factors, n, lu->pivots, work, BLOCK * n) == 0;
-  *norm =
-      inverted ? LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, lu->factors, n, work) : INFINITY;
+  *norm = 0;
+  for (int first = 0; first < n; first += PANEL) {
+    int count = rdc_min(PANEL, n - first);
+    rdc_fill(count * n, 0, rows);
+    for (int k = 0; k < count; k++) rows[rdc_at(k, n) + first + k] = 1;
+    rdc_lu_solve(lu, true, count, rows);
+    for (int k = 0; k < count; k++) *norm = rdc_worse(*norm, rdc_sum_abs(n, rows + rdc_at(k, n)));
+    RDC_TRY(rdc_tick(cx, 0.03 * count * n * n));
+  }
+  rdc_free(cx, rows);
   return RDC_OK;
 }
 

@@ -34,8 +34,8 @@ void rdc_lu_solve(const rdc_lu *lu, bool transposed, int count, double *v);
 rdc_status rdc_lu_amplification(rdc_context *cx, const rdc_lu *lu, const double *left,
                                 const double *right, double *norm, double *worst);
 
-/* The exact infinity norm of S^-1. It destroys the factors. */
-rdc_status rdc_lu_inverse_norm(rdc_context *cx, rdc_lu *lu, double *norm);
+/* The exact infinity norm of S^-1. */
+rdc_status rdc_lu_inverse_norm(rdc_context *cx, const rdc_lu *lu, double *norm);
 
 /* det S = *sign exp(result) */
 double rdc_lu_log_determinant(const rdc_lu *lu, double *sign);
