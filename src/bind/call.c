@@ -84,6 +84,18 @@ static rdc_status poll(rdc_context *cx) {
   return rdc_protect(call, give_turn, call->progress, call);
 }
 
+/* The state's allocator. As with Lua's own requests, a refused one is repeated after a collection,
+ * so that garbage does not count against a host's limit. */
+static void *allocate(void *thread, void *block, size_t old_size, size_t new_size) {
+  lua_State *L = thread;
+  void *state;
+  lua_Alloc host = lua_getallocf(L, &state);
+  void *memory = host(state, block, old_size, new_size);
+  if (memory || new_size == 0 || lua_gc(L, LUA_GCISRUNNING) != 1) return memory;
+  lua_gc(L, LUA_GCCOLLECT);
+  return host(state, block, old_size, new_size);
+}
+
 typedef struct {
   rdc_call call;
   const rdc_entry *entry;
@@ -98,9 +110,7 @@ static int run_body(lua_State *L) {
 static int enter(lua_State *L) {
   frame own = {.call = {.L = L, .compile = true}, .entry = lua_touserdata(L, lua_upvalueindex(1))};
   if (!own.entry) return luaL_error(L, "rdc: this function's upvalue has been replaced");
-  void *state;
-  lua_Alloc allocate = lua_getallocf(L, &state);
-  rdc_context_init(&own.call.cx, allocate, state);
+  rdc_context_init(&own.call.cx, allocate, L);
   own.call.cx.max_memory = DEFAULT_MAX_MEMORY;
   own.call.cx.poll = poll;
   lua_pushcfunction(L, run_body);

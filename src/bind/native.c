@@ -14,7 +14,8 @@ typedef struct {
   const native_kernel *kernel;
 } native_sampler;
 
-/* A script can reach __gc, even from within a solve, so the kernel is checked at every batch. */
+/* A script's own finaliser can revive a kernel that is about to be finalised, which may then happen
+ * within a solve. So the kernel is checked at every batch. */
 static rdc_status sample(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                          const double *y, double *values) {
   const native_kernel *kernel = ((native_sampler *)self)->kernel;
@@ -50,7 +51,8 @@ static int kernel_gc(lua_State *L) {
   return 0;
 }
 
-/* The userdata is made empty, and takes over the context only when nothing more can fail. */
+/* The userdata is made empty, and takes over the context only when nothing more can fail. Its
+ * metatable is hidden, or a script could remove __gc and leak the host's context. */
 static int new_kernel(lua_State *L) {
   static const rdc_entry metamethods[] = {{"__call", kernel_call}, {0}}, methods[] = {{0}};
   rdc_define_type(L, RDC_KERNEL, metamethods, methods);
@@ -58,6 +60,8 @@ static int new_kernel(lua_State *L) {
   luaL_getmetatable(L, RDC_KERNEL);
   lua_pushcfunction(L, kernel_gc);
   lua_setfield(L, -2, "__gc");
+  lua_pushliteral(L, RDC_KERNEL);
+  lua_setfield(L, -2, "__metatable");
   lua_setmetatable(L, -2);
   return 1;
 }

@@ -10,6 +10,7 @@
 #include "solve/functionals.h"
 
 enum { MAX_BREAKS = 1000, MAX_RIGHT_HAND_SIDES = 100000 };
+enum { COMPILING_COST = 1 << 14 }; /* of a small function, in the units of rdc_tick */
 enum { KERNEL = 1, RHS, NONLINEARITY, GUESS, USER_VALUES = GUESS };
 
 static rdc_role role_of(int slot) {
@@ -28,10 +29,10 @@ typedef struct {
 
 /* Sorted, without repeats and without the ends themselves. */
 static void read_breaks(rdc_call *call, double a, double b, rdc_problem *problem) {
-  int count;
-  double *breaks = rdc_arg_array(call, -1, "breaks", &count);
+  int count = rdc_arg_length(call, -1, "breaks");
   if (count > MAX_BREAKS)
     rdc_raise(call, "'breaks' has %d points, and the limit is %d", count, MAX_BREAKS);
+  double *breaks = rdc_arg_array(call, -1, "breaks", &count);
   count = rdc_sort_distinct(count, breaks);
   for (int k = 0; k < count; k++) {
     double x = breaks[k];
@@ -164,6 +165,7 @@ static int problem_solve_many(rdc_call *call) {
     lua_geti(L, 2, k + 1);
     rhs[k] = lua_gettop(L);
     g[k] = rdc_sampler_of(call, rhs[k], role);
+    rdc_check(call, rdc_tick(&call->cx, COMPILING_COST));
   }
   if (count > 0) rdc_check(call, job->method->solve(&call->cx, job, count, g, f));
   lua_createtable(L, count, 0);
