@@ -78,7 +78,10 @@ static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const 
   (void)y;
   for (int first = 0; first < count; first += POINTS_PER_BATCH) {
     int batch = rdc_min(POINTS_PER_BATCH, count - first);
-    double inside[POINTS_PER_BATCH];
+    size_t mark = rdc_mark(cx);
+    /* Nystrom formulas nest, so a batch on the stack could overflow it. */
+    double one, *inside = batch == 1 ? &one : rdc_alloc_matrix(cx, 1, (size_t)batch);
+    RDC_TRY(cx->status);
     for (int i = 0; i < batch; i++) {
       inside[i] = x[first + i];
       if (isnan(inside[i]))
@@ -87,12 +90,11 @@ static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const 
         return rdc_fail(cx, RDC_INVALID, "x = %.16g is outside the domain [%.16g, %.16g] of %s",
                         inside[i], domain->a, domain->b, self->name);
     }
-    size_t mark = rdc_mark(cx);
     RDC_TRY(evaluate_inside(cx, e, batch, inside, values + first));
-    rdc_release(cx, mark);
     int k = rdc_first_not_finite(batch, values + first);
     if (k >= 0)
       return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", self->name, inside[k]);
+    rdc_release(cx, mark);
   }
   return RDC_OK;
 }
