@@ -9,6 +9,8 @@
 #include "solve/dense.h"
 #include "solve/methods.h"
 
+enum { ROWS_PER_POLL = 256 };
+
 typedef struct {
   rdc_operator op;
   rdc_rule gauss;
@@ -38,7 +40,11 @@ static rdc_status form(const rdc_operator *op, rdc_context *cx, double *a) {
   RDC_TRY(rdc_vp_basis(cx, N, self->M, &self->gauss, phi));
   for (int j = 0; j < size; j++)
     for (int s = 0; s < N; s++) phi[rdc_at(j, stride) + s] *= self->christoffel[s];
-  rdc_multiply(size, N, size, op->samples, phi, stride, a);
+  for (int i = 0; i < size; i += ROWS_PER_POLL) {
+    int rows = rdc_min(ROWS_PER_POLL, size - i);
+    rdc_multiply(rows, N, size, op->samples + rdc_at(i, N), phi, stride, a + rdc_at(i, size));
+    RDC_TRY(rdc_tick(cx, 0.03 * rows * N * size));
+  }
   rdc_free(cx, phi);
   return RDC_OK;
 }
