@@ -1,0 +1,120 @@
+local check = require "spec.support.check"
+local programs = require "spec.support.programs"
+
+-- With the kernel 3xy/4 and the right-hand side x, f = 2x and the one eigenvalue is 1/2.
+local SEPARABLE = [[
+  local rdc = require "rdc"
+  local function identity(x) return x end
+  local function kernel(x, y) return 0.75 * x * y end
+  local problem = rdc.Problem { kernel = kernel, rhs = identity }
+]]
+
+describe("When each allocation in turn is refused, a memory error leaks nothing and the next call works:", function()
+  local function starve(name, expression, expected, tolerance, setup)
+    it(name, function()
+      local output = programs.run("starve", ("%s return function() return %s end"):format(setup or SEPARABLE, expression))
+      local value, errors = output:match "^(%S+) (%d+)\n$"
+      check.near(expected, tonumber(value), tolerance or 1e-9, output)
+      assert.is_true(tonumber(errors) > 0)
+    end)
+  end
+
+  starve("opening the module", "require('rdc').Weight(1, 0)(0.5)", 0.5, 0, "")
+  starve("a native kernel", "rdc.Problem { kernel = native(0.75), rhs = identity }:solve { n = 16 }(1)", 2, 0.01)
+  starve("a Weight", "rdc.Weight():rule(1, 'averaged')[2] + rdc.Weight():christoffel(0, 0) + #rdc.Weight():rule(200)", 202)
+  for _, options in ipairs { "n = 8", "method = 'lagrange', n = 8", "method = 'vp', N = 8" } do
+    starve("an Interpolant with " .. options, ("rdc.Interpolant(identity, { %s })({ 0.5 })[1]"):format(options), 0.5)
+  end
+  starve("an Interpolant's calls", "f:integral(identity) + f:basis(1)(0) + f:lebesgue() + f:values()[2]",
+    2 / 3 + 0.5 + math.sqrt(3) + 1 / math.sqrt(3), 1e-6,
+    SEPARABLE .. "local f = rdc.Interpolant(identity, { method = 'lagrange', n = 1 })")
+
+  for _, method in ipairs { "rdc", "rc", "mn", "gauss", "anti-gauss", "averaged", "weighted-averaged" } do
+    starve(method, ("problem:solve { method = '%s', n = 8, condition = true }(1)"):format(method), 2, 0.05)
+  end
+  starve("GMRES", "problem:solve { n = 100 }(1)", 2, 1e-3)
+  starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
+  starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
+  starve("solve_many", "problem:solve_many({ 1, identity }, { method = 'gauss', n = 2 })[2](1)", 2)
+  starve("residual", "problem:residual(identity)", 0.5)
+  for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
+    starve(name .. " eigen", ("problem:eigen { count = 1, %s }[1].re"):format(options), 0.5)
+    starve(name .. " determinant", ("problem:determinant { %s }"):format(options), 0.5)
+    -- The constant f = 3/16 + f^2 has the root 1/4.
+    starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
+      "function(_, f) return f * f end", options), 0.25)
+  end
+  starve("refinement at a jump",
+    "rdc.Problem { kernel = 0.25, rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)", 0.65, 1e-4)
+  starve("a singular Volterra equation", [[rdc.Problem { kernel = 1, singularity = -0.5, volterra = true,
+    domain = { 0, 1 }, rhs = function(x) return 1 - 2 * math.sqrt(x) end }:solve { tol = 1e-3 }(1)]], 1, 1e-3)
+  starve("compiling tables, loops and closures", [[rdc.Interpolant(function(x)
+      local sum, terms = 0, { 1, 2, 3 }
+      for _, c in ipairs(terms) do sum = sum + (function() return c * x end)() end
+      while sum < 1 do sum = sum + terms[math.floor(x + 2)] end
+      return sum + tonumber("0" .. "1")
+    end, { method = "lagrange", n = 0 })(0)]], 3)
+end)
+
+describe("Memory", function()
+  it("stays flat over 10,000 solves with no call to collectgarbage", function()
+    local output = programs.script [[
+      local failing = rdc.Problem { kernel = function() error {} end, rhs = 1 }
+      local function sweep(count)
+        for k = 1, count do
+          local problem = k % 2 == 0 and love or rdc.Problem { kernel = native(1 / k), rhs = 1 }
+          problem:solve(k % 50 == 0 and {} or { n = 8 + k % 9 })
+          if k % 10 == 0 then assert(not pcall(failing.solve, failing, { n = 8 })) end
+        end
+        print(host.peak(), host.peak_resident())
+      end
+      sweep(1000)
+      sweep(10000)]]
+    local bytes, resident, later_bytes, later_resident = output:match "^(%d+)\t(%d+)\n(%d+)\t(%d+)\n$"
+    check.at_most(1.25 * bytes, tonumber(later_bytes), "the state's peak")
+    -- ASan holds freed memory back, and looks for leaks itself.
+    if not os.getenv "SANITIZE" then check.at_most(1.1 * resident, tonumber(later_resident), "the resident peak") end
+  end)
+
+  it("stays within max_memory", function()
+    local output = programs.script [[
+      host.peak()
+      local before = host.peak()
+      check_love(love:solve { n = 1500, max_memory = 4e6 })
+      print(host.peak() - before)]]
+    check.at_most(4e6, tonumber(output))
+  end)
+end)
+
+describe("A request past a limit is refused at once, with little memory and few kernel values:", function()
+  local function refuses(words, statement)
+    it(statement, function()
+      local output = programs.script([[
+        local calls = 0
+        local function kernel()
+          calls = calls + 1
+          return assert(calls < 1000 and 0)
+        end
+        local problem = rdc.Problem { kernel = kernel, rhs = 1 }
+        local function endless(length) return setmetatable({}, { __len = function() return length end }) end
+        host.limit_memory(8e6)
+        print(pcall(function() ]] .. statement .. " end))")
+      assert.matches("^false\t[^\n]*" .. words, output)
+    end)
+  end
+
+  refuses("limit of 262144", "problem:solve { n = 262145 }")
+  refuses("limit of 262144", "rdc.Interpolant(print, { n = math.maxinteger })")
+  refuses("limit of 262145", "rdc.Weight():rule(1 << 32)")
+  refuses("limited to 32768", "rdc.Weight():rule(32769, 'anti-gauss')")
+  refuses("at most 1e%+09", "rdc.Weight(2e9)")
+  refuses("limit of 1000", "problem:eigen { count = 1001 }")
+  refuses("limit is 1000", "rdc.Problem { kernel = 1, breaks = endless(1e8) }")
+  refuses("limit is 100000", "problem:solve_many(endless(100001))")
+  refuses("limit of 134217728", "rdc.Interpolant(endless(1 << 40))")
+  refuses("max_memory is 2147483648", "problem:solve { n = 100000, condition = true }")
+  refuses("max_memory is 2147483648", "problem:determinant { n = 100000 }")
+  refuses("max_memory is 1000000", "problem:solve { n = 100000, max_memory = 1e6 }")
+  refuses("max_evaluations is 1000000", "problem:solve { n = 100000, max_evaluations = 1e6 }")
+  refuses("max_evaluations is 40000000", "problem:solve { n = 100000, method = 'rc' }")
+end)

@@ -1,0 +1,40 @@
+-- `make sanitize` also runs this file under ThreadSanitizer, so it must not load the module itself.
+local programs = require "spec.support.programs"
+
+local function on_threads(count, stack, source)
+  return programs.run("threads", count, stack, programs.prelude .. source .. " return 'done ' .. thread")
+end
+
+describe("Lua states on several threads", function()
+  it("solve at once, by every method, and each gets its own answer", function()
+    -- With the kernel c x y and the right-hand side x, the solution is x / (1 - 2c/3).
+    local output = on_threads(4, 8192, [[
+      local c = thread / 10
+      local function check(f) assert(math.abs(f(1) - 1 / (1 - 2 * c / 3)) < 1e-2) end
+      for round = 1, 3 do
+        for _, kernel in ipairs { function(x, y) return c * math.max(x * y, -1) end, native(c) } do
+          local problem = rdc.Problem { kernel = kernel, rhs = function(x) return x end }
+          for _, method in ipairs { "rdc", "rc", "mn", "gauss", "averaged" } do
+            check(problem:solve { method = method, n = 40 + 7 * thread + round, compile = round > 1 })
+          end
+          check(problem:solve())
+          assert(math.abs(problem:eigen { count = 1 }[1].re - 2 * c / 3) < 1e-9)
+          assert(math.abs(problem:determinant() - (1 - 2 * c / 3)) < 1e-9)
+        end
+        assert(math.abs(rdc.Interpolant(rdc.math.lgamma, { method = "vp", N = 60 + thread, domain = { 1, 3 } })(2)) < 1e-9)
+      end]])
+    assert.equal("done 1\ndone 2\ndone 3\ndone 4\n", output)
+  end)
+
+  it("may each start threads of their own", function()
+    assert.equal("done 1\ndone 2\n", on_threads(2, 8192, "check_love(love:solve { n = 1500, threads = 3 })"))
+  end)
+
+  it("need no more than 512 KiB of stack, LAPACK included", function()
+    assert.equal("done 1\n", on_threads(1, 512, [[
+      check_love(love:solve { n = 600, condition = true })
+      check_love(love:solve { tol = 1e-12 })
+      local brownian = rdc.Problem { kernel = math.min, domain = { 0, 1 } }
+      assert(math.abs(brownian:eigen { count = 20, tol = 1e-6 }[1].re - 4 / math.pi ^ 2) < 1e-6)]]))
+  end)
+end)
