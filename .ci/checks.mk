@@ -26,7 +26,8 @@ $(BUILD)/host:
 # A program that was built without ASan can load the module only if ASan's runtime comes first.
 # LD_PRELOAD would pass it on to every child, so the dynamic loader is told instead.
 ifneq ($(findstring address,$(SANITIZE)),)
-LAUNCHER := $(shell ldd /bin/sh | awk '$$1 ~ /^\// { print $$1 }') --preload $(shell $(CC) -print-file-name=libasan.so)
+ASAN_SONAME := $(shell objdump -p $(shell $(CC) -print-file-name=libasan.so) | awk '$$1 == "SONAME" { print $$2 }')
+LAUNCHER := $(shell ldd /bin/sh | awk '$$1 ~ /^\// { print $$1 }') --preload $(ASAN_SONAME)
 endif
 
 # busted and the specs start Lua by the name lua5.4, and this one is put first on their PATH.

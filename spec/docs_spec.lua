@@ -42,8 +42,8 @@ end
 local function outputs(page, blocks)
   local chunks, printed = {}, {}
   for k, block in ipairs(blocks) do
-    local source = ("\n"):rep(block.line) .. block.text
-    chunks[k] = "-e " .. host.quote(("assert(load(%q, %q))() io.write '\\0'"):format(source, "@" .. page))
+    local chunk = [[assert(load(("\n"):rep(%d) .. %q, %q))() io.write "\0"]]
+    chunks[k] = "-e " .. host.quote(chunk:format(block.line, block.text, "@" .. page))
   end
   for output in run(table.concat(chunks, " ")):gmatch "([^\0]*)\0" do printed[#printed + 1] = output end
   return printed

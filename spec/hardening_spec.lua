@@ -233,7 +233,8 @@ describe("A long compiled solve", function()
 
   for name, options in pairs { ["at a fixed n"] = "{ n = 12000, max_memory = 1e8 }", adaptive = "{}" } do
     it("stops at a host's instruction limit, " .. name, function()
-      assert.matches("out of instructions\n$", programs.script(ENDLESS .. "host.limit_instructions(1e7) solve" .. options))
+      local source = ENDLESS .. "host.limit_instructions(1e6) solve" .. options
+      assert.matches("out of instructions\n$", programs.script(source))
     end)
 
     it("stops at Ctrl-C, " .. name, function()

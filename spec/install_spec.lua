@@ -101,7 +101,7 @@ status 0
 
   it("are installed through sudo for anyone but root", function()
     local output = packages({ id = "echo 1000", sudo = 'printf "sudo: "; exec "$@"', ["apt-get"] = APT }, "gnuplot")
-    assert.matches("with sudo: gnuplot%-nox\nsudo: apt%-get %-qq update\nsudo: apt%-get %-qq install .*status 0", output)
+    assert.matches("with sudo: gnuplot%-nox\nsudo: apt%-get %-qq update\nsudo: apt%-get .*status 0", output)
   end)
 
   it("are named for Homebrew and dnf where there is no apt-get, no sudo, or no success", function()

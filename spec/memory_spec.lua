@@ -12,7 +12,8 @@ local SEPARABLE = [[
 describe("When each allocation in turn is refused, a memory error leaks nothing and the next call works:", function()
   local function starve(name, expression, expected, tolerance, setup)
     it(name, function()
-      local output = programs.run("starve", ("%s return function() return %s end"):format(setup or SEPARABLE, expression))
+      local source = ("%s return function() return %s end"):format(setup or SEPARABLE, expression)
+      local output = programs.run("starve", source)
       local value, errors = output:match "^(%S+) (%d+)\n$"
       check.near(expected, tonumber(value), tolerance or 1e-9, output)
       assert.is_true(tonumber(errors) > 0)
@@ -21,7 +22,8 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
 
   starve("opening the module", "require('rdc').Weight(1, 0)(0.5)", 0.5, 0, "")
   starve("a native kernel", "rdc.Problem { kernel = native(0.75), rhs = identity }:solve { n = 16 }(1)", 2, 0.01)
-  starve("a Weight", "rdc.Weight():rule(1, 'averaged')[2] + rdc.Weight():christoffel(0, 0) + #rdc.Weight():rule(200)", 202)
+  starve("a Weight", "w:rule(1, 'averaged')[2] + w:christoffel(0, 0) + #w:rule(200)", 202, 1e-13,
+    SEPARABLE .. "local w = rdc.Weight()")
   for _, options in ipairs { "n = 8", "method = 'lagrange', n = 8", "method = 'vp', N = 8" } do
     starve("an Interpolant with " .. options, ("rdc.Interpolant(identity, { %s })({ 0.5 })[1]"):format(options), 0.5)
   end
@@ -44,8 +46,8 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
       "function(_, f) return f * f end", options), 0.25)
   end
-  starve("refinement at a jump",
-    "rdc.Problem { kernel = 0.25, rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)", 0.65, 1e-4)
+  starve("refinement at a jump", [[rdc.Problem { kernel = 0.25,
+    rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)]], 0.65, 1e-4)
   starve("a singular Volterra equation", [[rdc.Problem { kernel = 1, singularity = -0.5, volterra = true,
     domain = { 0, 1 }, rhs = function(x) return 1 - 2 * math.sqrt(x) end }:solve { tol = 1e-3 }(1)]], 1, 1e-3)
   starve("compiling tables, loops and closures", [[rdc.Interpolant(function(x)
