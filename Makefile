@@ -5,9 +5,9 @@
 # make rock         a source rock
 # make test         the specs; .ci/checks.mk also has lint, sanitize, fuzz and bench
 #
-# All but install write only under $(BUILD). Any variable set with ?= can be overridden.
+# All but install write only under $(BUILD). docs/install.md lists the variables to override.
 
-BUILD ?= build
+BUILD = build
 LUA ?= lua5.4
 LUAROCKS ?= luarocks --lua-version=5.4
 PKG_CONFIG ?= pkg-config
@@ -15,10 +15,10 @@ OBJCOPY ?= objcopy
 CFLAGS ?= -g
 
 PREFIX ?= /usr/local
-LIBDIR ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
-LUA_CMOD ?= $(LIBDIR)/lua/5.4
-LUA_LMOD ?= $(PREFIX)/share/lua/5.4
+LIBDIR = $(PREFIX)/lib
+INCLUDEDIR = $(PREFIX)/include
+LUA_CMOD = $(LIBDIR)/lua/5.4
+LUA_LMOD = $(PREFIX)/share/lua/5.4
 
 VERSION := $(shell sed -n 's/.*define RDC_VERSION "\(.*\)"/\1/p' src/rdc.h)
 

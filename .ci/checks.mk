@@ -31,16 +31,17 @@ LAUNCHER := $(shell ldd /bin/sh | awk '$$1 ~ /^\// { print $$1 }') --preload $(A
 endif
 
 # busted and the specs start Lua by the name lua5.4, and this one is put first on their PATH.
-.PHONY: $(BUILD)/host/lua5.4
-$(BUILD)/host/lua5.4: | $(BUILD)/host
+.PHONY: $(BUILD)/bin/lua5.4
+$(BUILD)/bin/lua5.4:
+	mkdir -p $(@D)
 	printf '#!/bin/sh\nexec $(LAUNCHER) "%s" "$$@"\n' "$$(command -v $(LUA))" > $@
 	chmod +x $@
 
-TEST_TOOLS := $(TOOLCHAIN) busted gnuplot locales
+TEST_TOOLS := $(TOOLCHAIN) busted gnuplot locales script
 
 test: NEEDS = $(TEST_TOOLS)
-do-test: all $(HOSTS) $(BUILD)/host/lua5.4
-	PATH="$(abspath $(BUILD))/host:$$PATH" RDC_BUILD='$(BUILD)' RDC_LAUNCHER='$(LAUNCHER)' busted $(SPECS)
+do-test: all $(HOSTS) $(BUILD)/bin/lua5.4
+	PATH="$(abspath $(BUILD))/bin:$$PATH" RDC_BUILD='$(BUILD)' RDC_LAUNCHER='$(LAUNCHER)' busted $(SPECS)
 
 # ThreadSanitizer cannot see how OpenBLAS's own threads synchronise, so there are none. It also
 # fails to start under the address randomisation of some kernels.

@@ -27,7 +27,8 @@ describe("make install", function()
       return host.shell(("cd %s && export PKG_CONFIG_PATH=lib/pkgconfig:$PKG_CONFIG_PATH && %s"):format(
         quote(folder.path), command))
     end
-    host.shell(make("install PREFIX=" .. quote(folder.path)) .. " && cp examples/embed/* " .. quote(folder.path))
+    host.shell(make("install DESTDIR= PREFIX=" .. quote(folder.path)))
+    host.shell("cp examples/embed/* " .. quote(folder.path))
     assert.equal(rdc._VERSION .. "\n", inside "pkg-config --modversion rdc")
     assert.matches("1.91903199", inside "cc host.c $(pkg-config --cflags --libs rdc) -o host && ./host script.lua")
     assert.equal("", inside("LUA_CPATH_5_4='lib/lua/5.4/?.so' LUA_PATH_5_4='share/lua/5.4/?.lua' lua5.4 -e "
