@@ -54,8 +54,9 @@ static bool eliminate(rdc_lu *lu, int j, int width) {
 /* This is dgetrf, a panel at a time. One call of it could not be interrupted, and OpenBLAS's takes
  * megabytes of stack, which a host's thread may not have. */
 static rdc_status factorise(rdc_context *cx, rdc_lu *lu) {
-  for (int j = 0; j < lu->size; j += PANEL) {
-    int left = lu->size - j, width = rdc_min(PANEL, left);
+  for (int j = 0, width; j < lu->size; j += width) {
+    int left = lu->size - j;
+    width = left <= 2 * PANEL ? left : PANEL; /* so little is not worth the BLAS's threads */
     lu->singular |= !eliminate(lu, j, width);
     RDC_TRY(rdc_tick(cx, 0.03 * width * left * left));
   }
