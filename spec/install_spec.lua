@@ -51,6 +51,10 @@ describe("The libraries", function()
     assert.same({ "luaopen_rdc", "rdc_pushkernel" }, symbols("--extern-only --defined-only", "librdc.a"))
   end)
 
+  it("mark the module never to be unloaded, since FFTW and OpenBLAS cannot be", function()
+    assert.matches("NODELETE", host.shell("readelf --dynamic " .. quote(programs.build .. "/rdc.so")))
+  end)
+
   it("call nothing that prints or ends the process, and no OpenMP runtime", function()
     local imported = " " .. table.concat(symbols("--undefined-only", "librdc.a"), " ") .. " "
     assert.matches(" lua_pcallk ", imported)
