@@ -41,7 +41,7 @@ static void fail_on_result(lua_State *L, const batch *job, double x, int k) {
   const char *article = lua_isnil(L, -1) ? "" : "a ", *type = luaL_typename(L, -1);
   rdc_fail(job->cx, RDC_INVALID, "%s returned %s%s instead of a number at %s = %.16g", role.name,
            article, type, role.first, x);
-  if (role.second)
+  if (job->y)
     rdc_fail(job->cx, RDC_INVALID, "%s, %s = %.16g", job->cx->message, role.second, job->y[k]);
 }
 

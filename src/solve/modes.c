@@ -116,7 +116,7 @@ static rdc_status polynomial_shape(rdc_context *cx, rdc_interpolant **shape) {
 }
 
 rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
-  bool symmetric;
+  bool symmetric = false;
   rdc_system system;
   rdc_spectrum spectrum;
   RDC_TRY(rdc_inspect_operator(cx, &job->problem, &symmetric));
