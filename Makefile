@@ -140,7 +140,7 @@ do-paper: module
 RELEASE := rdc-$(VERSION)
 RELEASED := src lua spec rockspec examples docs Makefile README.md LICENSE .ci .busted .luacheckrc .clang-format .clang-tidy
 
-rock: NEEDS = luarocks zip
+rock: NEEDS = lua luarocks zip
 do-rock:
 	$(LUAROCKS) lint rockspec/$(RELEASE)-1.rockspec
 	rm -rf $(BUILD)/rock $(BUILD)/$(RELEASE)-1.src.rock
