@@ -38,17 +38,17 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
 static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *singular, char *text,
                     size_t size) {
   bool rounding = e->rounding >= fmax(e->residual, e->quadrature) / 8;
-  if (mesh->q.divergent.met && e->quadrature > e->rounding)
+  bool divergent = mesh->q.divergent.met && e->quadrature > e->rounding;
+  bool nearly_singular = e->rounding > 1e-3 || e->condition * DBL_EPSILON > 1e-3;
+  if (divergent || (!nearly_singular && !rounding && e->quadrature > e->residual))
     rdc_quadrature_explain(&mesh->q, text, size);
-  else if (e->rounding > 1e-3 || e->condition * DBL_EPSILON > 1e-3)
+  else if (nearly_singular)
     snprintf(text, size, "%s (condition number %.1e)", singular, e->condition);
   else if (rounding && e->condition > 1e3)
     snprintf(text, size, "the problem is ill-conditioned, and amplifies rounding errors by %.1e",
              e->condition);
   else if (rounding)
     snprintf(text, size, "rounding errors in double precision prevent more");
-  else if (e->quadrature > e->residual)
-    rdc_quadrature_explain(&mesh->q, text, size);
   else if (e->noisy)
     snprintf(text, size, "the data are noisy near x = %.9g%s", e->where,
              e->residual < 1e-11 ? ", by rounding" : "");

@@ -184,15 +184,15 @@ static rdc_status quieten(patient *p, int side, bool *done) {
   double elsewhere;
   residuals_of(p, &elsewhere);
   elsewhere *= 16 / p->survey->units[p->finding->column];
-  double apart = fabs(cell->checks[side * last] - end);
-  for (int step = 0; apart <= gap / 4; step++, apart *= PROBE_STEP) {
+  double apart = fabs(cell->checks[side ? last : 0] - end);
+  for (int step = 0; apart <= gap / 4; step++) {
     double t = end + inwards * apart, noise, residual;
     RDC_TRY(rdc_noise(p->mesh->cx, &p->sampler, t,
                       inwards * fmax(apart / 4, 32 * rdc_spacing(t, t)), &noise));
     RDC_TRY(rdc_sample(p->mesh->cx, &p->sampler, 1, &t, NULL, &residual));
     if (!(fabs(residual) <= 8 * noise + (step ? elsewhere + p->finding->target : 0))) return RDC_OK;
     if (step == 0 || (32 * noise > p->finding->target && apart < gap / 4)) {
-      apart = fmin(apart, gap / 4 / PROBE_STEP * (apart < gap / 4 ? 1 : 2));
+      apart = fmin(PROBE_STEP * apart, gap / 4 * (apart < gap / 4 ? 1 : 2));
       continue;
     }
     rdc_cell *part;

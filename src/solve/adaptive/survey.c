@@ -89,7 +89,7 @@ static bool exceeds_most(double value, int count, const double *values) {
 static void find_origin(const rdc_cell *cell, const double *residuals, rdc_finding *finding) {
   const rdc_panel *panel = &cell->on.panel;
   int last = cell->check_count - 1;
-  double difference[RDC_MAX_CHECKS], place[RDC_MAX_CHECKS];
+  double difference[RDC_MAX_CHECKS] = {0}, place[RDC_MAX_CHECKS];
   for (int k = 0; k <= last; k++) {
     double sum = 0;
     place[k] = (cell->checks[k] - panel->lo) / (panel->hi - panel->lo);
@@ -101,7 +101,7 @@ static void find_origin(const rdc_cell *cell, const double *residuals, rdc_findi
   double far = 0;
   if (peak == 0 || peak == last) {
     for (int side = 0; side < 2; side++)
-      finding->hot[side] = exceeds_most(difference[side * last] / 5, last + 1, difference);
+      finding->hot[side] = exceeds_most(difference[side ? last : 0] / 5, last + 1, difference);
   } else if (exceeds_most(difference[peak] / 3, last + 1, difference)) {
     for (int k = 0; k <= last; k++)
       if (fabs(place[k] - place[peak]) > 0.2) far = fmax(far, difference[k]);

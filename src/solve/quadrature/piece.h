@@ -35,7 +35,7 @@ bool rdc_needs_own_cuts(const rdc_quadrature *q, rdc_piece piece, double x);
 /* Where the piece must be cut before any rule can suit it, or NaN. */
 double rdc_planned_cut(const rdc_quadrature *q, const rdc_panel *panel, rdc_piece piece, double x);
 rdc_status rdc_lay_rule(rdc_quadrature *q, const rdc_panel *panel, rdc_piece piece, double x,
-                        rdc_layout *layout);
+                        rdc_layout *at);
 
 /* The power of |y - origin| that the weight and the singularity have at the origin, less any whole
  * part. rdc_weigh multiplies by all the rest of them at y = origin + offset[k]. */

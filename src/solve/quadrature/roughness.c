@@ -9,6 +9,7 @@ enum { DOUBLED = 2 * RDC_WINDOW - 1, LAST_STEPS = 32 };
  * signs is the sum of their magnitudes. */
 RDC_VECTORISED static void differences(int count, const double *points, const double *values,
                                        double *rough) {
+  if (count < RDC_WINDOW) return;
   double difference[RDC_MAX_ROUGH], magnitude[RDC_MAX_ROUGH], span = points[count - 1] - points[0];
   for (int k = 0; k < count; k++) difference[k] = values[k], magnitude[k] = 1;
   for (int order = 1; order < RDC_WINDOW; order++)
@@ -87,7 +88,7 @@ rdc_status rdc_locate(rdc_context *cx, rdc_sampler *f, const double *window, dou
   for (int level = 0;; level++) {
     double lo = fmin(points[0], points[RDC_WINDOW - 1]),
            hi = fmax(points[0], points[RDC_WINDOW - 1]);
-    if (hi - lo <= fmax(resolution, LAST_STEPS / 2 * rdc_spacing(lo, hi)) ||
+    if (hi - lo <= fmax(resolution, 0.5 * LAST_STEPS * rdc_spacing(lo, hi)) ||
         !halve(points, middles))
       return pick(cx, f, lo, hi, spot);
     RDC_TRY(rdc_sample(cx, f, RDC_WINDOW - 1, middles, NULL, between));
