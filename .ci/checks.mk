@@ -64,6 +64,7 @@ $(BUILD)/lint/%.o: %.c .clang-tidy
 	clang-tidy --quiet $< -- $(RDC_CFLAGS) $(CPPFLAGS) -fno-caret-diagnostics
 
 lint: NEEDS = $(TOOLCHAIN) clang-format clang-tidy luacheck
+lint: JOBS += --keep-going
 do-lint: $(LINTED)
 	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
 	luacheck --quiet .
@@ -80,7 +81,7 @@ do-fuzz: $(BUILD)/fuzz/bytecode
 $(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
 	$(LINK) $(RDC_LIBS)
 
-bench: NEEDS = $(TOOLCHAIN) scipy time
+bench: NEEDS = $(TOOLCHAIN) scipy
 do-bench: module $(BUILD)/sampling
 	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)
 
