@@ -1,5 +1,5 @@
-/* A libFuzzer target: the bytecode reader on any bytes, and what it promises of those it accepts.
- */
+/* A libFuzzer target: the bytecode reader on any bytes, and what it promises of those
+ * it accepts. */
 #include <stdlib.h>
 #include <string.h>
 

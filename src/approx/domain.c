@@ -26,8 +26,8 @@ bool rdc_domain_is_finite(const rdc_domain *domain) {
 
 rdc_domain rdc_domain_pinched(double a, double b, int count, const double *breaks, int pinch) {
   double margin = (b - a) / 256 / pinch;
-  double first = fmin(a + margin, count ? breaks[0] : b),
-         last = fmax(b - margin, count ? breaks[count - 1] : a);
+  double first = fmin(a + margin, count ? breaks[0] : b);
+  double last = fmax(b - margin, count ? breaks[count - 1] : a);
   return (rdc_domain){a,    b,    first - pinch * (first - a), last + pinch * (b - last), first,
                       last, pinch};
 }

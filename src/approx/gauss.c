@@ -51,8 +51,8 @@ typedef struct {
 static void halley_step(const polishing *job, const rdc_lanes *at, int i, double *gap,
                         double *weight) {
   double n = job->n, t = at->t[i], p = at->p[i], sine2 = t * (2 - t);
-  double s2 = (job->w.alpha + 1) + (job->w.beta + 1), order = 2 * n - 1 + s2,
-         level = n * (n - 1 + s2);
+  double s2 = (job->w.alpha + 1) + (job->w.beta + 1), order = 2 * n - 1 + s2;
+  double level = n * (n - 1 + s2);
   double slope = (n * t * p - order * at->u[i] * job->steps[job->n].carry) / sine2;
   double newton = p / slope;
   double bend = (2 * (job->w.alpha + 1) - s2 * t - level * newton) / sine2; /* p'' / p' */

@@ -21,18 +21,8 @@ static rdc_status lebesgue_function(rdc_context *cx, const rdc_interpolant *f, i
   } else {
     RDC_TRY(rdc_rational_basis(cx, f, count, x, r));
   }
-  for (int k = 0; k < count; k++) {
-    sums[k] = 0;
-    for (int i = 0; i < f->count; i++) sums[k] += fabs(r[rdc_at(k, stride) + i]);
-  }
+  for (int k = 0; k < count; k++) sums[k] = rdc_sum_abs(f->count, r + rdc_at(k, stride));
   return RDC_OK;
-}
-
-static int index_of_largest(int count, const double *values) {
-  int best = 0;
-  for (int k = 1; k < count; k++)
-    if (values[k] > values[best] || isnan(values[k])) best = k;
-  return best;
 }
 
 static rdc_status zoom(rdc_context *cx, const rdc_interpolant *f, double lo, double hi, double *r,
@@ -41,7 +31,7 @@ static rdc_status zoom(rdc_context *cx, const rdc_interpolant *f, double lo, dou
     double x[BATCH], sums[BATCH];
     for (int k = 0; k < BATCH; k++) x[k] = fmin(hi, lo + (hi - lo) * k / (BATCH - 1));
     RDC_TRY(lebesgue_function(cx, f, BATCH, x, r, sums));
-    int best = index_of_largest(BATCH, sums);
+    int best = rdc_index_of_largest(BATCH, sums);
     *constant = rdc_worse(*constant, sums[best]);
     lo = x[rdc_max(best - 1, 0)];
     hi = x[rdc_min(best + 1, BATCH - 1)];
@@ -64,8 +54,8 @@ rdc_status rdc_lebesgue(rdc_context *cx, const rdc_interpolant *f, double *const
     RDC_TRY(lebesgue_function(cx, f, rdc_min(BATCH, count - k), x + k, r, sums + k));
   *constant = 1;
   for (int candidate = 0; candidate < CANDIDATES; candidate++) {
-    int best = index_of_largest(count, sums), lo = rdc_max(best - 1, 0),
-        hi = rdc_min(best + 1, count - 1);
+    int best = rdc_index_of_largest(count, sums), lo = rdc_max(best - 1, 0);
+    int hi = rdc_min(best + 1, count - 1);
     RDC_TRY(zoom(cx, f, x[lo], x[hi], r, constant));
     rdc_fill(hi - lo + 1, 0, sums + lo);
   }

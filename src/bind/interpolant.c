@@ -70,8 +70,8 @@ static int read_method(rdc_call *call) {
   return method;
 }
 
-/* The option that gives the number of nodes less `offset`; an array of `count` values implies it.
- */
+/* The option that gives the number of nodes less `offset`; an array of `count` values
+ * implies it. */
 static int read_size(rdc_call *call, const char *name, int offset, int least, int count) {
   if (rdc_field(call, 2, name)) {
     int size = rdc_arg_integer(call, -1, name, least, RDC_MAX_N);

@@ -193,8 +193,8 @@ static int problem_residual(rdc_call *call) {
     return 1;
   }
   int count;
-  double *x = rdc_arg_array(call, 3, "xs", &count),
-         *residuals = rdc_call_alloc(call, (size_t)count, sizeof *x);
+  double *x = rdc_arg_array(call, 3, "xs", &count);
+  double *residuals = rdc_call_alloc(call, (size_t)count, sizeof *x);
   rdc_check(call, rdc_residuals(&call->cx, &problem, trial, count, x, residuals));
   rdc_push_array(L, count, residuals);
   return 1;

@@ -124,8 +124,8 @@ static void mark_to_close(rdc_tracer *t, int index) {
     rdc_trace_refuse(t, "has a to-be-closed variable");
 }
 
-/* The length of a list from register `first`, given as one more than that, or as 0 if it is open.
- */
+/* The length of a list from register `first`, given as one more than that, or as 0 if it
+ * is open. */
 static int list_length(const rdc_tracer *t, int first, int coded) {
   return coded > 0 ? coded - 1 : t->path->top - first;
 }

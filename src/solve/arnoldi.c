@@ -36,8 +36,8 @@ static void absorb(krylov *k, double *v, double *h, double *unwanted) {
 
 static rdc_status expand(rdc_context *cx, krylov *k) {
   int count = rdc_min(k->block, k->known - k->multiplied);
-  double *out = rdc_alloc_matrix(cx, (size_t)count, (size_t)k->size),
-         *in = rdc_alloc_matrix(cx, (size_t)count + 1, (size_t)k->size);
+  double *out = rdc_alloc_matrix(cx, (size_t)count, (size_t)k->size);
+  double *in = rdc_alloc_matrix(cx, (size_t)count + 1, (size_t)k->size);
   RDC_TRY(cx->status);
   for (int c = 0; c < count; c++)
     rdc_copy(k->size, k->basis[k->multiplied + c], in + rdc_at(c, k->size));

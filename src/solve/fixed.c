@@ -41,8 +41,8 @@ rdc_status rdc_solve_system(rdc_context *cx, rdc_job *job, const rdc_system *sys
                             rdc_sampler *const *rhs, rdc_interpolant **f) {
   const rdc_problem *problem = &job->problem;
   int n = system->shape->count;
-  double *values = rdc_alloc_matrix(cx, (size_t)count, (size_t)n),
-         *density = RDC_NEW(cx, double, n);
+  double *values = rdc_alloc_matrix(cx, (size_t)count, (size_t)n);
+  double *density = RDC_NEW(cx, double, n);
   double condition = 0, *wanted = job->options.condition ? &condition : NULL;
   RDC_TRY(cx->status);
   for (int k = 0; k < count; k++)

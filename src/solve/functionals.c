@@ -152,12 +152,12 @@ static rdc_status add_end(rdc_context *cx, rdc_trial trial, double end, int *cou
 }
 
 /* Points all over, and halfway between an interpolant's nodes, where collocation leaves the most.
- * The slivers beside a singular point, in which the adaptive method promises nothing, are left out.
- */
+ * The slivers beside a singular point, in which the adaptive method promises nothing, are
+ * left out. */
 static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_trial trial,
                                 int *count, double **points) {
-  double *x = *points = RDC_NEW(cx, double, EVEN_POINTS + 2 * MAX_BETWEEN_NODES + 2),
-         length = domain->hi - domain->lo;
+  double *x = *points = RDC_NEW(cx, double, EVEN_POINTS + 2 * MAX_BETWEEN_NODES + 2);
+  double length = domain->hi - domain->lo;
   RDC_TRY(cx->status);
   for (*count = 0; *count < EVEN_POINTS; ++*count)
     x[*count] = rdc_domain_x(domain, domain->lo + length * (*count + 0.4871) / EVEN_POINTS);
@@ -165,8 +165,8 @@ static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_t
   RDC_TRY(add_end(cx, trial, domain->b, count, x));
   const rdc_interpolant *f = trial.interpolant;
   for (int j = 1; f && j < f->count; j += 1 + f->count / (2 * MAX_BETWEEN_NODES)) {
-    double below = rdc_nodes(f)[j - 1], gap = rdc_nodes(f)[j] - below,
-           middle = below + 0.4871 * gap;
+    double below = rdc_nodes(f)[j - 1], gap = rdc_nodes(f)[j] - below;
+    double middle = below + 0.4871 * gap;
     if (gap > fmax(1e-13 * length, 512 * rdc_spacing(below, below)) && middle > domain->a &&
         middle < domain->b)
       x[(*count)++] = middle;
@@ -175,8 +175,8 @@ static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_t
   return RDC_OK;
 }
 
-/* Two digits of the residual are enough, so the quadrature is tightened only as far as that takes.
- */
+/* Two digits of the residual are enough, so the quadrature is tightened only as far as
+ * that takes. */
 static rdc_status examine_cheaply(examination *exam, int count, const double *x,
                                   double *residuals) {
   for (exam->q.relative = 1e-6;; exam->q.relative = fmax(TOLERANCE, exam->q.relative / 1e4)) {

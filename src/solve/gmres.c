@@ -82,11 +82,8 @@ static rdc_status measure(rdc_context *cx, const run *r, rdc_gmres_report *repor
   RDC_TRY(cx->status);
   LAPACKE_dtpcon_work(LAPACK_COL_MAJOR, '1', 'U', 'N', n, r->triangle, &reciprocal, work, indices);
   double norm = 0;
-  for (int k = 0; k < n; k++) {
-    double column = 0;
-    for (int j = 0; j <= k; j++) column += fabs(r->triangle[rdc_at(k, k + 1) / 2 + j]);
-    norm = rdc_worse(norm, column);
-  }
+  for (int k = 0; k < n; k++)
+    norm = rdc_worse(norm, rdc_sum_abs(k + 1, r->triangle + rdc_at(k, k + 1) / 2));
   report->norm = rdc_worse(report->norm, norm);
   report->inverse_norm = rdc_worse(report->inverse_norm, 1 / (reciprocal * norm));
   return RDC_OK;

@@ -67,8 +67,8 @@ static void orthogonalise(const family *all, int c) {
 
 /* The sign makes the first of the largest values positive. */
 static void normalise(const family *all, int c, int parts) {
-  double *vector = all->vectors + rdc_at(c, all->length),
-         *weighed = all->weighed + rdc_at(c, all->rule.count);
+  double *vector = all->vectors + rdc_at(c, all->length);
+  double *weighed = all->weighed + rdc_at(c, all->rule.count);
   double largest = rdc_largest(all->shape->count, vector);
   int j = 0;
   while (fabs(vector[j]) < 0.9 * largest) j++;
@@ -101,13 +101,13 @@ rdc_status rdc_make_modes(rdc_context *cx, const rdc_problem *problem, const rdc
   return RDC_OK;
 }
 
-/* Nystrom's formula divides by the eigenvalue, which may be 0, so the polynomial is taken instead.
- */
+/* Nystrom's formula divides by the eigenvalue, which may be 0, so the polynomial is
+ * taken instead. */
 static rdc_status polynomial_shape(rdc_context *cx, rdc_interpolant **shape) {
   const rdc_interpolant *nodal = *shape;
   int n = nodal->count;
-  double *place = RDC_NEW(cx, double, n), *barycentric = RDC_NEW(cx, double, n),
-         a = nodal->domain.a, b = nodal->domain.b;
+  double *place = RDC_NEW(cx, double, n), *barycentric = RDC_NEW(cx, double, n);
+  double a = nodal->domain.a, b = nodal->domain.b;
   RDC_TRY(cx->status);
   for (int j = 0; j < n; j++) place[j] = (rdc_nodes(nodal)[j] - a) / (b - a);
   rdc_barycentric_weights(n, place, barycentric);

@@ -86,8 +86,8 @@ static rdc_status fail_at_guess(rdc_context *cx, const rdc_hammerstein *equation
 rdc_status rdc_newton(rdc_context *cx, const rdc_hammerstein *equation, double *f) {
   int n = equation->op->grid.rows, iterations = 0;
   size_t mark = rdc_mark(cx);
-  double *density = RDC_NEW(cx, double, n), *d = RDC_NEW(cx, double, n),
-         *step = RDC_NEW(cx, double, n);
+  double *density = RDC_NEW(cx, double, n), *d = RDC_NEW(cx, double, n);
+  double *step = RDC_NEW(cx, double, n);
   iterate now = {.f = RDC_NEW(cx, double, n), .residual = RDC_NEW(cx, double, n)};
   iterate next = {.f = RDC_NEW(cx, double, n), .residual = RDC_NEW(cx, double, n)};
   RDC_TRY(cx->status);

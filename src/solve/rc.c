@@ -26,8 +26,8 @@ typedef struct {
 static rdc_status sample_basis(assembly *own, const rdc_gauss_panel *on, bool *resolved) {
   static const double place[CHECKS] = {0.001, 0.471, 0.999};
   int size = own->shape->count;
-  double y[ORDER + CHECKS], *checked = own->basis + rdc_at(ORDER, size), lo = on->panel.lo,
-                            hi = on->panel.hi;
+  double y[ORDER + CHECKS], *checked = own->basis + rdc_at(ORDER, size), lo = on->panel.lo;
+  double hi = on->panel.hi;
   rdc_copy(ORDER, on->nodes, y);
   for (int k = 0; k < CHECKS; k++) y[ORDER + k] = lo + (hi - lo) * place[k];
   RDC_TRY(rdc_rational_basis(own->q.cx, own->shape, ORDER + CHECKS, y, own->basis));
@@ -69,8 +69,8 @@ static rdc_status add_panel(assembly *own, double lo, double hi, int halvings) {
 
 static rdc_status assemble(assembly *own, int m) {
   const rdc_interpolant *shape = own->shape;
-  int size = shape->count, gaps = GAPS_PER_PANEL * size / (size + m),
-      panels = (size + gaps - 1) / gaps;
+  int size = shape->count, gaps = GAPS_PER_PANEL * size / (size + m);
+  int panels = (size + gaps - 1) / gaps;
   double lo = shape->domain.a;
   for (int k = 1; k <= panels; k++) {
     int j = (int)((long long)size * k / panels);

@@ -68,8 +68,8 @@ rdc_status rdc_discretise_rdc(rdc_context *cx, const rdc_job *job, bool dense, r
   int size = job->options.n + 1, m = job->options.m, N = job->options.N;
   RDC_TRY(rdc_operator_fits(cx, size, N, dense));
   rdc_factors *self = RDC_NEW(cx, rdc_factors, 1);
-  double *y = RDC_NEW(cx, double, N), *christoffel = RDC_NEW(cx, double, N),
-         *D = RDC_NEW(cx, double, size);
+  double *y = RDC_NEW(cx, double, N), *christoffel = RDC_NEW(cx, double, N);
+  double *D = RDC_NEW(cx, double, size);
   rdc_rule zeros;
   RDC_TRY(rdc_chebyshev_zeros(cx, N, &zeros));
   RDC_TRY(rdc_rational_system(cx, job, &self->gauss, system));

@@ -8,8 +8,8 @@ enum { RUNGS = 32, DEGREE = 7, PROBES = 7 };
 static const double LIMIT_ACCURACY = 1e-6; /* a limit less certain than this does not exist */
 
 /* The limit of h(x, y) as y tends to x. A formula such as (F(x) - F(y)) / (x - y) loses its digits
- * close in, so it is extrapolated by Richardson's rule from the distances at which that is surest.
- */
+ * close in, so it is extrapolated by Richardson's rule from the distances at which that
+ * is surest. */
 static rdc_status diagonal_limit(rdc_context *cx, const rdc_problem *problem, double x,
                                  double *limit, double *relative_error) {
   const rdc_domain *domain = &problem->domain;

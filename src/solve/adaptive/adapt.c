@@ -128,14 +128,12 @@ static rdc_status advance(progress *run, bool *more) {
   }
   if (error <= options->tol || !mesh->checked) return RDC_OK;
   bool refined;
-  *more = improve_quadrature(run, &verdict);
   RDC_TRY(rdc_refine(mesh, verdict.survey_count, verdict.surveys, &refined));
-  *more |= refined;
+  *more = improve_quadrature(run, &verdict) || refined;
   return RDC_OK;
 }
 
-/* One plain rule for each cell and no checks: something to return should the budget allow no more.
- */
+/* One plain rule for each cell and no checks: a result in case the budget allows no more. */
 static rdc_status draft(progress *run) {
   rdc_mesh *mesh = run->mesh;
   bool more;
@@ -153,7 +151,8 @@ static rdc_status refine_fully(rdc_context *cx, progress *run, const rdc_problem
   rdc_mesh *mesh = run->mesh;
   const rdc_goal *goal = run->goal;
   RDC_TRY(rdc_mesh_init(cx, problem, goal->least, mesh));
-  mesh->q.absolute = goal->absolute, mesh->q.relative = goal->relative,
+  mesh->q.absolute = goal->absolute;
+  mesh->q.relative = goal->relative;
   mesh->q.negligible = goal->negligible;
   run->tightened_at = run->strikes = 0;
   if (run->job->options.best_effort && !run->attempted) RDC_TRY(draft(run));

@@ -58,8 +58,8 @@ typedef struct {
 rdc_status rdc_adapt(rdc_context *cx, rdc_job *job, rdc_goal *goal, rdc_outcome *outcome);
 
 /* Ends a job whose best estimate is the given one: well if that is within tol or best_effort was
- * asked for, and otherwise with the cause. `stopped` is the failure that cut it short, or RDC_OK.
- */
+ * asked for, and otherwise with the cause. `stopped` is the failure that cut it short,
+ * or RDC_OK. */
 rdc_status rdc_conclude(rdc_job *job, const rdc_mesh *mesh, const rdc_estimate *best,
                         const char *singular, rdc_status stopped);
 

@@ -124,8 +124,8 @@ static double compare(level *levels, int last) {
   level *now = &levels[last];
   const level *before = now - 1;
   if (last == 0 || now->sign != before->sign) return now->logarithm;
-  double change = now->logarithm - before->logarithm,
-         gained = fabs(before->missing[1] - now->missing[1]);
+  double change = now->logarithm - before->logarithm;
+  double gained = fabs(before->missing[1] - now->missing[1]);
   double slowness = fabs(now->missing[1]) > now->estimate.quadrature + now->estimate.rounding
                         ? fabs(now->missing[1]) / gained
                         : 0;
@@ -165,8 +165,8 @@ static rdc_status descend(rdc_job *job, rdc_mesh *mesh, result *best) {
     if (k == 0) RDC_TRY(rdc_mesh_shape(mesh, &shape));
     if (k == 0) RDC_TRY(rdc_traces_of(mesh->cx, &job->problem, shape, mesh->q.relative, &traces));
     RDC_TRY(measure(mesh, job->problem.lambda, &traces, now));
-    double logarithm = compare(levels, k),
-           floor = now->estimate.rounding + now->estimate.quadrature;
+    double logarithm = compare(levels, k);
+    double floor = now->estimate.rounding + now->estimate.quadrature;
     if (k > 0 && trace_is_stuck(now, tol)) {
       if (k > 1 && fabs(now->missing[1]) <= 0.7 * fabs(now[-1].missing[1]) &&
           trace_is_stuck(now - 1, tol))

@@ -23,8 +23,8 @@ static double modulus(const double *values, int c) {
 static void multiply(int count, const double *values, bool divide, int length, int stride,
                      double *vectors) {
   for (int c = 0; c < count; c++) {
-    double re = values[rdc_at(c, 2)], im = values[rdc_at(c, 2) + 1], size = modulus(values, c),
-           *v = vectors + rdc_at(c, stride);
+    double re = values[rdc_at(c, 2)], im = values[rdc_at(c, 2) + 1], size = modulus(values, c);
+    double *v = vectors + rdc_at(c, stride);
     if (divide)
       re = size > PINNABLE * modulus(values, 0) ? re / size / size : NAN, im = -im / size / size;
     if (values[rdc_at(c, 2) + 1] == 0) {
@@ -42,8 +42,8 @@ static void multiply(int count, const double *values, bool divide, int length, i
 
 static rdc_status survey_modes(rdc_mesh *mesh, const rdc_spectrum *spectrum, rdc_survey *survey) {
   int n = mesh->size, count = spectrum->count;
-  double *values = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)n),
-         *units = RDC_NEW(mesh->cx, double, count);
+  double *values = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)n);
+  double *units = RDC_NEW(mesh->cx, double, count);
   RDC_TRY(mesh->cx->status);
   rdc_copy(count * n, spectrum->vectors, values);
   multiply(count, spectrum->values, false, n, n, values);
@@ -56,10 +56,10 @@ static rdc_status survey_modes(rdc_mesh *mesh, const rdc_spectrum *spectrum, rdc
 /* An unseen part of the operator that is well below the last eigenvalue cannot displace it. */
 static rdc_status look_for_more(rdc_mesh *mesh, const rdc_spectrum *spectrum, double tol,
                                 rdc_survey *survey, rdc_estimate *estimate) {
-  double *unseen,
-      allowed = fmax(modulus(spectrum->values, spectrum->count - 1) / 2,
-                     tol * modulus(spectrum->values, 0) / 2),
-      largest = 0;
+  double *unseen;
+  double allowed = fmax(modulus(spectrum->values, spectrum->count - 1) / 2,
+                        tol * modulus(spectrum->values, 0) / 2);
+  double largest = 0;
   RDC_TRY(rdc_unseen_part(mesh, &unseen));
   for (int k = 0; k < mesh->blocks; k++) {
     survey->findings[k].halve = unseen[k] > allowed && !mesh->cells.at[k]->sliver;

@@ -19,8 +19,8 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
     rdc_finding *finding = &survey->findings[k];
     if (mesh->cells.at[k]->sliver) continue;
     finding->target = fmin(finding->target, tol / 2 * finding->size);
-    double bound = finding->bound / finding->size, rounding = finding->rounding / finding->size,
-           quadrature = finding->quadrature / finding->size;
+    double bound = finding->bound / finding->size, rounding = finding->rounding / finding->size;
+    double quadrature = finding->quadrature / finding->size;
     if (finding->residual <= rdc_finding_floor(finding)) {
       *(2 * rounding > quadrature ? &rounding : &quadrature) += bound;
     } else if (bound > own.residual) {

@@ -29,9 +29,9 @@ static void place_checks(const rdc_mesh *mesh, rdc_cell *cell) {
   int last = cell->on.panel.order - 1;
   double probes[2];
   for (int side = 0; side < 2; side++) {
-    double gap = fabs(nodes[side ? last : 0] - edges[side]),
-           apart = fmin(fmax(cell->end[side].probe, 64 * rdc_spacing(edges[side], edges[side])),
-                        gap / 4);
+    double gap = fabs(nodes[side ? last : 0] - edges[side]);
+    double apart =
+        fmin(fmax(cell->end[side].probe, 64 * rdc_spacing(edges[side], edges[side])), gap / 4);
     if (isinf(rdc_domain_x(domain, edges[side]))) apart = gap / 4;
     apart = fmax(apart, fmin(2 * rdc_spacing(edges[side], edges[side]), gap / 2));
     probes[side] = edges[side] + (side ? -apart : apart);

@@ -81,8 +81,8 @@ static int graded_order(const patient *p, int side, int level) {
 
 static rdc_status add_graded(const patient *p, int side, int count, const double *edges,
                              int level) {
-  double end = side ? p->hi : p->lo, outer = edges[level],
-         inner = level + 1 < count ? edges[level + 1] : end;
+  double end = side ? p->hi : p->lo, outer = edges[level];
+  double inner = level + 1 < count ? edges[level + 1] : end;
   rdc_cell *part;
   RDC_TRY(add(p, fmin(inner, outer), fmax(inner, outer),
               inner == end ? RDC_LOW_ORDER : graded_order(p, side, level + 1), &part));
@@ -153,8 +153,8 @@ static const double *residuals_of(const patient *p, double *inner) {
 static rdc_status cut_before_nodes(patient *p, int side, bool *done) {
   const rdc_cell *cell = p->cell;
   int outermost = side * (cell->check_count - 1);
-  double inner, window[RDC_WINDOW], probe = cell->checks[outermost],
-                                    node = cell->on.nodes[side ? cell->on.panel.order - 1 : 0];
+  double inner, window[RDC_WINDOW], probe = cell->checks[outermost];
+  double node = cell->on.nodes[side ? cell->on.panel.order - 1 : 0];
   const double *residuals = residuals_of(p, &inner);
   if (fabs(residuals[outermost]) < 1e4 * inner) return RDC_OK;
   for (int k = 0; k < RDC_WINDOW; k++) window[k] = probe + (node - probe) * k / (RDC_WINDOW - 1);
@@ -179,28 +179,27 @@ static rdc_status spread(const patient *p, bool *done) {
 static rdc_status quieten(patient *p, int side, bool *done) {
   const rdc_cell *cell = p->cell;
   int order = cell->on.panel.order, last = cell->check_count - 1;
-  double end = side ? p->hi : p->lo, inwards = side ? -1 : 1,
-         gap = fabs(cell->on.nodes[side ? order - 1 : 0] - end);
+  double end = side ? p->hi : p->lo, inwards = side ? -1 : 1;
+  double gap = fabs(cell->on.nodes[side ? order - 1 : 0] - end);
   double elsewhere;
   residuals_of(p, &elsewhere);
   elsewhere *= 16 / p->survey->units[p->finding->column];
-  double apart = fabs(cell->checks[side ? last : 0] - end);
-  for (int step = 0; apart <= gap / 4; step++) {
+  double apart = fabs(cell->checks[side ? last : 0] - end), farthest = gap / 4;
+  if (2 * apart > farthest) return RDC_OK;
+  for (bool moved = false;; moved = true) {
     double t = end + inwards * apart, noise, residual;
     RDC_TRY(rdc_noise(p->mesh->cx, &p->sampler, t,
                       inwards * fmax(apart / 4, 32 * rdc_spacing(t, t)), &noise));
     RDC_TRY(rdc_sample(p->mesh->cx, &p->sampler, 1, &t, NULL, &residual));
-    if (!(fabs(residual) <= 8 * noise + (step ? elsewhere + p->finding->target : 0))) return RDC_OK;
-    if (step == 0 || (32 * noise > p->finding->target && apart < gap / 4)) {
-      apart = fmin(PROBE_STEP * apart, gap / 4 * (apart < gap / 4 ? 1 : 2));
-      continue;
-    }
-    rdc_cell *part;
-    p->cell->end[side].probe = apart;
-    *done = true;
-    return rdc_mesh_add(p->mesh, cell, p->lo, p->hi, order, &part);
+    if (!(fabs(residual) <= 8 * noise + (moved ? elsewhere + p->finding->target : 0)))
+      return RDC_OK;
+    if (moved && (32 * noise <= p->finding->target || apart == farthest)) break;
+    apart = fmin(PROBE_STEP * apart, farthest);
   }
-  return RDC_OK;
+  rdc_cell *part;
+  p->cell->end[side].probe = apart;
+  *done = true;
+  return rdc_mesh_add(p->mesh, cell, p->lo, p->hi, order, &part);
 }
 
 /* Asked only where the last refinement gained little, since it takes rows of its own. */
@@ -229,8 +228,7 @@ static rdc_status treat(patient *p, bool *done) {
   return RDC_OK;
 }
 
-/* Towards infinity the quadrature cannot subdivide, so its error there is for the mesh to reduce.
- */
+/* Towards infinity the quadrature cannot subdivide, so the mesh has to reduce its error. */
 static rdc_status treat_tail(patient *p, bool *done) {
   const rdc_mesh *mesh = p->mesh;
   const rdc_domain *domain = &mesh->q.problem.domain;
@@ -247,31 +245,27 @@ static rdc_status treat_tail(patient *p, bool *done) {
   return grade(&tail, hot, done);
 }
 
+static rdc_status examine(rdc_mesh *mesh, const rdc_survey *survey, rdc_cell *cell, bool *done) {
+  const rdc_finding *finding = &survey->findings[cell->index];
+  double lo = cell->on.panel.lo, hi = cell->on.panel.hi, middle = lo + (hi - lo) / 2;
+  rdc_sampler residual = {.name = "the residual", .points = sample_residual};
+  patient p = {residual, mesh, survey, finding, cell, lo, hi};
+  RDC_TRY(treat_tail(&p, done));
+  bool curable = !cell->noisy && finding->residual > rdc_finding_floor(finding);
+  if (!*done && curable && finding->bound > finding->target) RDC_TRY(treat(&p, done));
+  if (*done || !finding->halve || !can_cut(lo, middle, hi)) return RDC_OK;
+  *done = true;
+  return cut(&p, middle, rdc_min(cell->on.panel.order, RDC_MIDDLE_ORDER), false);
+}
+
 rdc_status rdc_refine(rdc_mesh *mesh, int count, const rdc_survey *surveys, bool *changed) {
   *changed = false;
   for (int k = 0; k < mesh->cells.count; k++) {
-    rdc_cell *cell = mesh->cells.at[k];
     bool done = false;
-    for (const rdc_survey *survey = surveys; survey < surveys + count && !done; survey++) {
-      const rdc_finding *finding = &survey->findings[k];
-      patient p = {{.name = "the residual", .points = sample_residual},
-                   mesh,
-                   survey,
-                   finding,
-                   cell,
-                   cell->on.panel.lo,
-                   cell->on.panel.hi};
-      RDC_TRY(treat_tail(&p, &done));
-      if (!done && !cell->noisy && finding->bound > finding->target &&
-          finding->residual > rdc_finding_floor(finding))
-        RDC_TRY(treat(&p, &done));
-      double middle = p.lo + (p.hi - p.lo) / 2;
-      if (done || !finding->halve || !can_cut(p.lo, middle, p.hi)) continue;
-      RDC_TRY(cut(&p, middle, rdc_min(cell->on.panel.order, RDC_MIDDLE_ORDER), false));
-      done = true;
-    }
+    for (int s = 0; s < count && !done; s++)
+      RDC_TRY(examine(mesh, &surveys[s], mesh->cells.at[k], &done));
     *changed |= done;
-    if (!done) RDC_TRY(rdc_mesh_pass(mesh, cell));
+    if (!done) RDC_TRY(rdc_mesh_pass(mesh, mesh->cells.at[k]));
   }
   rdc_mesh_commit(mesh);
   return RDC_OK;

@@ -12,8 +12,8 @@
 #include "solve/adaptive/hammerstein.h"
 #include "solve/dense.h"
 
-/* The quadrature starts out this much better than tol, which spares most equations a second pass.
- */
+/* The quadrature starts out this much better than tol, which spares most equations a
+ * second pass. */
 static const double QUADRATURE_MARGIN = 256;
 
 typedef struct {
@@ -65,8 +65,8 @@ static void disturb(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_ce
 }
 
 /* A value at a node is the integral formula's, and so is one that is pinned at an edge. So the
- * nodes of slivers count here, but for those at the start of a Volterra equation, which is exact.
- */
+ * nodes of slivers count here, but for those at the start of a Volterra equation, which
+ * is exact. */
 static void weigh_nodes(const rdc_mesh *mesh, const rdc_survey *survey, double *left) {
   bool start = mesh->q.problem.volterra;
   for (int k = 0; k < mesh->blocks; k++) {
@@ -83,8 +83,8 @@ static rdc_status estimate(rdc_mesh *mesh, const rdc_lu *lu, const double *d, do
   int n = mesh->size;
   double *left = RDC_NEW(mesh->cx, double, rdc_at(7, n)), total, largest = 0;
   RDC_TRY(mesh->cx->status);
-  double *right = left + n, *worst = right + n, *reach = worst + n, *both = reach + n,
-         *pushed = both + n;
+  double *right = left + n, *worst = right + n, *reach = worst + n, *both = reach + n;
+  double *pushed = both + n;
   weigh_nodes(mesh, own, left);
   for (int s = 0; s < verdict->survey_count; s++) {
     for (int k = 0; k < mesh->blocks; k++)

@@ -60,8 +60,8 @@ static void gather(const rdc_survey *survey, int length, const double *v, double
 }
 
 static rdc_status bound_errors(rdc_mesh *mesh, rdc_survey *survey) {
-  double *density = RDC_NEW(mesh->cx, double, mesh->size),
-         *weights = RDC_NEW(mesh->cx, double, mesh->blocks);
+  double *density = RDC_NEW(mesh->cx, double, mesh->size);
+  double *weights = RDC_NEW(mesh->cx, double, mesh->blocks);
   RDC_TRY(mesh->cx->status);
   if (survey->given) gather(survey, mesh->rows, survey->given, survey->rounding);
   if (survey->density) gather(survey, mesh->size, survey->density, density);
@@ -127,19 +127,19 @@ static void conclude(const rdc_mesh *mesh, const rdc_survey *survey, const rdc_c
                                                                              : 2);
 }
 
-/* Turns F into the residual on one cell. `bases` is room for the basis at its checks. */
-static void subtract_polynomials(const rdc_mesh *mesh, rdc_survey *survey, const rdc_cell *cell,
-                                 double *bases) {
+/* Turns F into the residual on one cell. */
+static rdc_status subtract_polynomials(const rdc_mesh *mesh, rdc_survey *survey,
+                                       const rdc_cell *cell) {
   const rdc_panel *panel = &cell->on.panel;
   rdc_finding *finding = &survey->findings[cell->index];
   int checks = mesh->checked ? cell->check_count : 0;
-  double place[RDC_MAX_CHECKS] = {0}, ones[RDC_MAX_CHECKS] = {0};
-  double *across = bases + rdc_at(checks, panel->order);
-  for (int k = 0; k < checks; k++)
-    place[k] = (cell->checks[k] - panel->lo) / (panel->hi - panel->lo), ones[k] = 1;
-  rdc_panel_bases(panel, checks, place, ones, bases);
-  for (int k = 0; k < checks; k++)
-    for (int j = 0; j < panel->order; j++) across[j * checks + k] = bases[k * panel->order + j];
+  double *across = rdc_alloc_matrix(mesh->cx, (size_t)panel->order, (size_t)checks);
+  RDC_TRY(mesh->cx->status);
+  for (int k = 0; k < checks; k++) {
+    double basis[RDC_MAX_ORDER];
+    rdc_panel_basis(panel, (cell->checks[k] - panel->lo) / (panel->hi - panel->lo), basis);
+    for (int j = 0; j < panel->order; j++) across[j * checks + k] = basis[j];
+  }
   for (int c = 0; c < survey->count; c++) {
     const double *values = survey->values + rdc_at(c, mesh->size) + cell->first;
     double *r = survey->residuals + rdc_at(c, mesh->rows);
@@ -148,6 +148,8 @@ static void subtract_polynomials(const rdc_mesh *mesh, rdc_survey *survey, const
     double residual = size_on(mesh, cell, r) / survey->units[c];
     if (residual > finding->residual) finding->residual = residual, finding->column = c;
   }
+  rdc_free(mesh->cx, across);
+  return RDC_OK;
 }
 
 rdc_status rdc_survey_run(rdc_mesh *mesh, rdc_survey *survey) {
@@ -156,15 +158,13 @@ rdc_status rdc_survey_run(rdc_mesh *mesh, rdc_survey *survey) {
   survey->rounding = RDC_NEW(cx, double, mesh->rows);
   survey->quadrature = RDC_NEW(cx, double, mesh->rows);
   survey->findings = RDC_NEW(cx, rdc_finding, mesh->blocks);
-  double *bases = rdc_alloc_matrix(cx, rdc_at(2, RDC_MAX_CHECKS), RDC_MAX_ORDER);
   RDC_TRY(cx->status);
   RDC_TRY(evaluate_rows(mesh, survey));
   RDC_TRY(bound_errors(mesh, survey));
   for (int k = 0; k < mesh->blocks; k++) {
-    subtract_polynomials(mesh, survey, mesh->cells.at[k], bases);
+    RDC_TRY(subtract_polynomials(mesh, survey, mesh->cells.at[k]));
     conclude(mesh, survey, mesh->cells.at[k], &survey->findings[k]);
   }
-  rdc_free(cx, bases);
   return rdc_tick(cx, (double)mesh->rows * mesh->size);
 }
 
@@ -184,8 +184,8 @@ rdc_status rdc_survey_evaluate(rdc_mesh *mesh, const rdc_survey *survey, int fir
                                int count, const double *t, double *out, double *error) {
   rdc_context *cx = mesh->cx;
   size_t mark = rdc_mark(cx);
-  double *a = rdc_alloc_matrix(cx, (size_t)count, (size_t)mesh->size),
-         *errors = RDC_NEW(cx, double, rdc_at(count, mesh->blocks));
+  double *a = rdc_alloc_matrix(cx, (size_t)count, (size_t)mesh->size);
+  double *errors = RDC_NEW(cx, double, rdc_at(count, mesh->blocks));
   double *x = RDC_NEW(cx, double, count), *given = RDC_NEW(cx, double, count);
   RDC_TRY(cx->status);
   rdc_fill(columns * count, 0, out);

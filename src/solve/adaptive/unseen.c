@@ -43,8 +43,8 @@ static double integrate_row(const rdc_mesh *mesh, const rdc_survey *survey, cons
 rdc_status rdc_unseen_part(rdc_mesh *mesh, double **unseen) {
   rdc_context *cx = mesh->cx;
   double y[COLUMNS], units[COLUMNS] = {0};
-  double *given = rdc_alloc_matrix(cx, COLUMNS, (size_t)mesh->rows),
-         *values = rdc_alloc_matrix(cx, COLUMNS, (size_t)mesh->size);
+  double *given = rdc_alloc_matrix(cx, COLUMNS, (size_t)mesh->rows);
+  double *values = rdc_alloc_matrix(cx, COLUMNS, (size_t)mesh->size);
   *unseen = RDC_NEW(cx, double, mesh->blocks);
   RDC_TRY(cx->status);
   rdc_scatter(COLUMNS, &(uint64_t){1}, y);

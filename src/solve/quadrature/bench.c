@@ -187,8 +187,8 @@ static rdc_status sample_diagonal(rdc_quadrature *q, rdc_piece piece) {
   for (rdc_slot *slot = bench->slots; slot < bench->slots + bench->count; slot++) {
     slot->inside = slot->x > piece.lo && slot->x < piece.hi && !bench->layout.final;
     if (!slot->inside) continue;
-    double apart = rdc_probe_distance(piece, slot->x), left = slot->x - apart,
-           right = slot->x + apart;
+    double apart = rdc_probe_distance(piece, slot->x), left = slot->x - apart;
+    double right = slot->x + apart;
     x[count] = x[count + 1] = slot->x;
     y[count++] = left > piece.lo ? left : right < piece.hi ? right : bench->layout.y[1];
     y[count] = right < piece.hi ? right : y[count - 1];

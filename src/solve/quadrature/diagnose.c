@@ -189,8 +189,8 @@ typedef struct {
   rdc_slot *slots[RDC_BATCH];
 } slot_list;
 
-/* Settles the rows that are only noisy, if the worst is, and at the limit of depth all the others.
- */
+/* Settles the rows that are only noisy, if the worst is, and at the limit of depth all
+ * the others. */
 static rdc_status settle_hopeless(rdc_quadrature *q, rdc_piece piece, const slot_list *open,
                                   const rdc_slot *worst) {
   slot_list hopeless = {0};

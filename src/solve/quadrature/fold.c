@@ -34,8 +34,8 @@ static double *unfolded(rdc_context *cx, const rdc_domain *domain, int count, co
 static rdc_status sample_points(rdc_sampler *self, rdc_context *cx, int count, const double *t,
                                 const double *tau, double *values) {
   const rdc_problem *problem = &((folded *)self)->problem;
-  double *x = unfolded(cx, &problem->domain, count, t),
-         *y = unfolded(cx, &problem->domain, count, tau);
+  double *x = unfolded(cx, &problem->domain, count, t);
+  double *y = unfolded(cx, &problem->domain, count, tau);
   RDC_TRY(cx->status);
   RDC_TRY(rdc_sample(cx, problem->kernel, count, x, y, values));
   for (int k = 0; k < count; k++)
@@ -46,8 +46,8 @@ static rdc_status sample_points(rdc_sampler *self, rdc_context *cx, int count, c
 
 static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid, double *values) {
   const rdc_problem *problem = &((folded *)self)->problem;
-  double *x = unfolded(cx, &problem->domain, grid.rows, grid.x),
-         *y = unfolded(cx, &problem->domain, grid.columns, grid.y);
+  double *x = unfolded(cx, &problem->domain, grid.rows, grid.x);
+  double *y = unfolded(cx, &problem->domain, grid.columns, grid.y);
   RDC_TRY(cx->status);
   RDC_TRY(rdc_sample_grid(cx, problem->kernel, (rdc_grid){grid.rows, grid.columns, x, y}, values));
   for (int j = 0; j < grid.columns; j++) {

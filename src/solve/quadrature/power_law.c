@@ -109,8 +109,8 @@ rdc_status rdc_fit_power_law(rdc_quadrature *q, rdc_piece piece, const rdc_slot 
                              double anchor, rdc_power_law *fit) {
   *fit = (law){
       .x = slot->x, .anchor = anchor, .direction = anchor <= piece.lo ? 1 : -1, .error = INFINITY};
-  double near = fabs(end_of(fit, piece, false) - anchor),
-         far = fabs(end_of(fit, piece, true) - anchor);
+  double near = fabs(end_of(fit, piece, false) - anchor);
+  double far = fabs(end_of(fit, piece, true) - anchor);
   double m = 1 + rdc_exponent_at(q, anchor, slot->x);
   ladder rungs;
   RDC_TRY(climb(q, fit, top_rung(q, fit, far), &rungs));

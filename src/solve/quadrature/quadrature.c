@@ -1,5 +1,5 @@
-/* The recursion. A call works on the first `count` entries of a list of rows, and may reorder them.
- */
+/* The recursion. A call works on the first `count` entries of a list of rows, and may
+ * reorder them. */
 #include "solve/quadrature/quadrature.h"
 
 #include <limits.h>
@@ -110,10 +110,10 @@ static rdc_status integrate(rdc_quadrature *q, rdc_piece piece, int count, int *
 static rdc_status integrate_span(rdc_quadrature *q, rdc_piece span, int count, int *rows) {
   double width = span.hi - span.lo;
   int pieces =
-          q->max_depth < 0
-              ? 1
-              : (int)ceil(M_PI / 2 * RDC_SAMPLING_DENSITY / RDC_LARGE_RULE * width / q->length),
-      height;
+      q->max_depth < 0
+          ? 1
+          : (int)ceil(M_PI / 2 * RDC_SAMPLING_DENSITY / RDC_LARGE_RULE * width / q->length);
+  int height;
   span.share = fmax(width / pieces / q->length, 1.0 / 64);
   for (int k = 1; k < pieces; k++) {
     double at = span.lo + width / pieces;
@@ -204,8 +204,8 @@ void rdc_quadrature_explain(const rdc_quadrature *q, char *text, size_t size) {
                  "is too singular for double precision (declare the 'singularity' or 'weight')"}};
   for (size_t k = 0; k < sizeof causes / sizeof *causes; k++) {
     if (!causes[k].where->met) continue;
-    double x = rdc_domain_x(domain, causes[k].where->x),
-           y = rdc_domain_x(domain, causes[k].where->y);
+    double x = rdc_domain_x(domain, causes[k].where->x);
+    double y = rdc_domain_x(domain, causes[k].where->y);
     if (isnan(x))
       snprintf(text, size, "%s %s near x = %.9g", q->problem.kernel->name, causes[k].what, y);
     else

@@ -86,8 +86,8 @@ rdc_status rdc_locate(rdc_context *cx, rdc_sampler *f, const double *window, dou
   rdc_copy(RDC_WINDOW, window, points);
   RDC_TRY(rdc_sample(cx, f, RDC_WINDOW, points, NULL, values));
   for (int level = 0;; level++) {
-    double lo = fmin(points[0], points[RDC_WINDOW - 1]),
-           hi = fmax(points[0], points[RDC_WINDOW - 1]);
+    double lo = fmin(points[0], points[RDC_WINDOW - 1]);
+    double hi = fmax(points[0], points[RDC_WINDOW - 1]);
     if (hi - lo <= fmax(resolution, 0.5 * LAST_STEPS * rdc_spacing(lo, hi)) ||
         !halve(points, middles))
       return pick(cx, f, lo, hi, spot);
