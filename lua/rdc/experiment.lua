@@ -12,7 +12,7 @@ local text = require "rdc.internal.text"
 ---@field methods? string|(string|table)[] names, or tables of solve options and a `label`; default: the paper's six
 ---@field theta? number|number[] each gives RDC, RC and MN a series of its own
 ---@field exact? rdc.Callable the solution
----@field reference? table without `exact`: the options of the solve that stands in for it; default { tol = 1e-12 }
+---@field reference? table without `exact`: the options of the solve that stands in for it; default tol = 1e-12 or 1e-10
 ---@field points? integer|number[] where errors are measured; default 1000, equispaced
 ---@field condition? boolean also compute condition numbers
 ---@field title? string
@@ -105,6 +105,7 @@ end
 ---@return userdata f, table info
 local function solve_reference(problem, given)
   local ok, f, info = attempt(problem.solve, problem, args.merge(given.shared, given.reference or REFERENCE))
+  if not (ok or given.reference) then ok, f, info = attempt(problem.solve, problem, given.shared) end
   if ok then return f, info end
   if type(f) ~= "string" then error(f, 0) end
   return args.fail("the reference solve failed; give 'exact', or other options in 'reference': %s", f)

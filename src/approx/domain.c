@@ -36,6 +36,10 @@ bool rdc_domain_is_plain(const rdc_domain *domain) {
   return domain->lo == domain->core_lo && domain->hi == domain->core_hi;
 }
 
+bool rdc_domain_reaches_infinity(const rdc_domain *domain, double lo, double hi) {
+  return (hi == domain->hi && isinf(domain->b)) || (lo == domain->lo && isinf(domain->a));
+}
+
 /* The tail that holds a point outside the core: it runs from `start` to `end` in t, and to `last`
  * in x. */
 typedef struct {

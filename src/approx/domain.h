@@ -24,6 +24,7 @@ rdc_domain rdc_domain_pinched(double a, double b, int count, const double *break
 
 bool rdc_domain_is_finite(const rdc_domain *domain);
 bool rdc_domain_is_plain(const rdc_domain *domain); /* t is x throughout */
+bool rdc_domain_reaches_infinity(const rdc_domain *domain, double lo, double hi); /* in t */
 double rdc_domain_x(const rdc_domain *domain, double t);
 double rdc_domain_t(const rdc_domain *domain, double x);
 

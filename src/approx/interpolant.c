@@ -91,7 +91,8 @@ static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const 
                         inside[i], domain->a, domain->b, self->name);
     }
     RDC_TRY(evaluate_inside(cx, e, batch, inside, values + first));
-    int k = rdc_first_not_finite(batch, values + first);
+    /* A piecewise function is infinite only where it is pinned so. */
+    int k = e->f->kind == RDC_PIECEWISE ? -1 : rdc_first_not_finite(batch, values + first);
     if (k >= 0)
       return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", self->name, inside[k]);
     rdc_release(cx, mark);

@@ -183,6 +183,10 @@ static int interpolant_domain(rdc_call *call) {
 
 static int interpolant_integral(rdc_call *call) {
   const rdc_interpolant *f = self(call);
+  if (lua_type(call->L, 3) == LUA_TNUMBER)
+    rdc_raise(
+        call,
+        "integral takes no limits; for a part of the domain, give a phi that is 0 outside it");
   if (lua_isnoneornil(call->L, 2)) lua_settop(call->L, 1), lua_pushnumber(call->L, 1);
   rdc_sampler *phi = rdc_sampler_of(call, 2, (rdc_role){"phi", "x", NULL, false});
   double integral;

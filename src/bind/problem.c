@@ -186,7 +186,8 @@ static int problem_residual(rdc_call *call) {
   load_functions(call, &problem);
   rdc_default_budget(&call->cx, problem.kernel);
   rdc_trial trial = {f, luaL_testudata(L, 2, RDC_INTERPOLANT), g};
-  if (lua_isnil(L, 3)) {
+  /* In problem:residual(problem:solve()), what follows f is its info. */
+  if (lua_isnil(L, 3) || (lua_istable(L, 3) && rdc_field(call, 3, "evaluations"))) {
     double largest;
     rdc_check(call, rdc_largest_residual(&call->cx, &problem, trial, &largest));
     lua_pushnumber(L, largest);

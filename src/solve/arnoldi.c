@@ -7,7 +7,7 @@
 #include "solve/gmres.h"
 #include "solve/spectrum.h"
 
-enum { LEAST_LIMIT = 1500, LIMIT_PER_EIGENVALUE = 8 }; /* of the dimension */
+enum { LEAST_LIMIT = 700, LIMIT_PER_EIGENVALUE = 8 }; /* of the dimension */
 
 typedef struct {
   const rdc_operator *op;
@@ -183,6 +183,7 @@ rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op, int wa
     while (k.multiplied < rdc_min(goal, size)) RDC_TRY(expand(cx, &k));
     RDC_TRY(try_to_finish(cx, &k, wanted, spectrum, &finished));
   }
+  spectrum->products = k.multiplied;
   rdc_release(cx, mark);
   return RDC_OK;
 }

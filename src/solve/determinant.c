@@ -23,6 +23,7 @@ rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determin
   if (job->problem.volterra) return RDC_OK;
   RDC_TRY(job->method->discretise(cx, job, true, &system));
   job->info.unknowns = system.shape->count;
+  RDC_TRY(rdc_poll(cx));
   RDC_TRY(rdc_lu_factor(cx, system.op, NULL, job->problem.lambda, &lu));
   double logarithm = rdc_lu_log_determinant(&lu, &sign);
   if (job->options.condition && !lu.singular) RDC_TRY(rdc_lu_inverse_norm(cx, &lu, &inverse_norm));

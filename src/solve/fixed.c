@@ -26,11 +26,7 @@ static rdc_status solve_nonlinear(rdc_context *cx, const rdc_problem *problem,
                               rdc_nodes(system->shape), g};
   double *f = RDC_NEW(cx, double, n), *d = RDC_NEW(cx, double, n);
   RDC_TRY(cx->status);
-  if (problem->guess)
-    RDC_TRY(rdc_sample_finite(cx, problem->guess, n, equation.nodes, NULL, f));
-  else
-    rdc_copy(n, g, f);
-  RDC_TRY(rdc_newton(cx, &equation, f));
+  RDC_TRY(rdc_newton_from(cx, &equation, problem->guess, f));
   RDC_TRY(rdc_linearise(cx, &equation, f, density, d));
   if (condition) RDC_TRY(rdc_linear_solve(cx, system->op, d, 1, g, condition));
   rdc_copy(n, f, g);
@@ -45,6 +41,8 @@ rdc_status rdc_solve_system(rdc_context *cx, rdc_job *job, const rdc_system *sys
   double *density = RDC_NEW(cx, double, n);
   double condition = 0, *wanted = job->options.condition ? &condition : NULL;
   RDC_TRY(cx->status);
+  job->info.unknowns += n;
+  RDC_TRY(rdc_poll(cx));
   for (int k = 0; k < count; k++)
     RDC_TRY(
         rdc_sample_finite(cx, rhs[k], n, rdc_nodes(system->shape), NULL, values + rdc_at(k, n)));
@@ -62,7 +60,6 @@ rdc_status rdc_solve_system(rdc_context *cx, rdc_job *job, const rdc_system *sys
     for (int j = 0; f[k]->kind == RDC_NYSTROM && j < n; j++)
       rdc_extras(f[k])[j] = system->weights[j] * density[j];
   }
-  job->info.unknowns += n;
   return RDC_OK;
 }
 

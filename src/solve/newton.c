@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "solve/linear.h"
 
-enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 30 };
+enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 30, MAX_CONTINUATIONS = 24 };
 
 /* Central differences, or one-sided ones where u is defined on one side only. The slopes need few
  * digits: their error slows the iteration but does not move its limit. */
@@ -130,4 +130,35 @@ rdc_status rdc_newton(rdc_context *cx, const rdc_hammerstein *equation, double *
   rdc_copy(n, now.f, f);
   rdc_release(cx, mark);
   return RDC_OK;
+}
+
+/* Leaves in f the solution for the largest fraction of lambda that it reaches. */
+static rdc_status follow_branch(rdc_context *cx, const rdc_hammerstein *equation, double *f) {
+  rdc_hammerstein partial = *equation;
+  double reached = 0, step = 0.25;
+  for (int tries = 0; tries < MAX_CONTINUATIONS && reached < 1 && step > 1e-3; tries++) {
+    size_t mark = rdc_mark(cx);
+    partial.lambda = fmin(1, reached + step) * equation->lambda;
+    rdc_status status = rdc_newton(cx, &partial, f);
+    if (status != RDC_OK && status != RDC_UNRESOLVED) return status;
+    rdc_recover(cx);
+    rdc_release(cx, mark);
+    if (status == RDC_OK) reached += step;
+    step *= status == RDC_OK ? 2 : 0.25;
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_newton_from(rdc_context *cx, const rdc_hammerstein *equation, rdc_sampler *guess,
+                           double *f) {
+  int n = equation->op->grid.rows;
+  if (guess)
+    RDC_TRY(rdc_sample_finite(cx, guess, n, equation->nodes, NULL, f));
+  else
+    rdc_copy(n, equation->g, f);
+  rdc_status status = rdc_newton(cx, equation, f);
+  if (guess || status != RDC_UNRESOLVED) return status;
+  rdc_recover(cx);
+  RDC_TRY(follow_branch(cx, equation, f));
+  return rdc_newton(cx, equation, f);
 }

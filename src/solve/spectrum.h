@@ -12,6 +12,7 @@ typedef struct {
   double *values;   /* the real and imaginary part of each */
   double *vectors;  /* of largest entry 1 */
   double condition; /* an estimate for the most sensitive of the eigenvalues */
+  int products;     /* that it took */
 } rdc_spectrum;
 
 rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op, int wanted,

@@ -58,6 +58,19 @@ static diagonal diagonal_of(const rdc_problem *problem) {
   return (diagonal){{.name = "the kernel on its diagonal", .points = sample_diagonal}, problem, 0};
 }
 
+/* A difference between the two sides that does not shrink on the way in. */
+static rdc_status jumps_at(rdc_context *cx, const rdc_problem *problem, double x, bool *jumps) {
+  const rdc_domain *domain = &problem->domain;
+  double near = fmax(1e-12 * (domain->core_hi - domain->core_lo), 4 * rdc_spacing(x, x)),
+         far = 256 * near, h[4];
+  RDC_TRY(rdc_sample_grid(cx, problem->kernel,
+                          (rdc_grid){1, 4, &x, (double[]){x - far, x + far, x - near, x + near}},
+                          h));
+  double outer = h[1] - h[0], inner = h[3] - h[2];
+  *jumps = fabs(inner) > 1e-6 * rdc_largest(4, h) && fabs(inner - outer) < fabs(inner) / 100;
+  return RDC_OK;
+}
+
 rdc_status rdc_require_trace(rdc_context *cx, const rdc_problem *problem) {
   const rdc_domain *domain = &problem->domain;
   double x[PROBES], h[PROBES];
@@ -69,7 +82,12 @@ rdc_status rdc_require_trace(rdc_context *cx, const rdc_problem *problem) {
     RDC_TRY(rdc_sample(cx, &own.sampler, PROBES, x, x, h));
   else
     rdc_fill(PROBES, problem->singularity ? INFINITY : 0, h);
-  for (int k = 0; k < PROBES; k++) infinite += !isfinite(h[k]);
+  for (int k = 0; k < PROBES; k++) {
+    bool jumps = false;
+    if (isfinite(h[k]) && !problem->volterra) RDC_TRY(jumps_at(cx, problem, x[k], &jumps));
+    if (jumps) h[k] = NAN;
+    infinite += !isfinite(h[k]);
+  }
   if (infinite < 2) return RDC_OK;
   return rdc_fail(cx, RDC_INVALID,
                   "the determinant does not exist: the kernel is infinite on the diagonal, or has "

@@ -87,6 +87,9 @@ local function new_series(given, own, theta)
   options.label = nil
   local series = { label = label(options, own.label, theta), options = options, runs = {} }
   local without_n = METHODS[own.method].without_n
+  if (own.theta or own.m) and not METHODS[own.method].theta then
+    args.fail("method '%s' cannot honour the option '%s'", own.method, own.theta and "theta" or "m")
+  end
   if not (without_n or given.n) then args.fail("method '%s' needs the option 'n'", own.method) end
   if not without_n then options.condition = given.condition end
   for i = 1, without_n and 1 or #given.n do

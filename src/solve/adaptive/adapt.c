@@ -17,8 +17,8 @@ typedef struct {
 } progress;
 
 /* The values of F at edge k, where the solution may jump or be singular. They are pinned if any of
- * them differs from its polynomial by about what is `allowed`. Data that are not finite there are
- * taken just beside it. */
+ * them differs from its polynomial by about what is `allowed`. Data that are NaN there are taken
+ * just beside it. */
 static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k, double allowed,
                            double *F) {
   rdc_mesh *mesh = run->mesh;
@@ -28,7 +28,7 @@ static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k,
   if (!cell->end[side].sharp && !(k > 0 && mesh->cells.at[k - 1]->end[1].sharp)) return RDC_OK;
   double t = side ? cell->on.panel.hi : cell->on.panel.lo, error;
   RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &t, F, &error));
-  if (cell->sliver && rdc_first_not_finite(outcome->count, F) >= 0) {
+  if (cell->sliver && isnan(rdc_largest(outcome->count, F))) {
     double beside = t + (side ? -1 : 1) * fmax(rdc_spacing(t, t), 1e-100 * mesh->q.length);
     RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &beside, F, &error));
   }
@@ -40,7 +40,8 @@ static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k,
                fmax(fmin(allowed, run->job->options.tol) / 2, 2 * error) * survey->units[c];
   }
   for (int c = 0; differs && c < outcome->count; c++)
-    outcome->vectors[rdc_at(c, outcome->length) + mesh->size + k] = isfinite(F[c]) ? F[c] : NAN;
+    outcome->vectors[rdc_at(c, outcome->length) + mesh->size + k] =
+        cell->sliver || isfinite(F[c]) ? F[c] : NAN;
   return RDC_OK;
 }
 

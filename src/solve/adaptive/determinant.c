@@ -43,7 +43,7 @@ static rdc_status fit_mesh(rdc_mesh *mesh, double tol) {
     RDC_TRY(survey_images(mesh, &survey));
     for (int k = 0; k < mesh->blocks; k++) {
       const rdc_panel *panel = &mesh->cells.at[k]->on.panel;
-      bool endless = isinf(rdc_domain_x(domain, panel->hi) - rdc_domain_x(domain, panel->lo));
+      bool endless = rdc_domain_reaches_infinity(domain, panel->lo, panel->hi);
       if (!mesh->cells.at[k]->sliver)
         survey.findings[k].target =
             endless ? tol / 64 : fmax(FIT, tol * mesh->q.length / (panel->hi - panel->lo));
@@ -164,6 +164,7 @@ static rdc_status descend(rdc_job *job, rdc_mesh *mesh, result *best) {
     RDC_TRY(rdc_mesh_assemble(mesh));
     if (k == 0) RDC_TRY(rdc_mesh_shape(mesh, &shape));
     if (k == 0) RDC_TRY(rdc_traces_of(mesh->cx, &job->problem, shape, mesh->q.relative, &traces));
+    RDC_TRY(rdc_poll(mesh->cx));
     RDC_TRY(measure(mesh, job->problem.lambda, &traces, now));
     double logarithm = compare(levels, k);
     double floor = now->estimate.rounding + now->estimate.quadrature;

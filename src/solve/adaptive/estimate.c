@@ -67,6 +67,9 @@ rdc_status rdc_conclude(rdc_job *job, const rdc_mesh *mesh, const rdc_estimate *
   rdc_context *cx = mesh->cx;
   double error = best ? rdc_estimate_total(best) : INFINITY;
   char cause[RDC_MESSAGE_SIZE / 2];
+  if (stopped == RDC_NOT_FINITE && !rdc_domain_is_finite(&job->problem.domain))
+    return rdc_fail(cx, stopped, "%s; on an infinite domain a formula must not overflow far out",
+                    cx->message);
   if (stopped != RDC_OK && stopped != RDC_BUDGET) return stopped;
   if (!best) {
     rdc_quadrature_explain(&mesh->q, cause, sizeof cause);

@@ -6,28 +6,24 @@
 /* A coarse system may have no solution where the equation has one. */
 enum { FREDHOLM_RETRIES = 3, VOLTERRA_RETRIES = 200 };
 
-static rdc_status sample_guess(rdc_context *cx, const rdc_problem *problem, int count,
-                               const double *x, const double *g, double *f) {
-  if (problem->guess) return rdc_sample_finite(cx, problem->guess, count, x, NULL, f);
-  rdc_copy(count, g, f);
-  return RDC_OK;
-}
-
 static bool newton_failed(rdc_status status) {
   return status == RDC_UNRESOLVED || status == RDC_NOT_FINITE;
 }
 
 /* Starts from what is in f if `warm`, and from the guess if not or if that fails. */
 static rdc_status solve_from(rdc_context *cx, const rdc_problem *problem,
-                             const rdc_hammerstein *equation, bool warm, const double *g,
-                             double *f) {
+                             const rdc_hammerstein *equation, bool warm, double *f) {
   if (warm) {
     rdc_status status = rdc_newton(cx, equation, f);
     if (!newton_failed(status)) return status;
     rdc_recover(cx);
   }
-  RDC_TRY(sample_guess(cx, problem, equation->op->grid.rows, equation->nodes, g, f));
-  return rdc_newton(cx, equation, f);
+  /* A shorter cell serves a Volterra equation better than a search for its solution would. */
+  if (warm && problem->volterra && !problem->guess) {
+    rdc_copy(equation->op->grid.rows, equation->g, f);
+    return rdc_newton(cx, equation, f);
+  }
+  return rdc_newton_from(cx, equation, problem->guess, f);
 }
 
 /* A Volterra equation is solved a cell at a time, each from the value that the last one ended on.
@@ -43,8 +39,7 @@ static rdc_status march(rdc_mesh *mesh, const rdc_problem *problem, const double
     rdc_hammerstein equation = {&block, problem->lambda, problem->nonlinearity, mesh->x + first,
                                 known};
     rdc_fill(order, first ? f[first - 1] : g[0], f + first);
-    RDC_TRY(solve_from(mesh->cx, problem, &equation, first > 0 || !problem->guess, g + first,
-                       f + first));
+    RDC_TRY(solve_from(mesh->cx, problem, &equation, first > 0 || !problem->guess, f + first));
     RDC_TRY(rdc_linearise(mesh->cx, &equation, f + first, density + first, d));
   }
   return RDC_OK;
@@ -85,7 +80,7 @@ rdc_status rdc_hammerstein_solve(rdc_mesh *mesh, rdc_continuation *state, const 
   int cell = -1;
   if (state->trusted) RDC_TRY(rdc_piecewise_evaluate(cx, state->latest, mesh->size, mesh->x, f));
   rdc_status status = problem->volterra ? march(mesh, problem, g, f, density, &cell)
-                                        : solve_from(cx, problem, &equation, state->trusted, g, f);
+                                        : solve_from(cx, problem, &equation, state->trusted, f);
   *again = newton_failed(status);
   if (*again) return retry(mesh, state, status, cell);
   RDC_TRY(status);

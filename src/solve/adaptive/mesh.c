@@ -32,7 +32,7 @@ static void place_checks(const rdc_mesh *mesh, rdc_cell *cell) {
     double gap = fabs(nodes[side ? last : 0] - edges[side]);
     double apart =
         fmin(fmax(cell->end[side].probe, 64 * rdc_spacing(edges[side], edges[side])), gap / 4);
-    if (isinf(rdc_domain_x(domain, edges[side]))) apart = gap / 4;
+    if (isinf(rdc_domain_x(domain, edges[side]))) apart = gap / 2;
     apart = fmax(apart, fmin(2 * rdc_spacing(edges[side], edges[side]), gap / 2));
     probes[side] = edges[side] + (side ? -apart : apart);
   }
@@ -95,6 +95,12 @@ rdc_status rdc_mesh_bisect(rdc_mesh *mesh, int k) {
   return RDC_OK;
 }
 
+/* Few nodes keep the last cell's rows near enough for x - y to have some digits. */
+static int first_order(const rdc_mesh *mesh, double lo, double hi) {
+  if (rdc_domain_reaches_infinity(&mesh->q.problem.domain, lo, hi)) return RDC_LOW_ORDER / 2;
+  return 8 * (hi - lo) > mesh->q.length ? RDC_MIDDLE_ORDER : RDC_LOW_ORDER;
+}
+
 /* A break too near another to have a cell between them still guides the quadrature. */
 static rdc_status add_first_cells(rdc_mesh *mesh, rdc_edges edges, int *size) {
   const rdc_problem *problem = &mesh->q.problem;
@@ -104,8 +110,7 @@ static rdc_status add_first_cells(rdc_mesh *mesh, rdc_edges edges, int *size) {
     double hi = edges.at[k];
     if (hi < end && !(rdc_order_limit(lo, hi) && rdc_order_limit(hi, end))) continue;
     rdc_cell *cell;
-    RDC_TRY(rdc_mesh_add(mesh, NULL, lo, hi,
-                         8 * (hi - lo) > mesh->q.length ? RDC_MIDDLE_ORDER : RDC_LOW_ORDER, &cell));
+    RDC_TRY(rdc_mesh_add(mesh, NULL, lo, hi, first_order(mesh, lo, hi), &cell));
     while (next_break < problem->break_count && problem->breaks[next_break] < hi) next_break++;
     cell->end[0].sharp = sharp;
     cell->end[1].sharp = sharp =

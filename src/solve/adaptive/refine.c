@@ -117,7 +117,7 @@ static rdc_status grade(const patient *p, const bool *hot, bool *done) {
 static rdc_status cut_within(patient *p, const double *window, bool lone, bool *done) {
   int order = p->cell->on.panel.order;
   rdc_spot spot;
-  RDC_TRY(rdc_locate(p->mesh->cx, &p->sampler, window, 0x1p-56 * (p->hi - p->lo),
+  RDC_TRY(rdc_locate(p->mesh->cx, &p->sampler, window, 0x1p-80 * (p->hi - p->lo),
                      p->finding->rounding + p->finding->quadrature, &spot));
   bool sharp = spot.width <= 1e-6 * (p->hi - p->lo) + 64 * rdc_spacing(spot.at, spot.at);
   if (!sharp && !lone) return RDC_OK;
@@ -206,6 +206,12 @@ static rdc_status quieten(patient *p, int side, bool *done) {
 static rdc_status test_for_noise(patient *p, bool *done) {
   double noise;
   RDC_TRY(rdc_noise_within(p->mesh->cx, &p->sampler, p->lo, p->hi, p->mesh->q.length, &noise));
+  /* Beside an end, 1 - x^2 rounds in long steps. They are too small and too many to be worth cuts.
+   */
+  double width = p->hi - p->lo;
+  if (p->finding->residual > 32 * noise && width < 1e-4 * p->mesh->q.length &&
+      p->finding->residual < 1e-7 * p->finding->size)
+    RDC_TRY(rdc_noise(p->mesh->cx, &p->sampler, p->lo + 0.4142 * width, width / 32, &noise));
   if (p->finding->residual > 32 * noise) return RDC_OK;
   *done = p->cell->noisy = true;
   return rdc_mesh_pass(p->mesh, p->cell);
@@ -235,9 +241,11 @@ static rdc_status treat_tail(patient *p, bool *done) {
   bool hot[] = {isinf(rdc_domain_x(domain, p->lo)), isinf(rdc_domain_x(domain, p->hi))};
   rdc_finding finding = *p->finding;
   finding.bound = 0;
+  /* The cell's own rows have errors of another kind, which would grow with the distance. */
   for (int i = 0; (hot[0] || hot[1]) && i < mesh->rows; i++)
-    finding.bound = fmax(finding.bound,
-                         mesh->errors[rdc_at(i, mesh->blocks) + p->cell->index] * finding.density);
+    if (mesh->t[i] < p->lo || mesh->t[i] > p->hi)
+      finding.bound = fmax(finding.bound, mesh->errors[rdc_at(i, mesh->blocks) + p->cell->index] *
+                                              finding.density);
   if (finding.bound <= fmax(finding.target, DBL_EPSILON)) return RDC_OK;
   patient tail = *p;
   finding.residual = finding.bound;

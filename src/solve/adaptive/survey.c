@@ -3,9 +3,6 @@
 #include "base/vector.h"
 #include "solve/dense.h"
 
-/* A function's size is taken on cells at least this wide, lest an unbounded one set no standard. */
-static const double WIDE = 1e-3;
-
 /* The residual at a singular end is beyond the reach of the outermost check. */
 static const double SLIVER_SAFETY = 6;
 
@@ -30,22 +27,34 @@ static double size_on(const rdc_mesh *mesh, const rdc_cell *cell, const double *
                    mesh->checked ? rdc_largest(cell->check_count, F + cell->first_check) : 0);
 }
 
+double rdc_survey_unit(const rdc_mesh *mesh, const double *F, bool checks) {
+  double all = 0, in_slivers = 0, away = 0, mean = 0;
+  for (int k = 0; k < mesh->blocks; k++) {
+    const rdc_cell *cell = mesh->cells.at[k];
+    double share = (cell->on.panel.hi - cell->on.panel.lo) / mesh->q.length;
+    double size =
+        checks ? size_on(mesh, cell, F) : rdc_largest(cell->on.panel.order, F + cell->first);
+    all = fmax(all, size);
+    if (cell->sliver)
+      in_slivers = fmax(in_slivers, size);
+    else
+      mean += share * size;
+    if (share > 1e-9) away = fmax(away, size);
+  }
+  return all == 0 ? 1 : fmax(1e-300, in_slivers > 4 * away && mean > 0 ? mean : all);
+}
+
 /* Leaves F in the residuals, and sets the units and each cell's size. */
 static rdc_status evaluate_rows(rdc_mesh *mesh, rdc_survey *survey) {
   if (survey->density)
     rdc_multiply(survey->count, mesh->size, mesh->rows, survey->density, mesh->a, mesh->size,
                  survey->residuals);
   for (int c = 0; c < survey->count; c++) {
-    double *F = survey->residuals + rdc_at(c, mesh->rows), wide = 0, all = 0;
+    double *F = survey->residuals + rdc_at(c, mesh->rows);
     if (survey->given) rdc_add_scaled(mesh->rows, 1, survey->given + rdc_at(c, mesh->rows), F);
-    for (int k = 0; k < mesh->blocks; k++) {
-      const rdc_cell *cell = mesh->cells.at[k];
-      double size = size_on(mesh, cell, F);
-      all = rdc_worse(all, size);
-      if (cell->on.panel.hi - cell->on.panel.lo >= WIDE * mesh->q.length) wide = fmax(wide, size);
-    }
+    double all = rdc_largest(mesh->rows, F);
     if (!isfinite(all)) return rdc_fail(mesh->cx, RDC_INVALID, "the solution overflows a double");
-    if (survey->units[c] == 0) survey->units[c] = wide > 0 ? wide : all > 0 ? all : 1;
+    if (survey->units[c] == 0) survey->units[c] = rdc_survey_unit(mesh, F, true);
     for (int k = 0; all > survey->units[c] && k < mesh->blocks; k++)
       survey->findings[k].size =
           fmax(survey->findings[k].size, size_on(mesh, mesh->cells.at[k], F) / survey->units[c]);

@@ -35,7 +35,7 @@ typedef struct {
   const double *given;         /* their values at all rows of the mesh */
   const double *density;       /* NULL for none */
   const double *values;
-  double *units; /* one that is 0 is set to the function's size */
+  double *units; /* one that is 0 is set by rdc_survey_unit */
 
   double *residuals;             /* `count` vectors over all rows */
   double *rounding, *quadrature; /* the errors of each row */
@@ -43,6 +43,11 @@ typedef struct {
 } rdc_survey;
 
 rdc_status rdc_survey_run(rdc_mesh *mesh, rdc_survey *survey);
+
+/* What a function's errors are relative to: its largest value at the nodes, and at the checks if it
+ * has values there. If it grows without bound into a sliver, that would set no standard, and its
+ * mean is taken instead. */
+double rdc_survey_unit(const rdc_mesh *mesh, const double *F, bool checks);
 
 /* The `given` of some sources. A value that is not finite is a failure. */
 rdc_status rdc_survey_sample(rdc_mesh *mesh, int count, rdc_sampler *const *sources,

@@ -235,6 +235,8 @@ rdc_status rdc_attempt(rdc_quadrature *q, rdc_piece piece, int count, const int 
 rdc_status rdc_fail_on_sample(const rdc_quadrature *q, const rdc_slot *slot, int k) {
   const rdc_domain *domain = &q->problem.domain;
   double x = rdc_domain_x(domain, slot->x), y = rdc_domain_x(domain, q->bench->layout.y[k]);
-  return rdc_fail_not_finite(q->cx, q->problem.kernel->name, slot->samples[k], isnan(x) ? y : x,
-                             isnan(x) ? NULL : &y);
+  rdc_fail_not_finite(q->cx, q->problem.kernel->name, slot->samples[k], isnan(x) ? y : x,
+                      isnan(x) ? NULL : &y);
+  if (!(fabs(slot->x - q->bench->layout.y[k]) < 1e-6 * q->length)) return q->cx->status;
+  return rdc_fail(q->cx, RDC_NOT_FINITE, "%s; " RDC_CANCELLATION_ADVICE, q->cx->message);
 }

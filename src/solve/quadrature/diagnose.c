@@ -35,6 +35,18 @@ static void note(rdc_sighting *sighting, const rdc_slot *slot, rdc_piece piece) 
   *sighting = (rdc_sighting){true, slot->x, piece.lo + (piece.hi - piece.lo) / 2};
 }
 
+/* A singularity at an end, or just beyond it, makes the last coefficients fall slowly, with one
+ * sign for the far end and alternating signs for the origin. Returns that end, or -1. */
+static int singular_end(const rdc_slot *slot) {
+  const double *c = slot->tests;
+  int end = c[0] / c[1] > 0;
+  for (int k = 0; k + 1 < RDC_TOP_TERMS; k++) {
+    double ratio = (end ? 1 : -1) * c[k] / c[k + 1];
+    if (!(ratio > 0.4 && ratio < 1)) return -1;
+  }
+  return end;
+}
+
 /* Takes the rule's result as it is. Samples that are not finite count as zero on a narrow piece,
  * where the kernel is at the mercy of rounding, and anywhere else they are a failure. */
 static rdc_status give_up(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
@@ -70,6 +82,16 @@ static rdc_status finish_narrow(rdc_quadrature *q, rdc_piece piece, rdc_slot *sl
              : give_up(q, piece, slot);
 }
 
+/* A kernel that decays as a power of y is a power of the distance from the end in t. */
+static rdc_status finish_final(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+  const rdc_domain *domain = &q->problem.domain;
+  rdc_power_law fit = {.error = INFINITY};
+  if (q->max_depth >= 0 && singular_end(slot) >= 0)
+    RDC_TRY(rdc_fit_power_law(q, piece, slot, piece.hi == domain->hi ? piece.hi : piece.lo, &fit));
+  return fit.error < slot->error ? rdc_settle_by_power_law(q, piece, slot, &fit)
+                                 : give_up(q, piece, slot);
+}
+
 /* Saves the rest of a grading where the piece is already so small that a law fits it. */
 static rdc_status finish_early(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot, double end) {
   const rdc_panel *panel = q->bench->panel;
@@ -98,18 +120,6 @@ static rdc_status step_around(rdc_quadrature *q, rdc_piece piece, const rdc_slot
   if (!isfinite(value)) return rdc_fail_on_sample(q, slot, k);
   remedy->how = RDC_CUT, remedy->at = at->y[k], remedy->sharp = true;
   return RDC_OK;
-}
-
-/* A singularity at an end, or just beyond it, makes the last coefficients fall slowly, with one
- * sign for the far end and alternating signs for the origin. Returns that end, or -1. */
-static int singular_end(const rdc_slot *slot) {
-  const double *c = slot->tests;
-  int end = c[0] / c[1] > 0;
-  for (int k = 0; k + 1 < RDC_TOP_TERMS; k++) {
-    double ratio = (end ? 1 : -1) * c[k] / c[k + 1];
-    if (!(ratio > 0.4 && ratio < 1)) return -1;
-  }
-  return end;
 }
 
 /* The window of samples that holds all the trouble, or -1 if it is spread out. */
@@ -225,7 +235,7 @@ static rdc_status choose(rdc_quadrature *q, rdc_piece piece, const slot_list *op
   const rdc_bench *bench = q->bench;
   if (bench->layout.final || bench->layout.narrow) {
     for (int i = 0; i < open->count; i++)
-      RDC_TRY((bench->layout.final ? give_up : finish_narrow)(q, piece, open->slots[i]));
+      RDC_TRY((bench->layout.final ? finish_final : finish_narrow)(q, piece, open->slots[i]));
     return RDC_OK;
   }
   rdc_slot *worst = worst_of(open);

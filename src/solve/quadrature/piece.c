@@ -6,9 +6,7 @@
 enum { NARROW = 4096 }; /* spacings: the outermost node is then a few from the end */
 
 static bool reaches_infinity(const rdc_quadrature *q, rdc_piece piece) {
-  const rdc_domain *domain = &q->problem.domain;
-  return (piece.hi == domain->hi && isinf(domain->b)) ||
-         (piece.lo == domain->lo && isinf(domain->a));
+  return rdc_domain_reaches_infinity(&q->problem.domain, piece.lo, piece.hi);
 }
 
 static bool is_near(rdc_piece piece, double point) {

@@ -206,15 +206,17 @@ void rdc_quadrature_explain(const rdc_quadrature *q, char *text, size_t size) {
     if (!causes[k].where->met) continue;
     double x = rdc_domain_x(domain, causes[k].where->x);
     double y = rdc_domain_x(domain, causes[k].where->y);
+    bool diagonal = fabs(x - y) < 1e-6 * fabs(x) && !q->problem.singularity;
     if (isnan(x))
       snprintf(text, size, "%s %s near x = %.9g", q->problem.kernel->name, causes[k].what, y);
     else
-      snprintf(text, size, "the %s %s near x = %.9g, y = %.9g", q->problem.kernel->name,
-               causes[k].what, x, y);
+      snprintf(text, size, "the %s %s near x = %.9g, y = %.9g%s", q->problem.kernel->name,
+               causes[k].what, x, y, diagonal ? "; " RDC_CANCELLATION_ADVICE : "");
     return;
   }
   snprintf(text, size,
            rdc_domain_is_finite(domain)
                ? "rounding errors in the integrand prevent more"
-               : "the integrand decays too slowly towards infinity, and may be non-integrable");
+               : "the integrand decays too slowly towards infinity: it is non-integrable, or "
+                 "rounding spoils it far out");
 }

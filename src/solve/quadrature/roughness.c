@@ -48,7 +48,7 @@ rdc_status rdc_noise_within(rdc_context *cx, rdc_sampler *f, double lo, double h
   return span > (hi - lo) / 256 ? RDC_OK : rdc_noise(cx, f, lo + 0.4142 * (hi - lo), span, noise);
 }
 
-/* The bracket holds few numbers now, and the one with the largest second difference is taken. */
+/* The bracket holds few numbers now, and the one across which f changes most is taken. */
 static rdc_status pick(rdc_context *cx, rdc_sampler *f, double lo, double hi, rdc_spot *spot) {
   double step = ldexp(1, ilogb(fmax(rdc_spacing(lo, hi), 2 * (hi - lo) / LAST_STEPS)));
   double points[2 * LAST_STEPS + 2], values[2 * LAST_STEPS + 2], largest = -1;
@@ -59,10 +59,12 @@ static rdc_status pick(rdc_context *cx, rdc_sampler *f, double lo, double hi, rd
   RDC_TRY(rdc_sample(cx, f, count, points, NULL, values));
   *spot = (rdc_spot){lo, step, 0};
   for (int k = 1; k + 1 < count; k++) {
-    double bend = fabs(values[k - 1] - 2 * values[k] + values[k + 1]);
+    double slope = (values[1] - values[0] + values[count - 1] - values[count - 2]) / 2;
+    double change =
+        fabs(values[k] - values[k - 1] - slope) + fabs(values[k + 1] - values[k] - slope);
     /* Of the two numbers beside a jump, the rounder is likelier to be the one that was written. */
-    if (fmod(points[k], 2 * step) == 0) bend *= 1.001;
-    if (bend > largest) largest = bend, *spot = (rdc_spot){points[k], step, bend * step / 2};
+    if (fmod(points[k], 2 * step) == 0) change *= 1.001;
+    if (change > largest) largest = change, *spot = (rdc_spot){points[k], step, change * step / 2};
   }
   int bad = rdc_first_not_finite(count, values);
   if (bad >= 0) *spot = (rdc_spot){points[bad], step, 0};

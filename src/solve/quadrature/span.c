@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "solve/quadrature/piece.h"
 
-enum { OCTAVES = 10, NODES_PER_EDGE = 12 };
+enum { OCTAVES = 7, NODES_PER_EDGE = 12 };
 
 static void add_edge(const rdc_domain *domain, double t, rdc_edges *edges) {
   if (t > domain->lo && t < domain->hi) edges->at[edges->count++] = t;

@@ -1,0 +1,2 @@
+-- So that `require "rdc.math"` works as it does for the modules beside it.
+return require("rdc").math
