@@ -101,6 +101,23 @@ describe("The adaptive method", function()
     it("a solution that is unbounded at an end", function()
       local f = rdc.Problem { kernel = 0.5, rhs = log, domain = { 0, 1 } }:solve()
       for _, x in ipairs { 1e-12, 1e-6, 0.5, 1 } do check.relative(log(x) - 1, f(x), 1e-9) end
+      assert.equal(-huge, f(0))
+      f = rdc.Problem { kernel = 0.5, rhs = function(x) return x ^ -0.9 end, domain = { 0, 1 } }:solve { tol = 1e-4 }
+      check.relative(11, f(1), 1e-4)
+    end)
+
+    it("the value at a jump itself", function()
+      for _, at in ipairs { 0, 0.001, 0.3 } do
+        local f = rdc.Problem { kernel = 0, rhs = function(x) return x > at and 1 or x < at and -1 or 0 end }:solve()
+        check.arrays({ -1, 0, 1 }, f { at - 1e-12, at, at + 1e-12 }, 1e-12)
+      end
+    end)
+
+    it("the limit at an end where the equation has no meaning", function()
+      solves({ kernel = function(x, y) return y ^ 0.5 / x ^ 1.5 end, volterra = true, domain = { 0, 1 },
+        rhs = function(x) return 1 + x end }, function(x) return 3 + 5 / 3 * x end)
+      solves({ kernel = 0.5, rhs = function(x) return (1 - x) / sqrt(1 - x) end,
+        domain = { 0, 1 } }, function(x) return sqrt(1 - x) + 2 / 3 end)
     end)
   end)
 
@@ -115,6 +132,30 @@ describe("The adaptive method", function()
         function(x) return xlogx(x) - 0.25 end)
       solves({ kernel = function(x) return 0.2 * (x - 0.25) / abs(x - 0.25) end, rhs = 1 },
         function(x) return 1 + (x > 0.25 and 0.4 or -0.4) / 1.1 end)
+    end)
+
+    it("cancellation beside the diagonal, and in the corners of a closed curve", function()
+      local function double_layer(s, t)
+        local dx, dy = 2 * (cos(t) - cos(s)), sin(t) - sin(s)
+        return (cos(t) * dx + 2 * sin(t) * dy) / (dx * dx + dy * dy) / pi
+      end
+      local turn = { 0, 2 * pi }
+      solves({ kernel = double_layer, lambda = -1, rhs = 2, domain = turn }, one)
+      solves({ kernel = function(x, y) return log(2 - 2 * cos(x - y)) end, domain = turn,
+        rhs = function(x) return (1 + 2 * pi) * cos(x) end }, cos)
+      solves({ kernel = function(x, y) return y / sqrt(x * x - y * y) end, lambda = -1, volterra = true,
+        domain = { 0, 1 }, rhs = function(x) return 1 + x end }, one)
+    end)
+
+    it("overflow far out, where the solution has died away", function()
+      local function green(x, y) return rdc.math.sinh(math.min(x, y)) * exp(-math.max(x, y)) end
+      solves({ kernel = green, lambda = -3, rhs = function(x) return exp(-x) end, domain = { 0, huge } },
+        function(x) return exp(-2 * x) end)
+      local function logistic(x) return exp(x) / (1 + exp(x)) ^ 2 end
+      solves({ kernel = function(x) return exp(-x) / 2 end, rhs = logistic, domain = { 0, huge } },
+        function(x) return logistic(x) + exp(-x) / 2 end)
+      local alive = rdc.Problem { kernel = green, lambda = -3, rhs = 1, domain = { 0, huge } }
+      check.raises("not finite", alive.solve, alive)
     end)
 
     it("the cancellation in (exp(x) - 1) / x", function()
@@ -207,6 +248,19 @@ describe("The adaptive method", function()
       check.relative(4 * (1 - k) / k, f:integral(), 1e-9)
       check.near(0, f(huge), 1e-10)
       solves({ kernel = kernel, rhs = rhs, domain = { -huge, huge } }, function(x) return exp(-k * abs(x)) / k end)
+    end)
+
+    it("a half line on which the solution tends to a limit", function()
+      solves({ kernel = function(x, y) return exp(-abs(x - y)) / 4 end, rhs = 1, domain = { 0, huge } },
+        function(x) return 2 - (2 - sqrt(2)) * exp(-x / sqrt(2)) end)
+      solves({ kernel = function(_, y) return (1 + y) ^ -1.5 / 4 end, rhs = 0.5, domain = { 0, huge } }, one)
+    end)
+
+    it("a half line that starts anywhere", function()
+      for a = -13, 1 do
+        solves({ kernel = function(x, y) return exp(2 * a - x - y) * (x - y) / (x - y) end,
+          domain = { a, huge }, rhs = function(x) return exp(a - x) end }, function(x) return 2 * exp(a - x) end)
+      end
     end)
 
     it("a half line with a weight, or with a kernel that grows", function()

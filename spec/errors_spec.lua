@@ -202,6 +202,16 @@ describe("an error", function()
     check.raises("errors_spec.lua:", function() return (rdc.Problem { kernal = 1 }) end)
   end)
 
+  it("raised by progress cancels even the smallest call", function()
+    local problem = rdc.Problem { kernel = 0.25, rhs = 1 }
+    for _, n in ipairs { 4, false } do
+      for call, extra in pairs { solve = {}, determinant = {}, eigen = { count = 1 } } do
+        local options = check.with(extra, { n = n or nil, progress = function() error "enough" end })
+        check.raises("enough", problem[call], problem, options)
+      end
+    end
+  end)
+
   it("raised by progress cancels the solve, and leaves the Problem usable", function()
     local problem, stop = rdc.Problem { kernel = function(x, y) return 0.25 + 0 * x * y end, rhs = 1 }, {}
     local _, caught = pcall(problem.solve, problem, { n = 4000, progress = function() error(stop) end })

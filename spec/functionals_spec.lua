@@ -34,6 +34,17 @@ describe("problem:residual", function()
     end
   end)
 
+  it("takes the two results of solve", function()
+    local problem = rdc.Problem { kernel = 0.25, rhs = exp }
+    check.at_most(1e-13, problem:residual(problem:solve()))
+  end)
+
+  it("does not chase the noise of a tail that counts for nothing", function()
+    local problem = rdc.Problem { kernel = 1, rhs = 0, domain = { -40, 40 }, breaks = { -30, -20, 20 },
+      nonlinearity = function(_, f) return log(1 + exp(-f)) end }
+    check.relative(40 - pi * pi / 6, problem:residual(abs, { 40 })[1], 1e-13)
+  end)
+
   it("refuses an integral that does not exist", function()
     local problem = rdc.Problem { kernel = function(x, y) return 1 / abs(x - y) end, rhs = 1 }
     check.raises("non-integrable", problem.residual, problem, 1, { 0.5 })
@@ -57,6 +68,8 @@ describe("f:integral", function()
     local _, weights = rdc.Weight():rule(1001)
     check.relative(weights[400], rdc.Interpolant(exp, { method = "lagrange", n = 1000 }):basis(400):integral(), 1e-10)
   end)
+
+  it("is not given limits", function() check.raises("takes no limits", f.integral, f, 0, 1) end)
 
   it("refuses one that diverges", function()
     check.raises("non-integrable", f.integral, f, function(x) return 1 / x end)

@@ -10,6 +10,8 @@ local function mean(f)
 end
 
 describe("rdc.math", function()
+  it("can be required by name", function() assert.equal(require("rdc").math, (require "rdc.math")) end)
+
   it("has the hyperbolic functions", function()
     assert.near(3 / 4, m.sinh(log(2)), 1e-15)
     assert.near(5 / 4, m.cosh(log(2)), 1e-15)

@@ -40,6 +40,14 @@ describe("A Hammerstein equation", function()
     end
   end)
 
+  it("is followed from lambda = 0 where Newton's method fails from the right-hand side", function()
+    local root = 2
+    for _ = 1, 200 do root = (root + 1 + 2 * sin(root)) / 2 end
+    local fields = { kernel = 1, rhs = 1, nonlinearity = function(_, f) return sin(f) end }
+    solves(fields, function() return root end)
+    solves(fields, function() return root end, { method = "gauss", n = 4 })
+  end)
+
   it("may be Abel's", function()
     solves({ kernel = 1, singularity = -0.5, volterra = true, domain = { 0, 1 }, lambda = -1, nonlinearity = square,
       rhs = function(x) return sqrt(x) + 4 / 3 * x ^ 1.5 end }, sqrt)

@@ -101,6 +101,19 @@ describe("problem:eigen", function()
       function(k) return k == 1 and 150 * sqrt(pi / 1000) or 1 end)
   end)
 
+  it("takes an eigenfunction that is unbounded", function()
+    for q, tol in pairs { [0.3] = 1e-10, [0.45] = 1e-3 } do
+      has_eigenvalues({ kernel = function(x, y) return (x * y) ^ -q end, domain = { 0, 1 } }, { count = 1, tol = tol },
+        function() return 1 / (1 - 2 * q) end, tol)
+    end
+  end)
+
+  it("is not misled by a kernel that is symmetric at every point of a grid", function()
+    local fields = { kernel = function(x, y) return math.min(x, y) * (y > 0.997 and 5 or 1) end, domain = { 0, 1 } }
+    local second = rdc.Problem(fields):eigen { count = 2 }[2]
+    check.at_most(1e-9, rdc.Problem(check.with(fields, { lambda = 1 / second.re, rhs = 0 })):residual(second.f))
+  end)
+
   it("does not apply lambda", function()
     has_eigenvalues(check.with(brownian, { lambda = 7 }), { count = 1 }, brownian_value)
   end)
@@ -123,6 +136,9 @@ describe("problem:eigen", function()
     refuses("single matrix", brownian, { count = 1, n = 8, method = "averaged" })
     refuses("no eigenvalue but 0", { kernel = 1, volterra = true }, { count = 1 })
     refuses("defective", { kernel = function(x) return x end }, { count = 2 })
+    -- The spectrum of Carleman's kernel is the whole of [0, pi].
+    refuses("cannot be met", { kernel = function(x, y) return 1 / (x + y) end, domain = { 0, 1 } },
+      { count = 1, tol = 1e-4, max_evaluations = 1e7 })
     refuses("max_evaluations", brownian, { count = 30, max_evaluations = 5e4 })
   end)
 end)
@@ -156,6 +172,7 @@ describe("problem:determinant", function()
     check.relative(product, determinant(check.with(gaussian, { lambda = 2 })), 1e-10)
     check.relative(0.5, determinant { kernel = function(x, y) return 0.5 / ((1 + x) * (1 + y)) end,
       domain = { 0, huge } }, 1e-10)
+    check.relative(0.5, determinant { kernel = function(x) return exp(-x) / 2 end, domain = { 0, huge } }, 1e-10)
     -- This is the Jost function of u'' + exp(-x) u = u with u'(0) = u(0), whose solution is J_2(2 exp(-x/2)).
     check.relative(rdc.math.j1(2), determinant { domain = { 0, huge },
       kernel = function(x, y) return exp(-abs(x - y) - (x + y) / 2) / 2 end }, 1e-10)
@@ -189,7 +206,10 @@ describe("problem:determinant", function()
     check.raises("does not exist", determinant, { kernel = logarithm })
     check.raises("does not exist", determinant, { kernel = logarithm }, { n = 20 })
     check.raises("does not exist", determinant, { kernel = 1, singularity = -0.5 })
-    check.raises("does not exist", determinant, { kernel = function(x, y) return y <= x and 1 or 0 end })
+    for _, options in ipairs { {}, { n = 20, method = "gauss" } } do
+      check.raises("does not exist", determinant, { kernel = function(x, y) return y <= x and 1 or 0 end }, options)
+    end
+    check.raises("does not exist", determinant, { kernel = function(x, y) return x == y and 0 or 1 end })
   end)
 
   it("cannot give 0 to a relative tolerance, but gives its best when asked", function()

@@ -11,13 +11,17 @@ rdc_domain rdc_domain_of(double a, double b, int count, const double *breaks) {
   /* Nothing is known of the data's length scale, so it is taken to be 1 unless the numbers given
    * suggest more. */
   double margin = fmax(fmax(4, last - first), 0x1p-10 * fmax(fabs(first), fabs(last)));
-  return (rdc_domain){a,
-                      b,
-                      isfinite(a) ? a : first - 2 * margin,
-                      isfinite(b) ? b : last + 2 * margin,
-                      isfinite(a) ? a : first - margin,
-                      isfinite(b) ? b : last + margin,
-                      0};
+  rdc_domain domain = {a, b, a, b, a, b, 0};
+  /* A tail keeps clear of t = 0, where many numbers t would stand for one x. */
+  if (isinf(a)) {
+    domain.core_lo = first > margin && first < 3 * margin ? 0 : first - margin;
+    domain.lo = domain.core_lo - margin;
+  }
+  if (isinf(b)) {
+    domain.core_hi = last < -margin && last > -3 * margin ? 0 : last + margin;
+    domain.hi = domain.core_hi + margin;
+  }
+  return domain;
 }
 
 bool rdc_domain_is_finite(const rdc_domain *domain) {
@@ -58,6 +62,11 @@ static bool find_tail(const rdc_domain *domain, double point, tail *found) {
 
 /* From 1 at the core to 0 at the end. */
 static double remaining(tail on, double t) { return fabs((on.end - t) / (on.end - on.start)); }
+
+double rdc_domain_nearness(const rdc_domain *domain, double t) {
+  tail on;
+  return !domain->pinch && find_tail(domain, t, &on) ? remaining(on, t) : 1;
+}
 
 double rdc_domain_x(const rdc_domain *domain, double t) {
   tail on;

@@ -28,6 +28,11 @@ bool rdc_domain_reaches_infinity(const rdc_domain *domain, double lo, double hi)
 double rdc_domain_x(const rdc_domain *domain, double t);
 double rdc_domain_t(const rdc_domain *domain, double x);
 
+/* The fraction of an infinite tail that lies beyond t, and 1 elsewhere. Below RDC_FAR, x is more
+ * than three times `reach` from the core. */
+double rdc_domain_nearness(const rdc_domain *domain, double t);
+#define RDC_FAR 0.25
+
 /* (x(t) - x(tau)) / (t - tau) without cancellation; dx / dt where the two are equal. */
 double rdc_domain_stretch(const rdc_domain *domain, double t, double tau);
 

@@ -67,6 +67,17 @@ rdc_status rdc_sample_finite(rdc_context *cx, rdc_sampler *f, int count, const d
   return k < 0 ? RDC_OK : rdc_fail_not_finite(cx, f->name, values[k], x[k], y ? y + k : NULL);
 }
 
+static rdc_status row_points(rdc_sampler *self, rdc_context *cx, int count, const double *y,
+                             const double *none, double *values) {
+  rdc_row_sampler *row = (rdc_row_sampler *)self;
+  (void)none;
+  return rdc_sample_grid(cx, row->kernel, (rdc_grid){1, count, &row->x, y}, values);
+}
+
+rdc_row_sampler rdc_row_of(rdc_sampler *kernel, double x) {
+  return (rdc_row_sampler){{.name = kernel->name, .points = row_points}, kernel, x};
+}
+
 static rdc_status constant_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                                   const double *y, double *values) {
   (void)cx, (void)x, (void)y;

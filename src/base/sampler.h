@@ -43,6 +43,14 @@ rdc_status rdc_fail_not_finite(rdc_context *cx, const char *name, double value, 
 /* Fails if `count` more kernel values do not fit in max_evaluations. */
 rdc_status rdc_require_evaluations(rdc_context *cx, double count);
 
+/* One row of a kernel, as a function of y. */
+typedef struct {
+  rdc_sampler sampler, *kernel;
+  double x;
+} rdc_row_sampler;
+
+rdc_row_sampler rdc_row_of(rdc_sampler *kernel, double x);
+
 /* The sampler of a number. */
 typedef struct {
   rdc_sampler sampler;

@@ -50,6 +50,22 @@ static rdc_status weigh(rdc_context *cx, const family *all, int c) {
   return RDC_OK;
 }
 
+/* The largest residual that making the modes real and orthogonal would give them. */
+static double asymmetry_of(const family *all, rdc_spectrum spectrum) {
+  int points = all->rule.count;
+  double largest = 0;
+  for (int c = 0; c < spectrum.count; c++) {
+    const double *v = all->weighed + rdc_at(c, points), *value = spectrum.values + rdc_at(c, 2);
+    largest = fmax(largest, fabs(value[1]));
+    for (int j = 0; j < c; j++) {
+      const double *w = all->weighed + rdc_at(j, points);
+      double cosine = rdc_dot(points, v, w) / rdc_norm(points, v) / rdc_norm(points, w);
+      largest = fmax(largest, fabs(cosine * (value[0] - spectrum.values[rdc_at(j, 2)])));
+    }
+  }
+  return largest;
+}
+
 /* Gram-Schmidt, in order of falling modulus. It changes an eigenfunction by no more than its error,
  * except within a repeated eigenvalue, where any basis will do. */
 static void orthogonalise(const family *all, int c) {
@@ -78,13 +94,15 @@ static void normalise(const family *all, int c, int parts) {
 }
 
 rdc_status rdc_make_modes(rdc_context *cx, const rdc_problem *problem, const rdc_interpolant *shape,
-                          rdc_spectrum spectrum, int length, bool symmetric, int wanted,
+                          rdc_spectrum spectrum, int length, double asymmetry, int wanted,
                           rdc_mode *modes) {
   family all = {.shape = shape, .length = length, .vectors = spectrum.vectors};
   RDC_TRY(rdc_inner_product_for(cx, problem, shape, &all.rule));
   all.weighed = rdc_alloc_matrix(cx, (size_t)spectrum.count, (size_t)all.rule.count);
   RDC_TRY(cx->status);
   for (int c = 0; c < spectrum.count; c++) RDC_TRY(weigh(cx, &all, c));
+  bool symmetric = asymmetry >= 0 && asymmetry_of(&all, spectrum) <=
+                                         asymmetry * hypot(spectrum.values[0], spectrum.values[1]);
   for (int c = 0; c < wanted; c++) {
     rdc_mode *mode = &modes[c];
     *mode = (rdc_mode){spectrum.values[rdc_at(c, 2)],
@@ -124,6 +142,6 @@ rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   job->info.unknowns = system.shape->count;
   RDC_TRY(rdc_dominant_spectrum(cx, system.op, job->options.count, &spectrum));
   if (system.shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &system.shape));
-  return rdc_make_modes(cx, &job->problem, system.shape, spectrum, system.shape->count, symmetric,
-                        job->options.count, modes);
+  return rdc_make_modes(cx, &job->problem, system.shape, spectrum, system.shape->count,
+                        symmetric ? INFINITY : -1, job->options.count, modes);
 }

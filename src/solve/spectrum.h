@@ -21,11 +21,12 @@ rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op, int wa
 /* Refuses an operator that has no eigenvalues, and says whether h(x, y) = h(y, x). */
 rdc_status rdc_inspect_operator(rdc_context *cx, const rdc_problem *problem, bool *symmetric);
 
-/* Makes the first `wanted` modes, of unit norm in L2(w), and for a symmetric kernel real and
- * orthogonal. The vectors are `length` apart and are overwritten. For a piecewise shape each goes
- * on with the values to pin at its edges. */
+/* Makes the first `wanted` modes, of unit norm in L2(w). They are made real and orthogonal if that
+ * costs a residual of at most `asymmetry`, relative to the first eigenvalue: samples alone cannot
+ * prove a kernel symmetric. The vectors are `length` apart and are overwritten. For a piecewise
+ * shape each goes on with the values to pin at its edges. */
 rdc_status rdc_make_modes(rdc_context *cx, const rdc_problem *problem, const rdc_interpolant *shape,
-                          rdc_spectrum spectrum, int length, bool symmetric, int wanted,
+                          rdc_spectrum spectrum, int length, double asymmetry, int wanted,
                           rdc_mode *modes);
 
 #endif

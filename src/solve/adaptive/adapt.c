@@ -1,6 +1,8 @@
 #include "solve/adaptive/adapt.h"
 
 #include "base/vector.h"
+#include "solve/adaptive/mend.h"
+#include "solve/adaptive/pin.h"
 #include "solve/adaptive/refine.h"
 
 enum { MAX_ROUNDS = 400, DEPTH_STEP = 4, MAX_STRIKES = 2, MAX_PINCH = 20 };
@@ -15,35 +17,6 @@ typedef struct {
   double tightened_at; /* the largest quadrature error when the tolerance was last lowered */
   int strikes;         /* times that lowering it did not help */
 } progress;
-
-/* The values of F at edge k, where the solution may jump or be singular. They are pinned if any of
- * them differs from its polynomial by about what is `allowed`. Data that are NaN there are taken
- * just beside it. */
-static rdc_status pin_edge(const progress *run, const rdc_survey *survey, int k, double allowed,
-                           double *F) {
-  rdc_mesh *mesh = run->mesh;
-  rdc_outcome *outcome = run->outcome;
-  int side = k == mesh->blocks;
-  const rdc_cell *cell = mesh->cells.at[k - side];
-  if (!cell->end[side].sharp && !(k > 0 && mesh->cells.at[k - 1]->end[1].sharp)) return RDC_OK;
-  double t = side ? cell->on.panel.hi : cell->on.panel.lo, error;
-  RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &t, F, &error));
-  if (cell->sliver && isnan(rdc_largest(outcome->count, F))) {
-    double beside = t + (side ? -1 : 1) * fmax(rdc_spacing(t, t), 1e-100 * mesh->q.length);
-    RDC_TRY(rdc_survey_evaluate(mesh, survey, 0, outcome->count, 1, &beside, F, &error));
-  }
-  bool differs = false;
-  for (int c = 0; c < outcome->count; c++) {
-    double polynomial =
-        rdc_panel_value(&cell->on.panel, survey->values + rdc_at(c, mesh->size) + cell->first, t);
-    differs |= fabs(F[c] - polynomial) >
-               fmax(fmin(allowed, run->job->options.tol) / 2, 2 * error) * survey->units[c];
-  }
-  for (int c = 0; differs && c < outcome->count; c++)
-    outcome->vectors[rdc_at(c, outcome->length) + mesh->size + k] =
-        cell->sliver || isfinite(F[c]) ? F[c] : NAN;
-  return RDC_OK;
-}
 
 static rdc_status capture(progress *run, const rdc_verdict *verdict) {
   rdc_mesh *mesh = run->mesh;
@@ -66,8 +39,11 @@ static rdc_status capture(progress *run, const rdc_verdict *verdict) {
   *run->outcome = fresh;
   /* Until its edges are pinned the result is worth no more than a draft. */
   run->best.residual = INFINITY;
-  for (int k = 0; mesh->checked && k <= mesh->blocks; k++)
-    RDC_TRY(pin_edge(run, &verdict->surveys[0], k, rdc_estimate_total(&verdict->estimate), F));
+  for (int k = 0; mesh->checked && k <= mesh->blocks; k++) {
+    RDC_TRY(rdc_pin(mesh, verdict->surveys, k, count,
+                    fmin(rdc_estimate_total(&verdict->estimate), run->job->options.tol), F));
+    for (int c = 0; c < count; c++) fresh.vectors[rdc_at(c, length) + mesh->size + k] = F[c];
+  }
   return RDC_OK;
 }
 
@@ -148,10 +124,12 @@ static rdc_status draft(progress *run) {
   return RDC_OK;
 }
 
-static rdc_status refine_fully(rdc_context *cx, progress *run, const rdc_problem *problem) {
+static rdc_status refine_fully(rdc_context *cx, progress *run, const rdc_problem *problem,
+                               const double *doubt) {
   rdc_mesh *mesh = run->mesh;
   const rdc_goal *goal = run->goal;
   RDC_TRY(rdc_mesh_init(cx, problem, goal->least, mesh));
+  mesh->doubt = doubt;
   mesh->q.absolute = goal->absolute;
   mesh->q.relative = goal->relative;
   mesh->q.negligible = goal->negligible;
@@ -171,6 +149,13 @@ static rdc_status refine_fully(rdc_context *cx, progress *run, const rdc_problem
   return status;
 }
 
+/* For an attempt on a stand-in for the problem, whose failure leaves the best result as it was. */
+static rdc_status forgive(rdc_context *cx, rdc_status status) {
+  if (status == RDC_RAISED || status == RDC_NO_MEMORY) return status;
+  rdc_recover(cx);
+  return RDC_OK;
+}
+
 /* A declared singularity makes the solution go as d^q in the distance from an end. If q is small
  * that matters below the spacing of the numbers there, which a pinched domain can still reach. The
  * data are then sampled at rounded points, so it serves only if they are smooth at the ends. */
@@ -183,19 +168,31 @@ static rdc_status refine_pinched(rdc_context *cx, progress *run) {
   int pinch = (int)fmin(MAX_PINCH, fmax(2, ceil(1.2 / q)));
   problem.domain = rdc_domain_pinched(problem.domain.a, problem.domain.b, problem.break_count,
                                       problem.breaks, pinch);
-  rdc_status status = refine_fully(cx, run, &problem);
-  if (status == RDC_RAISED || status == RDC_NO_MEMORY) return status;
-  rdc_recover(cx);
-  return RDC_OK;
+  return forgive(cx, refine_fully(cx, run, &problem, NULL));
+}
+
+static bool is_met(const progress *run) {
+  return run->attempted && rdc_estimate_total(&run->best) <= run->job->options.tol;
+}
+
+static rdc_status try_everything(rdc_context *cx, progress *run) {
+  rdc_problem mended = run->job->problem;
+  const double *doubt;
+  RDC_TRY(rdc_mend_diagonal(cx, &mended, &doubt));
+  if (doubt) RDC_TRY(forgive(cx, refine_fully(cx, run, &mended, doubt)));
+  if (is_met(run)) return RDC_OK;
+  bool spare = doubt && run->attempted && isfinite(rdc_estimate_total(&run->best));
+  rdc_status status = refine_fully(cx, run, &run->job->problem, NULL);
+  if (spare && status == RDC_NOT_FINITE) return forgive(cx, status);
+  return status == RDC_OK && run->best.sliver && !is_met(run) ? refine_pinched(cx, run) : status;
 }
 
 rdc_status rdc_adapt(rdc_context *cx, rdc_job *job, rdc_goal *goal, rdc_outcome *outcome) {
-  rdc_mesh mesh;
+  rdc_mesh mesh = {.cx = cx};
   progress run = {.job = job, .mesh = &mesh, .goal = goal, .outcome = outcome};
   *outcome = (rdc_outcome){0};
-  rdc_status status = refine_fully(cx, &run, &job->problem);
-  if (status == RDC_OK && run.best.sliver && rdc_estimate_total(&run.best) > job->options.tol)
-    status = refine_pinched(cx, &run);
+  rdc_status status = try_everything(cx, &run);
+  if (!mesh.q.cx) return status;
   if (outcome->shape) job->info.unknowns = outcome->shape->count;
   return rdc_conclude(job, &mesh, run.attempted ? &run.best : NULL, goal->singular, status);
 }

@@ -11,6 +11,7 @@ typedef struct {
   double condition;
   double where;       /* the x at which the residual matters most */
   bool noisy, sliver; /* what the cell there is */
+  bool mended;        /* the kernel was; see mend.h */
 } rdc_estimate;
 
 static inline double rdc_estimate_total(const rdc_estimate *e) {

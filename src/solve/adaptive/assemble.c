@@ -117,3 +117,13 @@ rdc_status rdc_mesh_rows(rdc_mesh *mesh, int count, const double *t, double *a, 
         rdc_mesh_rows(mesh, 1, t + i, a + rdc_at(i, mesh->size), errors + rdc_at(i, mesh->blocks)));
   return RDC_OK;
 }
+
+rdc_status rdc_mesh_similar(const rdc_mesh *mesh, const double *d, rdc_operator *op) {
+  int n = mesh->size;
+  double *a = rdc_alloc_matrix(mesh->cx, (size_t)n, (size_t)n);
+  RDC_TRY(mesh->cx->status);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) a[rdc_at(i, n) + j] = mesh->a[rdc_at(i, n) + j] * (d[j] / d[i]);
+  *op = rdc_operator_of_matrix(n, a, n);
+  return RDC_OK;
+}

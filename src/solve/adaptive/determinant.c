@@ -98,10 +98,24 @@ static void correct(const rdc_mesh *mesh, double lambda, const rdc_traces *trace
   }
 }
 
+/* A kernel that decays in only one variable has a harmless matrix of enormous norm. */
+static rdc_status balance(const rdc_mesh *mesh, rdc_operator *op) {
+  int n = mesh->size;
+  double *d = RDC_NEW(mesh->cx, double, n);
+  RDC_TRY(mesh->cx->status);
+  *op = rdc_operator_of_matrix(n, mesh->a, n);
+  if (rdc_domain_is_finite(&mesh->q.problem.domain)) return RDC_OK;
+  for (int i = 0; i < n; i++) d[i] = rdc_sum_abs(n, mesh->a + rdc_at(i, n));
+  double least = fmax(1e-100 * rdc_largest(n, d), DBL_MIN);
+  for (int i = 0; i < n; i++) d[i] = fmax(d[i], least);
+  return rdc_mesh_similar(mesh, d, op);
+}
+
 static rdc_status measure(rdc_mesh *mesh, double lambda, const rdc_traces *traces, level *now) {
   rdc_context *cx = mesh->cx;
   size_t mark = rdc_mark(cx);
-  rdc_operator op = rdc_operator_of_matrix(mesh->size, mesh->a, mesh->size);
+  rdc_operator op;
+  RDC_TRY(balance(mesh, &op));
   double *weights = RDC_NEW(cx, double, mesh->blocks), inverse_norm = INFINITY;
   rdc_lu lu;
   RDC_TRY(rdc_lu_factor(cx, &op, NULL, lambda, &lu));

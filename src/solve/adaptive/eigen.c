@@ -125,14 +125,13 @@ static rdc_status weigh_slivers(rdc_mesh *mesh, double first, rdc_survey *survey
  */
 static rdc_status spectrum_of(rdc_mesh *mesh, int count, rdc_spectrum *spectrum) {
   int n = mesh->size;
-  double *d = RDC_NEW(mesh->cx, double, n), *a = rdc_alloc_matrix(mesh->cx, (size_t)n, (size_t)n);
+  double *d = RDC_NEW(mesh->cx, double, n);
   RDC_TRY(mesh->cx->status);
   for (int i = 0; i < n; i++) d[i] = rdc_sum_abs(n, mesh->a + rdc_at(i, n));
   double usual = rdc_survey_unit(mesh, d, false);
   for (int i = 0; i < n; i++) d[i] = fmax(1, d[i] / usual);
-  for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++) a[rdc_at(i, n) + j] = mesh->a[rdc_at(i, n) + j] * (d[j] / d[i]);
-  rdc_operator op = rdc_operator_of_matrix(n, a, n);
+  rdc_operator op;
+  RDC_TRY(rdc_mesh_similar(mesh, d, &op));
   RDC_TRY(rdc_dominant_spectrum(mesh->cx, &op, count, spectrum));
   for (size_t k = 0; k < rdc_at(spectrum->count, n); k++) spectrum->vectors[k] *= d[k % (size_t)n];
   /* A spectrum that clusters without end would otherwise cost far more than the budget means. */
@@ -178,6 +177,7 @@ rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
            outcome.vectors + nodes);
   rdc_spectrum spectrum = {
       .count = outcome.count, .values = outcome.numbers, .vectors = outcome.vectors};
-  return rdc_make_modes(cx, &job->problem, outcome.shape, spectrum, outcome.length, own.symmetric,
+  return rdc_make_modes(cx, &job->problem, outcome.shape, spectrum, outcome.length,
+                        own.symmetric ? 1e3 * fmax(job->info.error, DBL_EPSILON) : -1,
                         job->options.count, modes);
 }

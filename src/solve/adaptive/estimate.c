@@ -30,6 +30,7 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
     own.rounding = rdc_worse(own.rounding, rounding);
     own.quadrature = rdc_worse(own.quadrature, quadrature);
   }
+  estimate->mended = mesh->doubt;
   estimate->residual += own.residual;
   estimate->quadrature += own.quadrature;
   estimate->rounding += own.rounding;
@@ -38,7 +39,7 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
 static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *singular, char *text,
                     size_t size) {
   bool rounding = e->rounding >= fmax(e->residual, e->quadrature) / 8;
-  bool divergent = mesh->q.divergent.met && e->quadrature > e->rounding;
+  bool divergent = !e->mended && mesh->q.divergent.met && e->quadrature > e->rounding;
   bool nearly_singular = e->rounding > 1e-3 || e->condition * DBL_EPSILON > 1e-3;
   if (divergent || (!nearly_singular && !rounding && e->quadrature > e->residual))
     rdc_quadrature_explain(&mesh->q, text, size);
@@ -48,7 +49,9 @@ static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *sin
     snprintf(text, size, "the problem is ill-conditioned, and amplifies rounding errors by %.1e",
              e->condition);
   else if (rounding)
-    snprintf(text, size, "rounding errors in double precision prevent more");
+    snprintf(text, size,
+             e->mended ? "the kernel is noisy data; " RDC_CANCELLATION_ADVICE
+                       : "rounding errors in double precision prevent more");
   else if (e->noisy)
     snprintf(text, size, "the data are noisy near x = %.9g%s", e->where,
              e->residual < 1e-11 ? ", by rounding" : "");

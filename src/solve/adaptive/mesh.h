@@ -5,6 +5,7 @@
 #ifndef RDC_SOLVE_ADAPTIVE_MESH_H
 #define RDC_SOLVE_ADAPTIVE_MESH_H
 
+#include "solve/operator.h"
 #include "solve/quadrature/quadrature.h"
 
 enum { RDC_MAX_CHECKS = 192, RDC_LOW_ORDER = 16, RDC_MIDDLE_ORDER = 32 };
@@ -44,6 +45,7 @@ typedef struct {
   double *a;              /* rows by size */
   double *errors;         /* rows by blocks; NaN asks for those moments to be computed again */
   double blur;            /* of the jumps that were cut at, in units; see rdc_spot */
+  const double *doubt;    /* see mend.h; NULL for the kernel itself */
   double work;            /* the cubes of all the sizes so far */
 } rdc_mesh;
 
@@ -52,6 +54,9 @@ rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, int least,
 
 /* Brings the matrix up to date with the cells, computing only what is new. */
 rdc_status rdc_mesh_assemble(rdc_mesh *mesh);
+
+/* The operator D^-1 A D, on a copy of the matrix. It has the same eigenvalues. */
+rdc_status rdc_mesh_similar(const rdc_mesh *mesh, const double *d, rdc_operator *op);
 
 /* Asks for the whole matrix to be computed again. */
 void rdc_mesh_forget(rdc_mesh *mesh);

@@ -12,13 +12,31 @@ double rdc_finding_floor(const rdc_finding *finding) {
   return 6 * finding->rounding + 4 * finding->quadrature;
 }
 
+/* Far out on a tail, a formula may overflow long after its value has become nothing. */
+static void forgive_overflow(const rdc_mesh *mesh, double *values) {
+  const rdc_domain *domain = &mesh->q.problem.domain;
+  double start = 0, largest = 0, last = -1;
+  for (int i = 0; i < mesh->rows; i++)
+    if (!isfinite(values[i])) start = fmax(start, rdc_domain_nearness(domain, mesh->t[i]));
+  for (int i = 0; i < mesh->rows; i++) {
+    if (!isfinite(values[i])) continue;
+    largest = fmax(largest, fabs(values[i]));
+    if (rdc_domain_nearness(domain, mesh->t[i]) <= 1.5 * start) last = fmax(last, fabs(values[i]));
+  }
+  if (start > RDC_FAR || last < 0 || last > DBL_EPSILON * largest) return;
+  for (int i = 0; i < mesh->rows; i++) values[i] = isfinite(values[i]) ? values[i] : 0;
+}
+
 rdc_status rdc_survey_sample(rdc_mesh *mesh, int count, rdc_sampler *const *sources,
                              double **given) {
-  *given = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)mesh->rows);
+  double *values = *given = rdc_alloc_matrix(mesh->cx, (size_t)count, (size_t)mesh->rows);
   RDC_TRY(mesh->cx->status);
-  for (int c = 0; c < count; c++)
-    RDC_TRY(rdc_sample_finite(mesh->cx, sources[c], mesh->rows, mesh->x, NULL,
-                              *given + rdc_at(c, mesh->rows)));
+  for (int c = 0; c < count; c++, values += mesh->rows) {
+    RDC_TRY(rdc_sample(mesh->cx, sources[c], mesh->rows, mesh->x, NULL, values));
+    if (rdc_first_not_finite(mesh->rows, values) >= 0) forgive_overflow(mesh, values);
+    int i = rdc_first_not_finite(mesh->rows, values);
+    if (i >= 0) return rdc_fail_not_finite(mesh->cx, sources[c]->name, values[i], mesh->x[i], NULL);
+  }
   return RDC_OK;
 }
 
@@ -77,10 +95,11 @@ static rdc_status bound_errors(rdc_mesh *mesh, rdc_survey *survey) {
   for (int k = 0; k < mesh->blocks; k++)
     weights[k] = survey->findings[k].density =
         rdc_largest(mesh->cells.at[k]->on.panel.order, density + mesh->cells.at[k]->first);
+  double doubt = mesh->doubt ? *mesh->doubt * rdc_largest(mesh->blocks, weights) : 0;
   for (int i = 0; i < mesh->rows; i++) {
     double terms = rdc_dot_abs(mesh->size, mesh->a + rdc_at(i, mesh->size), density);
     survey->rounding[i] =
-        ROUNDING * (survey->rounding[i] + terms) + mesh->blur / mesh->q.length * terms;
+        ROUNDING * (survey->rounding[i] + terms) + mesh->blur / mesh->q.length * terms + doubt;
     survey->quadrature[i] = rdc_dot(mesh->blocks, mesh->errors + rdc_at(i, mesh->blocks), weights);
   }
   return RDC_OK;

@@ -9,9 +9,6 @@
 
 enum { RDC_BATCH = 128 };
 
-#define RDC_CANCELLATION_ADVICE \
-  "if its formula cancels beside the diagonal, rewrite it, as 2 sin(d/2)^2 for 1 - cos(d)"
-
 /* On this fraction of a panel its polynomials are linear. */
 #define RDC_POINT 0x1p-20
 

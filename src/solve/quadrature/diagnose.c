@@ -5,23 +5,6 @@
 
 static const double SHARP = 1e-9; /* of the domain: a feature so narrow is a point */
 
-/* One row of the kernel, as a function of y. */
-typedef struct {
-  rdc_sampler sampler, *kernel;
-  double x;
-} row_sampler;
-
-static rdc_status sample_row(rdc_sampler *self, rdc_context *cx, int count, const double *y,
-                             const double *none, double *values) {
-  row_sampler *row = (row_sampler *)self;
-  (void)none;
-  return rdc_sample_grid(cx, row->kernel, (rdc_grid){1, count, &row->x, y}, values);
-}
-
-static row_sampler row_of(const rdc_quadrature *q, const rdc_slot *slot) {
-  return (row_sampler){{.name = "kernel", .points = sample_row}, q->problem.kernel, slot->x};
-}
-
 static double end_of(const rdc_layout *at, rdc_piece piece, int end) {
   return (at->span > 0) == (end == 1) ? piece.hi : piece.lo;
 }
@@ -47,6 +30,42 @@ static int singular_end(const rdc_slot *slot) {
   return end;
 }
 
+static bool is_sliver(const rdc_quadrature *q, rdc_piece piece) {
+  return piece.hi - piece.lo <= 1e-13 * q->length;
+}
+
+/* A point of a tail moved in, if need be, to where `nearness` of the tail is beyond it. */
+static double held_back(const rdc_domain *domain, double t, double nearness) {
+  return fmax(fmin(t, domain->hi - nearness * (domain->hi - domain->core_hi)),
+              domain->lo + nearness * (domain->core_lo - domain->lo));
+}
+
+/* Far out on a tail a formula may overflow, as sinh(x) exp(-y) does. Its values count as 0, with
+ * the last size that it had as their error, which matters only if the solution has not died away.
+ */
+static rdc_status settle_if_overflown(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
+  const rdc_domain *domain = &q->problem.domain;
+  const rdc_layout *at = &q->bench->layout;
+  int size = at->rule->size, bad = rdc_first_not_finite(size, slot->samples + 1);
+  if (bad < 0) return RDC_OK;
+  double y = at->y[bad + 1],
+         nearness = fmin(rdc_domain_nearness(domain, slot->x), rdc_domain_nearness(domain, y)),
+         last = NAN;
+  for (int step = 0; step < 60 && nearness < RDC_FAR && !isfinite(last); step++) {
+    nearness *= 2;
+    double row = isnan(slot->x) ? NAN : held_back(domain, slot->x, nearness),
+           column = held_back(domain, y, 1.001 * nearness);
+    RDC_TRY(rdc_sample(q->cx, q->problem.kernel, 1, &row, &column, &last));
+  }
+  if (!isfinite(last)) return RDC_OK;
+  for (int k = 1; k <= size; k++)
+    slot->samples[k] = isfinite(slot->samples[k]) ? slot->samples[k] : 0;
+  slot->error = fmax(fabs(last), rdc_largest(size, slot->samples + 1)) * rdc_mass_of(q, slot);
+  note(&q->overflown, slot, piece);
+  rdc_settle(q, 1, &slot);
+  return RDC_OK;
+}
+
 /* Takes the rule's result as it is. Samples that are not finite count as zero on a narrow piece,
  * where the kernel is at the mercy of rounding, and anywhere else they are a failure. */
 static rdc_status give_up(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
@@ -55,7 +74,8 @@ static rdc_status give_up(rdc_quadrature *q, rdc_piece piece, rdc_slot *slot) {
     int size = at->rule->size, bad = rdc_first_not_finite(size, slot->samples + 1), finite = 0;
     for (int k = 1; k <= size; k++) finite += isfinite(slot->samples[k]) != 0;
     bool hollow = finite == 0 && piece.hi - piece.lo > 4 * rdc_spacing(piece.lo, piece.hi);
-    if (bad >= 0 && (!at->narrow || hollow)) return rdc_fail_on_sample(q, slot, bad + 1);
+    if (bad >= 0 && (!(at->narrow || is_sliver(q, piece)) || hollow))
+      return rdc_fail_on_sample(q, slot, bad + 1);
     for (int k = 1; k <= size; k++)
       slot->samples[k] = isfinite(slot->samples[k]) ? slot->samples[k] : 0;
     slot->error = rdc_largest(size, slot->samples + 1) * at->mass;
@@ -169,7 +189,7 @@ static rdc_status find_feature(rdc_quadrature *q, rdc_piece piece, const rdc_slo
     }
   }
   rdc_spot spot;
-  row_sampler row = row_of(q, slot);
+  rdc_row_sampler row = rdc_row_of(q->problem.kernel, slot->x);
   RDC_TRY(rdc_locate(q->cx, &row.sampler, at->y + window, 0x1p-56 * width, 0, &spot));
   if (spot.width > width / 64) return RDC_OK;
   double end = spot.at - piece.lo < piece.hi - spot.at ? piece.lo : piece.hi;
@@ -186,7 +206,7 @@ static rdc_status find_feature(rdc_quadrature *q, rdc_piece piece, const rdc_slo
 static rdc_status test_for_noise(rdc_quadrature *q, rdc_piece piece, const rdc_slot *slot,
                                  bool *noisy) {
   double noise;
-  row_sampler row = row_of(q, slot);
+  rdc_row_sampler row = rdc_row_of(q->problem.kernel, slot->x);
   RDC_TRY(rdc_noise_within(q->cx, &row.sampler, piece.lo, piece.hi, q->length, &noise));
   *noisy = slot->tail <= 2 * noise;
   if (*noisy && noise > 1e3 * DBL_EPSILON * slot->size && is_in_core(q, piece))
@@ -239,6 +259,10 @@ static rdc_status choose(rdc_quadrature *q, rdc_piece piece, const slot_list *op
     return RDC_OK;
   }
   rdc_slot *worst = worst_of(open);
+  if (isnan(worst->error) && is_sliver(q, piece)) {
+    for (int i = 0; i < open->count; i++) RDC_TRY(finish_narrow(q, piece, open->slots[i]));
+    return RDC_OK;
+  }
   if (isnan(worst->error)) return step_around(q, piece, worst, remedy);
   RDC_TRY(find_feature(q, piece, worst, remedy));
   if (remedy->how == RDC_GRADE) {
@@ -262,6 +286,8 @@ static bool diagonal_is_to_blame(const rdc_bench *bench) {
 rdc_status rdc_diagnose(rdc_quadrature *q, rdc_piece piece, int *rows, rdc_remedy *remedy) {
   rdc_bench *bench = q->bench;
   rdc_slot *end = bench->slots + bench->count;
+  for (rdc_slot *slot = bench->slots; slot < end; slot++)
+    if (!slot->settled && isnan(slot->error)) RDC_TRY(settle_if_overflown(q, piece, slot));
   bool blame = diagonal_is_to_blame(bench);
   slot_list open = {0};
   for (rdc_slot *slot = bench->slots; slot < end; slot++)

@@ -198,6 +198,7 @@ void rdc_quadrature_explain(const rdc_quadrature *q, char *text, size_t size) {
     const rdc_sighting *where;
     const char *what;
   } causes[] = {{&q->divergent, "is non-integrable"},
+                {&q->overflown, "is not finite, perhaps by overflow,"},
                 {&q->truncated, "is too rough or oscillatory"},
                 {&q->noisy, "is noisy data"},
                 {&q->singular,

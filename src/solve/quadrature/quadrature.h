@@ -20,6 +20,9 @@ enum { RDC_SAMPLING_DENSITY = 101 };
 
 enum { RDC_MAX_ORDER = 64, RDC_MAX_ADAPTIVE_EXPONENT = 500, RDC_SIGHTINGS = 64 };
 
+#define RDC_CANCELLATION_ADVICE \
+  "if its formula cancels beside the diagonal, rewrite it, as 2 sin(d/2)^2 for 1 - cos(d)"
+
 /* A point (x, y) where something was met. */
 typedef struct {
   bool met;
@@ -39,7 +42,7 @@ typedef struct {
   int variant;    /* 0 or 1: two families of rules with no node in common */
 
   /* Why errors may exceed what was asked. */
-  rdc_sighting truncated, noisy, divergent, singular;
+  rdc_sighting truncated, noisy, overflown, divergent, singular;
 
   double largest_term;
   rdc_unit_rule *rules;

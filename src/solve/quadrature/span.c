@@ -44,8 +44,8 @@ rdc_status rdc_edges_of(rdc_context *cx, const rdc_problem *problem, const rdc_i
   return RDC_OK;
 }
 
-rdc_status rdc_integrate(rdc_quadrature *q, rdc_edges edges, int count, const double *x,
-                         double *sums, double *errors) {
+static rdc_status sum_panels(rdc_quadrature *q, rdc_edges edges, int count, const double *x,
+                             double *sums, double *errors) {
   double *terms = rdc_alloc_matrix(q->cx, 2, (size_t)count);
   RDC_TRY(q->cx->status);
   rdc_fill(count, 0, sums);
@@ -58,6 +58,20 @@ rdc_status rdc_integrate(rdc_quadrature *q, rdc_edges edges, int count, const do
   }
   rdc_free(q->cx, terms);
   return RDC_OK;
+}
+
+/* A loose pass sets the scale first. Otherwise a panel where the integrand is tiny, and so may be
+ * all noise, could come before any that matters and be held to its own size. */
+rdc_status rdc_integrate(rdc_quadrature *q, rdc_edges edges, int count, const double *x,
+                         double *sums, double *errors) {
+  if (q->largest_term == 0 && edges.count > 2) {
+    double relative = q->relative;
+    int depth = q->max_depth;
+    q->relative = fmax(relative, 1e-2), q->max_depth = 2;
+    RDC_TRY(sum_panels(q, edges, count, x, sums, errors));
+    q->relative = relative, q->max_depth = depth, q->truncated.met = false;
+  }
+  return sum_panels(q, edges, count, x, sums, errors);
 }
 
 typedef struct {
