@@ -72,7 +72,7 @@ local function peak_bytes()
 end
 
 local spent, best, measure_error = 0, math.huge, nil
-while spent < 1.5 do
+while spent < 3 do
   local start = clock()
   measure_error = runs[how]()
   local seconds = clock() - start

@@ -169,7 +169,7 @@ def doubling(problem: Problem) -> float:
 
 def main(how: str, name: str, n: str = "0") -> None:
     problem, times = PROBLEMS[name], []
-    while sum(times) < 1.5:
+    while sum(times) < 3:
         start = time.perf_counter()
         if how == "doubling":
             error = doubling(problem)

@@ -3,7 +3,7 @@
 --   lua5.4 spec/bench/run.lua BUILD_DIR [SECTION ...]
 --
 -- Every figure comes from a process of its own, and a time is the least of as many runs as fit in
--- 1.5 s. The exit status is 1 if a target is missed.
+-- 3 s. The exit status is 1 if a target is missed.
 local build, python = arg[1] or "build", os.getenv "PYTHON" or "/usr/bin/python3"
 local missed = 0
 
