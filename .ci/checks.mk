@@ -81,7 +81,8 @@ do-fuzz: $(BUILD)/fuzz/bytecode
 $(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
 	$(LINK) $(RDC_LIBS)
 
-bench: NEEDS = $(TOOLCHAIN) scipy
+# The clock is that of LuaSystem, which comes with busted.
+bench: NEEDS = $(TOOLCHAIN) busted scipy
 do-bench: module $(BUILD)/sampling
 	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)
 

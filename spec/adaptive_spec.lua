@@ -309,6 +309,11 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
     refuses("non-integrable", { kernel = function(_, y) return 1 / (1 + y) end, rhs = 1, domain = { 0, huge } })
   end)
 
+  it("names a solution that has no limit at infinity", function()
+    refuses("no limit at infinity", { kernel = function(_, y) return exp(-y) / 2 end, rhs = sqrt,
+      domain = { 0, huge } })
+  end)
+
   it("names noisy data, and solves to a tolerance above the noise", function()
     local random = check.random(5)
     local noisy_kernel = { kernel = function() return 0.25 + random(-1e-7, 1e-7) end, rhs = 0.5 }

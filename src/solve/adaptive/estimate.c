@@ -38,6 +38,7 @@ void rdc_estimate_cells(const rdc_mesh *mesh, rdc_survey *survey, double tol,
 
 static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *singular, char *text,
                     size_t size) {
+  const rdc_domain *domain = &mesh->q.problem.domain;
   bool rounding = e->rounding >= fmax(e->residual, e->quadrature) / 8;
   bool divergent = !e->mended && mesh->q.divergent.met && e->quadrature > e->rounding;
   bool nearly_singular = e->rounding > 1e-3 || e->condition * DBL_EPSILON > 1e-3;
@@ -55,6 +56,11 @@ static void explain(const rdc_mesh *mesh, const rdc_estimate *e, const char *sin
   else if (e->noisy)
     snprintf(text, size, "the data are noisy near x = %.9g%s", e->where,
              e->residual < 1e-11 ? ", by rounding" : "");
+  else if (rdc_domain_nearness(domain, rdc_domain_t(domain, e->where)) < 1e-6)
+    snprintf(
+        text, size,
+        "the solution has no limit at infinity, or nears it too slowly (unresolved at x = %.3g)",
+        e->where);
   else if (e->sliver)
     snprintf(text, size,
              "the solution is too singular near x = %.9g: rounding leaves no numbers nearer to it",
