@@ -61,8 +61,8 @@ static diagonal diagonal_of(const rdc_problem *problem) {
 /* A difference between the two sides that does not shrink on the way in. */
 static rdc_status jumps_at(rdc_context *cx, const rdc_problem *problem, double x, bool *jumps) {
   const rdc_domain *domain = &problem->domain;
-  double near = fmax(1e-12 * (domain->core_hi - domain->core_lo), 4 * rdc_spacing(x, x)),
-         far = 256 * near, h[4];
+  double near = fmax(1e-12 * (domain->core_hi - domain->core_lo), 4 * rdc_spacing(x, x));
+  double far = 256 * near, h[4];
   RDC_TRY(rdc_sample_grid(cx, problem->kernel,
                           (rdc_grid){1, 4, &x, (double[]){x - far, x + far, x - near, x + near}},
                           h));

@@ -4,8 +4,8 @@
 
 #include "solve/problem.h"
 
-/* Fails if the kernel is infinite or jumps on the diagonal, so that the determinant does not exist.
- */
+/* Fails if the kernel is infinite or jumps on the diagonal, so that the determinant does
+ * not exist. */
 rdc_status rdc_require_trace(rdc_context *cx, const rdc_problem *problem);
 
 typedef struct {

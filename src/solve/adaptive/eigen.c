@@ -121,8 +121,8 @@ static rdc_status weigh_slivers(rdc_mesh *mesh, double first, rdc_survey *survey
 }
 
 /* Where the rows are huge so are the eigenfunctions, whose rounding errors there would swamp the
- * rest of them. So the spectrum is taken of D^-1 A D, with D the rows' excess over the usual size.
- */
+ * rest of them. So the spectrum is taken of D^-1 A D, with D the rows' excess over the
+ * usual size. */
 static rdc_status spectrum_of(rdc_mesh *mesh, int count, rdc_spectrum *spectrum) {
   int n = mesh->size;
   double *d = RDC_NEW(mesh->cx, double, n);

@@ -75,8 +75,8 @@ static rdc_status fit_row(rdc_context *cx, const mended *own, const model *m, cr
 static rdc_status fit_twice(rdc_context *cx, const mended *own, const model *m, crossing at,
                             double most, fit *first, double *error) {
   const rdc_problem *problem = &own->problem;
-  double left = at.centre - problem->domain.a,
-         right = problem->volterra ? 0 : problem->domain.b - at.centre;
+  double left = at.centre - problem->domain.a;
+  double right = problem->volterra ? 0 : problem->domain.b - at.centre;
   double radius = copysign(fmin(most, fmax(left, right) / REACH), right - left);
   fit second;
   *error = NAN;
@@ -163,8 +163,8 @@ typedef struct {
 } witness;
 
 static rdc_status examine(rdc_context *cx, const rdc_problem *problem, crossing at, witness *w) {
-  double length = problem->domain.core_hi - problem->domain.core_lo, d = NEAR * length, far_noise,
-         h[3];
+  double length = problem->domain.core_hi - problem->domain.core_lo, d = NEAR * length, far_noise;
+  double h[3];
   const double y[] = {at.centre - d, at.centre - 2 * d, at.centre - length / 8};
   rdc_row_sampler row = rdc_row_of(problem->kernel, at.x);
   RDC_TRY(rdc_sample(cx, &row.sampler, 3, y, NULL, h));

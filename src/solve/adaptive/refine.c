@@ -206,8 +206,8 @@ static rdc_status quieten(patient *p, int side, bool *done) {
 static rdc_status test_for_noise(patient *p, bool *done) {
   double noise;
   RDC_TRY(rdc_noise_within(p->mesh->cx, &p->sampler, p->lo, p->hi, p->mesh->q.length, &noise));
-  /* Beside an end, 1 - x^2 rounds in long steps. They are too small and too many to be worth cuts.
-   */
+  /* Beside an end, 1 - x^2 rounds in long steps. They are too small and too many to be
+   * worth cuts. */
   double width = p->hi - p->lo;
   if (p->finding->residual > 32 * noise && width < 1e-4 * p->mesh->q.length &&
       p->finding->residual < 1e-7 * p->finding->size)

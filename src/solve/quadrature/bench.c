@@ -240,3 +240,13 @@ rdc_status rdc_fail_on_sample(const rdc_quadrature *q, const rdc_slot *slot, int
   if (!(fabs(slot->x - q->bench->layout.y[k]) < 1e-6 * q->length)) return q->cx->status;
   return rdc_fail(q->cx, RDC_NOT_FINITE, "%s; " RDC_CANCELLATION_ADVICE, q->cx->message);
 }
+
+int rdc_singular_end(const rdc_slot *slot) {
+  const double *c = slot->tests;
+  int end = c[0] / c[1] > 0;
+  for (int k = 0; k + 1 < RDC_TOP_TERMS; k++) {
+    double ratio = (end ? 1 : -1) * c[k] / c[k + 1];
+    if (!(ratio > 0.4 && ratio < 1)) return -1;
+  }
+  return end;
+}

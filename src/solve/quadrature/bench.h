@@ -52,6 +52,10 @@ double rdc_mass_of(const rdc_quadrature *q, const rdc_slot *slot);
 /* The error that a row may have on the piece. */
 double rdc_allowance(const rdc_quadrature *q, rdc_piece piece);
 
+/* A singularity at an end, or just beyond it, makes the last coefficients fall slowly, with one
+ * sign for the far end and alternating signs for the origin. Returns that end, or -1. */
+int rdc_singular_end(const rdc_slot *slot);
+
 /* Fails on sample k of a slot, which is not finite. */
 rdc_status rdc_fail_on_sample(const rdc_quadrature *q, const rdc_slot *slot, int k);
 
