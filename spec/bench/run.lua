@@ -4,10 +4,10 @@
 --
 -- Every figure comes from a process of its own, and a time is the least of as many runs as fit in
 -- 3 s. The exit status is 1 if a target is missed.
+local quoted = require("spec.support.host").quote
+
 local build, python = arg[1] or "build", os.getenv "PYTHON" or "/usr/bin/python3"
 local missed = 0
-
-local function quoted(text) return "'" .. text:gsub("'", "'\\''") .. "'" end
 
 local function measure(command, ...)
   local pipe = assert(io.popen(command .. " " .. table.concat({ ... }, " ")))

@@ -167,8 +167,7 @@ static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_t
   for (int j = 1; f && j < f->count; j += 1 + f->count / (2 * MAX_BETWEEN_NODES)) {
     double below = rdc_nodes(f)[j - 1], gap = rdc_nodes(f)[j] - below;
     double middle = below + 0.4871 * gap;
-    if (gap > fmax(1e-13 * length, 512 * rdc_spacing(below, below)) && middle > domain->a &&
-        middle < domain->b)
+    if (gap > rdc_sliver_width(length, below) && middle > domain->a && middle < domain->b)
       x[(*count)++] = middle;
   }
   *count = rdc_sort_distinct(*count, x);

@@ -118,6 +118,13 @@ rdc_status rdc_mesh_rows(rdc_mesh *mesh, int count, const double *t, double *a, 
   return RDC_OK;
 }
 
+double *rdc_mesh_row_norms(const rdc_mesh *mesh) {
+  int n = mesh->size;
+  double *norms = RDC_NEW(mesh->cx, double, n);
+  for (int i = 0; norms && i < n; i++) norms[i] = rdc_sum_abs(n, mesh->a + rdc_at(i, n));
+  return norms;
+}
+
 rdc_status rdc_mesh_similar(const rdc_mesh *mesh, const double *d, rdc_operator *op) {
   int n = mesh->size;
   double *a = rdc_alloc_matrix(mesh->cx, (size_t)n, (size_t)n);

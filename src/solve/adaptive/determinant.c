@@ -64,12 +64,11 @@ typedef struct {
 
 /* An error in the moments of a cell acts on functions in the range of the operator, which are
  * small where its rows are. */
-static double quadrature_error(const rdc_mesh *mesh, double *weights) {
+static double quadrature_error(const rdc_mesh *mesh, const double *norms, double *weights) {
   double error = 0;
   for (int k = 0; k < mesh->blocks; k++) {
     const rdc_cell *cell = mesh->cells.at[k];
-    for (int i = cell->first; i < cell->first + cell->on.panel.order; i++)
-      weights[k] = fmax(weights[k], rdc_sum_abs(mesh->size, mesh->a + rdc_at(i, mesh->size)));
+    weights[k] = rdc_largest(cell->on.panel.order, norms + cell->first);
   }
   rdc_scale(mesh->blocks, 1 / fmax(rdc_largest(mesh->blocks, weights), DBL_MIN), weights);
   for (int i = 0; i < mesh->size; i++)
@@ -99,24 +98,24 @@ static void correct(const rdc_mesh *mesh, double lambda, const rdc_traces *trace
 }
 
 /* A kernel that decays in only one variable has a harmless matrix of enormous norm. */
-static rdc_status balance(const rdc_mesh *mesh, rdc_operator *op) {
+static rdc_status balance(const rdc_mesh *mesh, const double *norms, rdc_operator *op) {
   int n = mesh->size;
-  double *d = RDC_NEW(mesh->cx, double, n);
-  RDC_TRY(mesh->cx->status);
   *op = rdc_operator_of_matrix(n, mesh->a, n);
   if (rdc_domain_is_finite(&mesh->q.problem.domain)) return RDC_OK;
-  for (int i = 0; i < n; i++) d[i] = rdc_sum_abs(n, mesh->a + rdc_at(i, n));
-  double least = fmax(1e-100 * rdc_largest(n, d), DBL_MIN);
-  for (int i = 0; i < n; i++) d[i] = fmax(d[i], least);
+  double *d = RDC_NEW(mesh->cx, double, n), least = fmax(1e-100 * rdc_largest(n, norms), DBL_MIN);
+  RDC_TRY(mesh->cx->status);
+  for (int i = 0; i < n; i++) d[i] = fmax(norms[i], least);
   return rdc_mesh_similar(mesh, d, op);
 }
 
 static rdc_status measure(rdc_mesh *mesh, double lambda, const rdc_traces *traces, level *now) {
   rdc_context *cx = mesh->cx;
   size_t mark = rdc_mark(cx);
-  rdc_operator op;
-  RDC_TRY(balance(mesh, &op));
+  const double *norms = rdc_mesh_row_norms(mesh);
   double *weights = RDC_NEW(cx, double, mesh->blocks), inverse_norm = INFINITY;
+  RDC_TRY(cx->status);
+  rdc_operator op;
+  RDC_TRY(balance(mesh, norms, &op));
   rdc_lu lu;
   RDC_TRY(rdc_lu_factor(cx, &op, NULL, lambda, &lu));
   if (!lu.singular) RDC_TRY(rdc_lu_amplification(cx, &lu, NULL, NULL, &inverse_norm, NULL));
@@ -126,7 +125,7 @@ static rdc_status measure(rdc_mesh *mesh, double lambda, const rdc_traces *trace
   now->estimate.rounding =
       DBL_EPSILON * (2 * now->estimate.condition + fabs(now->logarithm) + sqrt(mesh->size));
   now->estimate.quadrature =
-      lu.singular ? 0 : inverse_norm * fabs(lambda) * quadrature_error(mesh, weights);
+      lu.singular ? 0 : inverse_norm * fabs(lambda) * quadrature_error(mesh, norms, weights);
   if (traces) correct(mesh, lambda, traces, now);
   rdc_release(cx, mark);
   return RDC_OK;
@@ -136,8 +135,8 @@ static rdc_status measure(rdc_mesh *mesh, double lambda, const rdc_traces *trace
  * begun on the spectrum, the slow fall of the second correction says how much more is to come. */
 static double compare(level *levels, int last) {
   level *now = &levels[last];
+  if (last == 0 || now->sign != now[-1].sign) return now->logarithm;
   const level *before = now - 1;
-  if (last == 0 || now->sign != before->sign) return now->logarithm;
   double change = now->logarithm - before->logarithm;
   double gained = fabs(before->missing[1] - now->missing[1]);
   double slowness = fabs(now->missing[1]) > now->estimate.quadrature + now->estimate.rounding

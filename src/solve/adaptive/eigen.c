@@ -51,9 +51,8 @@ static rdc_status survey_modes(rdc_mesh *mesh, const rdc_spectrum *spectrum, rdc
   multiply(count, spectrum->values, false, n, n, values);
   for (int c = 0; c < count; c++) {
     double im = spectrum->values[rdc_at(c, 2) + 1];
-    const double *v = spectrum->vectors + rdc_at(c, n), *partner = im > 0   ? v + n
-                                                                   : im < 0 ? v - n
-                                                                            : v;
+    const double *v = spectrum->vectors + rdc_at(c, n);
+    const double *partner = im > 0 ? v + n : im < 0 ? v - n : v;
     units[c] = modulus(spectrum->values, 0) *
                fmax(rdc_survey_unit(mesh, v, false), rdc_survey_unit(mesh, partner, false));
   }
@@ -125,9 +124,8 @@ static rdc_status weigh_slivers(rdc_mesh *mesh, double first, rdc_survey *survey
  * usual size. */
 static rdc_status spectrum_of(rdc_mesh *mesh, int count, rdc_spectrum *spectrum) {
   int n = mesh->size;
-  double *d = RDC_NEW(mesh->cx, double, n);
+  double *d = rdc_mesh_row_norms(mesh);
   RDC_TRY(mesh->cx->status);
-  for (int i = 0; i < n; i++) d[i] = rdc_sum_abs(n, mesh->a + rdc_at(i, n));
   double usual = rdc_survey_unit(mesh, d, false);
   for (int i = 0; i < n; i++) d[i] = fmax(1, d[i] / usual);
   rdc_operator op;

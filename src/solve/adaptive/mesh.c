@@ -4,11 +4,7 @@
 #include "base/vector.h"
 #include "solve/quadrature/span.h"
 
-static const double SLIVER = 1e-13, PROBE = 2e-14; /* of the domain */
-
-double rdc_sliver_width(const rdc_mesh *mesh, double at) {
-  return fmax(SLIVER * mesh->q.length, 512 * rdc_spacing(at, at));
-}
+static const double PROBE = 2e-14; /* of the domain */
 
 /* The first of n Gauss nodes is 1.4 / n^2 of the way in, and must leave room for a check. */
 int rdc_order_limit(double lo, double hi) {

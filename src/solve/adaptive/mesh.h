@@ -55,6 +55,9 @@ rdc_status rdc_mesh_init(rdc_context *cx, const rdc_problem *problem, int least,
 /* Brings the matrix up to date with the cells, computing only what is new. */
 rdc_status rdc_mesh_assemble(rdc_mesh *mesh);
 
+/* The sum of the magnitudes in each node's row, in a new array; or NULL. */
+double *rdc_mesh_row_norms(const rdc_mesh *mesh);
+
 /* The operator D^-1 A D, on a copy of the matrix. It has the same eigenvalues. */
 rdc_status rdc_mesh_similar(const rdc_mesh *mesh, const double *d, rdc_operator *op);
 
@@ -77,9 +80,6 @@ rdc_status rdc_mesh_bisect(rdc_mesh *mesh, int k);
 
 /* The highest order whose nodes are distinct numbers between lo and hi, or 0. */
 int rdc_order_limit(double lo, double hi);
-
-/* The width of a sliver at a point. */
-double rdc_sliver_width(const rdc_mesh *mesh, double at);
 
 rdc_status rdc_mesh_shape(const rdc_mesh *mesh, rdc_interpolant **shape);
 

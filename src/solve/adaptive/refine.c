@@ -65,7 +65,8 @@ static int plan_grading(const patient *p, int side, double *edges) {
   double end = side ? p->hi : p->lo, span = (side ? p->lo : p->hi) - end;
   int most = rdc_min(MAX_LEVELS, rdc_max(FIRST_LEVELS, 2 * p->cell->end[side].levels)), count = 0;
   int levels = (int)fmin(most, ceil(log(2 * excess(p->finding)) / fmax(rate_of(p, side), 1e-3)));
-  while (count < levels && (p->cell->sliver || fabs(span) > rdc_sliver_width(p->mesh, end))) {
+  while (count < levels &&
+         (p->cell->sliver || fabs(span) > rdc_sliver_width(p->mesh->q.length, end))) {
     span /= RATIO;
     if (!rdc_order_limit(fmin(end, end + span), fmax(end, end + span))) break;
     edges[count++] = end + span;
@@ -88,9 +89,9 @@ static rdc_status add_graded(const patient *p, int side, int count, const double
               inner == end ? RDC_LOW_ORDER : graded_order(p, side, level + 1), &part));
   if (inner != end) return RDC_OK;
   part->end[side].levels = count;
-  part->end[side].sharp |= fabs(outer - end) <= rdc_sliver_width(p->mesh, end) &&
-                           isfinite(rdc_domain_x(&p->mesh->q.problem.domain, end));
-  part->sliver |= part->end[side].sharp && fabs(outer - end) <= rdc_sliver_width(p->mesh, end);
+  bool thin = fabs(outer - end) <= rdc_sliver_width(p->mesh->q.length, end);
+  part->end[side].sharp |= thin && isfinite(rdc_domain_x(&p->mesh->q.problem.domain, end));
+  part->sliver |= thin && part->end[side].sharp;
   return RDC_OK;
 }
 

@@ -164,8 +164,9 @@ static rdc_status attempt(rdc_goal *goal, rdc_mesh *mesh, rdc_verdict *verdict) 
   if (problem->nonlinearity)
     RDC_TRY(rdc_hammerstein_survey(mesh, &own->continuation, density, units, &verdict->surveys[1]));
   RDC_TRY(estimate(mesh, &lu, d, own->job->options.tol, verdict));
-  own->continuation.trusted =
-      problem->nonlinearity && mesh->checked && rdc_estimate_total(&verdict->estimate) < 1;
+  /* A Volterra equation is marched through afresh, and needs no start. */
+  own->continuation.trusted = problem->nonlinearity && !problem->volterra && mesh->checked &&
+                              rdc_estimate_total(&verdict->estimate) < 1;
   return RDC_OK;
 }
 

@@ -20,7 +20,7 @@ static rdc_status step_around(rdc_quadrature *q, rdc_piece piece, const rdc_slot
     return RDC_OK;
   }
   double width = piece.hi - piece.lo, value;
-  double apart = fmin(width / 2, fmax(1e-13 * q->length, 4096 * rdc_spacing(piece.lo, piece.hi)));
+  double apart = fmin(width / 2, fmax(RDC_SLIVER * q->length, rdc_narrow_width(piece)));
   double y = at->y[k] + (at->y[k] < piece.lo + width / 2 ? apart : -apart);
   RDC_TRY(rdc_sample(q->cx, q->problem.kernel, 1, &slot->x, &y, &value));
   if (!isfinite(value)) return rdc_fail_on_sample(q, slot, k);
@@ -46,8 +46,8 @@ static int troubled_window(const rdc_layout *at, const rdc_slot *slot) {
 static rdc_status remember(rdc_quadrature *q, double x, rdc_spot spot) {
   bool shared = false;
   for (int k = 0; k < rdc_min(q->jump_count, RDC_SIGHTINGS); k++)
-    shared |= q->jumps[k].x != x && fabs(q->jumps[k].y - spot.at) <= spot.width &&
-              fabs(q->jumps[k].x - x) > SHARP * q->length;
+    shared |=
+        fabs(q->jumps[k].y - spot.at) <= spot.width && fabs(q->jumps[k].x - x) > SHARP * q->length;
   if (!shared) {
     q->jumps[q->jump_count++ % RDC_SIGHTINGS] = (rdc_sighting){true, x, spot.at};
     if (q->jump_count == 2 * RDC_SIGHTINGS) q->jump_count = RDC_SIGHTINGS;

@@ -3,7 +3,7 @@
 #include "base/simd.h"
 #include "base/vector.h"
 
-enum { NARROW = 4096 }; /* spacings: the outermost node is then a few from the end */
+double rdc_narrow_width(rdc_piece piece) { return 4096 * rdc_spacing(piece.lo, piece.hi); }
 
 static bool reaches_infinity(const rdc_quadrature *q, rdc_piece piece) {
   return rdc_domain_reaches_infinity(&q->problem.domain, piece.lo, piece.hi);
@@ -147,8 +147,7 @@ rdc_status rdc_lay_rule(rdc_quadrature *q, const rdc_panel *panel, rdc_piece pie
   bool mirrored = is_singular_at(q, piece.hi, x);
   at->origin = mirrored ? piece.hi : piece.lo;
   at->span = mirrored ? -width : width;
-  at->narrow =
-      width <= fmax(NARROW * rdc_spacing(piece.lo, piece.hi), 0x1p-60 * (panel->hi - panel->lo));
+  at->narrow = width <= fmax(rdc_narrow_width(piece), 0x1p-60 * (panel->hi - panel->lo));
   at->final = q->max_depth < 0 || reaches_infinity(q, piece);
   double exponent = rdc_exponent_at(q, at->origin, x);
   if (exponent <= -1)

@@ -27,6 +27,9 @@ typedef struct {
   bool final; /* it reaches infinity or belongs to a draft: no probes, and no subdivision */
 } rdc_layout;
 
+/* The width here at which a rule's outermost node is only a few numbers from the end. */
+double rdc_narrow_width(rdc_piece piece);
+
 /* Whether the row at x needs this piece cut to suit itself. */
 bool rdc_needs_own_cuts(const rdc_quadrature *q, rdc_piece piece, double x);
 

@@ -60,7 +60,7 @@ static rdc_status grade(rdc_quadrature *q, rdc_piece piece, double end, int coun
     double at = end + ((side ? piece.lo : piece.hi) - end) / GRADING_RATIO;
     RDC_TRY(integrate(q, part(piece, at, !side, false), count, rows, &height));
     piece = part(piece, at, side, false);
-    if (piece.hi - piece.lo < 4096 * rdc_spacing(piece.lo, piece.hi)) break;
+    if (piece.hi - piece.lo < rdc_narrow_width(piece)) break;
   }
   piece.suspect[side] = true;
   return integrate(q, piece, count, rows, &height);
@@ -177,6 +177,10 @@ rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_problem *problem, rdc_
   RDC_TRY(cx->status);
   for (int k = 0; k < problem->break_count; k++) q->cuts[k].at = problem->breaks[k];
   return rdc_fold(cx, &q->problem);
+}
+
+double rdc_sliver_width(double length, double at) {
+  return fmax(RDC_SLIVER * length, 512 * rdc_spacing(at, at));
 }
 
 rdc_status rdc_gauss_panel_init(rdc_quadrature *q, double lo, double hi, int order,

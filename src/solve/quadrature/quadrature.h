@@ -18,6 +18,12 @@
 /* No gap between samples, in x or in y, is as wide as the domain over this. */
 enum { RDC_SAMPLING_DENSITY = 101 };
 
+/* Of the domain: the width beside a jump or a singular point in which nothing is promised. */
+#define RDC_SLIVER 1e-13
+
+/* That width at a point, where the numbers may be too sparse for it. */
+double rdc_sliver_width(double length, double at);
+
 enum { RDC_MAX_ORDER = 64, RDC_MAX_ADAPTIVE_EXPONENT = 500, RDC_SIGHTINGS = 64 };
 
 #define RDC_CANCELLATION_ADVICE \

@@ -13,7 +13,7 @@ static void note(rdc_sighting *sighting, const rdc_slot *slot, rdc_piece piece) 
 }
 
 static bool is_sliver(const rdc_quadrature *q, rdc_piece piece) {
-  return piece.hi - piece.lo <= 1e-13 * q->length;
+  return piece.hi - piece.lo <= RDC_SLIVER * q->length;
 }
 
 /* A point of a tail moved in, if need be, to where `nearness` of the tail is beyond it. */
@@ -73,8 +73,7 @@ static rdc_status finish_narrow(rdc_quadrature *q, rdc_piece piece, rdc_slot *sl
   rdc_power_law best = {.anchor = piece.lo, .error = INFINITY}, fit;
   for (int k = 0; k < 5 && !(best.error <= rdc_allowance(q, piece)); k++) {
     double apart = fmax(piece.lo - anchors[k], anchors[k] - piece.hi);
-    if (!(apart >= (k > 2 ? DBL_MIN : 0) && apart < 4096 * rdc_spacing(piece.lo, piece.hi)))
-      continue;
+    if (!(apart >= (k > 2 ? DBL_MIN : 0) && apart < rdc_narrow_width(piece))) continue;
     RDC_TRY(rdc_fit_power_law(q, piece, slot, anchors[k], &fit));
     if (fit.error < best.error) best = fit;
   }
