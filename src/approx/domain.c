@@ -105,6 +105,11 @@ double rdc_domain_stretch(const rdc_domain *domain, double t, double tau) {
   return length / (hi - lo);
 }
 
+double rdc_domain_share(const rdc_domain *domain, double lo, double hi) {
+  if (!rdc_domain_is_finite(domain)) return (hi - lo) / (domain->hi - domain->lo);
+  return (hi - lo) * rdc_domain_stretch(domain, lo, hi) / (domain->b - domain->a);
+}
+
 bool rdc_domain_admit(const rdc_domain *domain, double *x) {
   double slack = 4 * rdc_spacing(domain->lo, domain->hi);
   if (!(*x >= domain->a - slack && *x <= domain->b + slack)) return false;

@@ -36,6 +36,10 @@ double rdc_domain_nearness(const rdc_domain *domain, double t);
 /* (x(t) - x(tau)) / (t - tau) without cancellation; dx / dt where the two are equal. */
 double rdc_domain_stretch(const rdc_domain *domain, double t, double tau);
 
+/* The fraction of the domain between lo and hi, which are in t. It is measured in x, unless the
+ * domain is infinite. */
+double rdc_domain_share(const rdc_domain *domain, double lo, double hi);
+
 /* Whether *x is in the domain. A point a few ulps outside counts as the end, and is moved there. */
 bool rdc_domain_admit(const rdc_domain *domain, double *x);
 

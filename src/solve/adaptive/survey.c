@@ -49,7 +49,7 @@ double rdc_survey_unit(const rdc_mesh *mesh, const double *F, bool checks) {
   double all = 0, in_slivers = 0, away = 0, mean = 0;
   for (int k = 0; k < mesh->blocks; k++) {
     const rdc_cell *cell = mesh->cells.at[k];
-    double share = (cell->on.panel.hi - cell->on.panel.lo) / mesh->q.length;
+    double share = rdc_domain_share(&mesh->q.problem.domain, cell->on.panel.lo, cell->on.panel.hi);
     double size =
         checks ? size_on(mesh, cell, F) : rdc_largest(cell->on.panel.order, F + cell->first);
     all = fmax(all, size);
