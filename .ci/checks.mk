@@ -69,7 +69,7 @@ do-lint: $(LINTED)
 	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
 	luacheck --quiet .
 
-$(BUILD)/fuzz/bytecode: spec/fuzz/bytecode.c src/compile/bytecode.c src/base/context.c $(HEADERS)
+$(BUILD)/fuzz/bytecode: spec/fuzz/bytecode.c src/trace/bytecode.c src/base/context.c $(HEADERS)
 	mkdir -p $(@D)/corpus
 	clang -O1 -g $(RDC_CFLAGS) -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -o $@ $(filter %.c,$^)
 

@@ -7,7 +7,7 @@
 
 #include "base/simd.h"
 #include "base/vector.h"
-#include "compile/compile.h"
+#include "trace/compile.h"
 
 enum { ROWS = 4097, COLUMNS = 3328, REPEATS = 7, MAX_RATIO = 3, MAX_CALLS = 500 };
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compile/bytecode.h"
+#include "trace/bytecode.h"
 
 static void *allocate(void *state, void *block, size_t old_size, size_t new_size) {
   (void)state, (void)old_size;

@@ -10,8 +10,8 @@
  * c = b_n^2 / (b_n^2 + e), its weights are 1 / K where K = k_{n-1}(x, x) + c p_n^2, and
  * q' = K / (c p_n) at a zero. This takes one Newton step, and sets the weights as they were before
  * it. */
-static void newton_step(const rdc_step *steps, int n, double e, double mass, int count, double *gap,
-                        double *weight) {
+static void newton_step(const rdc_recurrence *steps, int n, double e, double mass, int count,
+                        double *gap, double *weight) {
   rdc_lanes at;
   rdc_lanes_start(&at, count, gap);
   rdc_lanes_advance(&at, steps, n);
@@ -33,7 +33,7 @@ rdc_status rdc_gauss_partner(rdc_context *cx, rdc_weight w, double mass, int n, 
   RDC_TRY(rdc_nodes_by_eigenvalues(cx, w, e, rule));
   for (int side = 0; side < 2; side++) {
     rdc_half half = rdc_rule_half(rule, w, side);
-    const rdc_step *steps = rdc_steps_new(cx, half.w, n + 1);
+    const rdc_recurrence *steps = rdc_recurrence_new(cx, half.w, n + 1);
     RDC_TRY(cx->status);
     for (int i = half.begin; i < half.end; i += RDC_LANES)
       for (int pass = 0; pass < 2; pass++)

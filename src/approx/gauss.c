@@ -35,7 +35,7 @@ static void guess_nodes(rdc_weight w, rdc_rule *rule) {
 
 typedef struct {
   rdc_weight w;
-  const rdc_step *steps;
+  const rdc_recurrence *steps;
   double mass;
   int n, count;
   double *gap, *weight; /* of the `count` nodes in hand */
@@ -86,7 +86,7 @@ static void polish_blocks(void *state, int worker, int begin, int end) {
 
 static rdc_status polish_half(rdc_context *cx, rdc_half half, double mass, rdc_rule *rule) {
   int n = rule->count;
-  rdc_step *steps = rdc_steps_new(cx, half.w, n + 1);
+  rdc_recurrence *steps = rdc_recurrence_new(cx, half.w, n + 1);
   RDC_TRY(cx->status);
   /* Newton's step from the end: no zero is nearer, though an eigenvalue may round to be. */
   double nearest = 2 * (half.w.alpha + 1) / (n * (n - 1 + (half.w.alpha + 1) + (half.w.beta + 1)));

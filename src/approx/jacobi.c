@@ -62,18 +62,18 @@ static long double rho_squared(rdc_weight w, int k) {
 
 double rdc_jacobi_b(rdc_weight w, int k) { return (double)sqrtl(b_squared(w, k)); }
 
-void rdc_steps_fill(rdc_weight w, int count, rdc_step *steps) {
+void rdc_recurrence_fill(rdc_weight w, int count, rdc_recurrence *steps) {
   double carry = 0;
   for (int k = 0; k < count; k++) {
     long double rho = sqrtl(rho_squared(w, k));
-    steps[k] = (rdc_step){carry, (double)rho, (double)(1 / sqrtl(b_squared(w, k + 1)))};
+    steps[k] = (rdc_recurrence){carry, (double)rho, (double)(1 / sqrtl(b_squared(w, k + 1)))};
     carry = (double)(1 / rho);
   }
 }
 
-rdc_step *rdc_steps_new(rdc_context *cx, rdc_weight w, int count) {
-  rdc_step *steps = RDC_NEW(cx, rdc_step, count);
-  if (steps) rdc_steps_fill(w, count, steps);
+rdc_recurrence *rdc_recurrence_new(rdc_context *cx, rdc_weight w, int count) {
+  rdc_recurrence *steps = RDC_NEW(cx, rdc_recurrence, count);
+  if (steps) rdc_recurrence_fill(w, count, steps);
   return steps;
 }
 
@@ -87,11 +87,11 @@ void rdc_lanes_start(rdc_lanes *lanes, int count, const double *t) {
   }
 }
 
-RDC_VECTORISED void rdc_lanes_advance(rdc_lanes *lanes, const rdc_step *steps, int degree) {
+RDC_VECTORISED void rdc_lanes_advance(rdc_lanes *lanes, const rdc_recurrence *steps, int degree) {
   enum { STEPS_PER_RESCALE = 8, SHIFT = 200 }; /* a step grows p by less than 2^32 */
   const int count = lanes->count;
   for (int k = lanes->degree; k < degree; k++) {
-    const rdc_step step = steps[k];
+    const rdc_recurrence step = steps[k];
     RDC_SIMD
     for (int i = 0; i < count; i++) {
       double p = lanes->p[i], u = step.carry * lanes->u[i] - lanes->t[i] * p;
@@ -120,7 +120,7 @@ double rdc_lanes_unscale(const rdc_lanes *lanes, int i, double value, int power)
 /* The recurrence at one point, run from the end nearer to it. */
 typedef struct {
   rdc_lanes lanes;
-  const rdc_step *steps;
+  const rdc_recurrence *steps;
   double mass;
   bool mirrored;
 } walk;
@@ -129,7 +129,7 @@ static rdc_status walk_start(rdc_context *cx, rdc_weight w, int degree, double x
   double t = 1 - fabs(x);
   rdc_lanes_start(&at->lanes, 1, &t);
   at->mirrored = x < 0;
-  at->steps = rdc_steps_new(cx, at->mirrored ? rdc_mirror(w) : w, degree + 1);
+  at->steps = rdc_recurrence_new(cx, at->mirrored ? rdc_mirror(w) : w, degree + 1);
   RDC_TRY(cx->status);
   return rdc_weight_mass(cx, w, 1, &at->mass);
 }

@@ -33,11 +33,11 @@ double rdc_jacobi_b(rdc_weight w, int k);
  */
 typedef struct {
   double carry, rho, gain; /* 1 / rho_{k-1}, rho_k, 1 / b_{k+1} */
-} rdc_step;
+} rdc_recurrence;
 
 /* Steps 0 to count - 1, into the caller's array or a new one. */
-void rdc_steps_fill(rdc_weight w, int count, rdc_step *steps);
-rdc_step *rdc_steps_new(rdc_context *cx, rdc_weight w, int count);
+void rdc_recurrence_fill(rdc_weight w, int count, rdc_recurrence *steps);
+rdc_recurrence *rdc_recurrence_new(rdc_context *cx, rdc_weight w, int count);
 
 enum { RDC_LANES = 64 };
 
@@ -52,7 +52,7 @@ typedef struct {
 } rdc_lanes;
 
 void rdc_lanes_start(rdc_lanes *lanes, int count, const double *t);
-void rdc_lanes_advance(rdc_lanes *lanes, const rdc_step *steps, int degree);
+void rdc_lanes_advance(rdc_lanes *lanes, const rdc_recurrence *steps, int degree);
 
 /* value * 2^(power * shift) for lane i. */
 double rdc_lanes_unscale(const rdc_lanes *lanes, int i, double value, int power);

@@ -13,14 +13,14 @@
 /* The extras. P and U are p_{m+1} and u_{m+1} at the nodes, over rho_m p_{n+1}'. */
 typedef struct {
   double *gap, *P, *U;
-  rdc_step *steps[2];
+  rdc_recurrence *steps[2];
 } layout;
 
-enum { EXTRAS_PER_NODE = 3 + 2 * sizeof(rdc_step) / sizeof(double) };
+enum { EXTRAS_PER_NODE = 3 + 2 * sizeof(rdc_recurrence) / sizeof(double) };
 
 static layout layout_of(const rdc_interpolant *f) {
   double *gap = rdc_extras(f), *P = gap + f->count, *U = P + f->count;
-  rdc_step *steps = (rdc_step *)(U + f->count);
+  rdc_recurrence *steps = (rdc_recurrence *)(U + f->count);
   return (layout){gap, P, U, {steps, steps + f->count}};
 }
 
@@ -28,7 +28,7 @@ static rdc_status fill_half(rdc_context *cx, rdc_interpolant *f, const rdc_rule 
                             rdc_weight w, int side) {
   layout own = layout_of(f);
   rdc_half half = rdc_rule_half(gauss, w, side);
-  rdc_steps_fill(half.w, f->count, own.steps[side]);
+  rdc_recurrence_fill(half.w, f->count, own.steps[side]);
   double order = 2 * f->count + w.alpha + w.beta + 1, rho = own.steps[side][f->m].rho;
   for (int first = half.begin; first < half.end; first += RDC_LANES) {
     rdc_lanes at;
@@ -72,7 +72,8 @@ typedef struct {
 
 /* The other end's view. Mirroring changes the sign of p_k for odd k, and u follows from its
  * definition with p_m = (p_{m+1} - u / b) / rho. */
-static view opposite(const rdc_interpolant *f, view v, const rdc_step *near, const rdc_step *far) {
+static view opposite(const rdc_interpolant *f, view v, const rdc_recurrence *near,
+                     const rdc_recurrence *far) {
   double sign = (f->count + f->m + 1) % 2 ? -1 : 1, b = 1 / near->gain;
   return (view){2 - v.t, sign * v.p, sign * (b * v.p + far->rho / near->rho * (b * v.p - v.u))};
 }

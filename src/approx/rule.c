@@ -47,7 +47,7 @@ rdc_status rdc_darboux_at_nodes(rdc_context *cx, rdc_weight w, int m, const rdc_
                                 double *values) {
   for (int side = 0; side < 2; side++) {
     rdc_half half = rdc_rule_half(rule, w, side);
-    rdc_step *steps = rdc_steps_new(cx, half.w, m + 1);
+    rdc_recurrence *steps = rdc_recurrence_new(cx, half.w, m + 1);
     RDC_TRY(cx->status);
     for (int i = half.begin; i < half.end; i += RDC_LANES) {
       rdc_lanes at;

@@ -6,7 +6,7 @@
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/types.h"
-#include "compile/compile.h"
+#include "trace/compile.h"
 
 const rdc_role rdc_kernel_role = {"kernel", "x", "y", true},
                rdc_rhs_role = {"rhs", "x", NULL, false};

@@ -1,6 +1,6 @@
 #include "bind/types.h"
-#include "compile/compile.h"
 #include "rdc.h"
+#include "trace/library.h"
 
 int luaopen_rdc(lua_State *L) {
   luaL_checkversion(L);

@@ -1,4 +1,4 @@
-#include "compile/program.h"
+#include "expr/program.h"
 
 #include "base/vector.h"
 

@@ -1,5 +1,5 @@
 /* What each instruction of Lua 5.4 does to the path at hand, whose pc has already moved past it. */
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 static rdc_value held(const rdc_tracer *t, int index) { return rdc_path_get(t->path, index); }
 

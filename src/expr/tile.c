@@ -1,4 +1,4 @@
-#include "compile/tile.h"
+#include "expr/tile.h"
 
 #include <stdint.h>
 

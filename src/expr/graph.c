@@ -1,4 +1,4 @@
-#include "compile/graph.h"
+#include "expr/graph.h"
 
 #include <stdint.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
  * is never -0. */
 #include <math.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 bool rdc_number_fits(rdc_value v) {
   const lua_Integer largest = (lua_Integer)RDC_MAX_WHOLE;

@@ -4,11 +4,11 @@
  * A loop runs its body in all lanes until none wants another turn. A lane that has finished keeps
  * its variables and so repeats its last turn, which leaves every node of the body with the value
  * that it had when the lane left. */
-#ifndef RDC_COMPILE_GRAPH_H
-#define RDC_COMPILE_GRAPH_H
+#ifndef RDC_EXPR_GRAPH_H
+#define RDC_EXPR_GRAPH_H
 
 #include "base/context.h"
-#include "compile/operations.h"
+#include "expr/operations.h"
 
 /* The nodes that every graph starts with. The first two are also the numbers 0 and 1. */
 enum { RDC_NEVER, RDC_ALWAYS, RDC_NODE_X, RDC_NODE_Y };

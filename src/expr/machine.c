@@ -1,9 +1,11 @@
 /* Cuts a batch into tiles, and shares them among threads. */
+#include "expr/machine.h"
+
 #include <string.h>
 
 #include "base/threads.h"
 #include "base/vector.h"
-#include "compile/tile.h"
+#include "expr/tile.h"
 
 enum {
   MAX_LANES = 512,      /* of a tile */
@@ -54,7 +56,7 @@ typedef struct {
 typedef struct {
   pass pass;
   buffer outputs;
-  int count, most; /* points; a larger grid is cut into panels */
+  int count, most; /* points; a larger grid is cut into patches */
 } side;
 
 struct rdc_machine {
@@ -225,13 +227,13 @@ static rdc_status prepare_side(rdc_context *cx, rdc_machine *m, side *s, int cou
   return RDC_OK;
 }
 
-static rdc_status run_panel(rdc_context *cx, rdc_machine *m, rdc_grid panel, int stride,
+static rdc_status run_patch(rdc_context *cx, rdc_machine *m, rdc_grid patch, int stride,
                             double *values) {
-  RDC_TRY(prepare_side(cx, m, &m->sides[0], panel.rows, panel.x));
-  RDC_TRY(prepare_side(cx, m, &m->sides[1], panel.columns, panel.y));
+  RDC_TRY(prepare_side(cx, m, &m->sides[0], patch.rows, patch.x));
+  RDC_TRY(prepare_side(cx, m, &m->sides[1], patch.columns, patch.y));
   pass *p = &m->grid;
-  p->x = m->sides[0].outputs.at, p->x_pitch = padded(panel.rows), p->rows = panel.rows;
-  p->y = m->sides[1].outputs.at, p->y_pitch = padded(panel.columns), p->columns = panel.columns;
+  p->x = m->sides[0].outputs.at, p->x_pitch = padded(patch.rows), p->rows = patch.rows;
+  p->y = m->sides[1].outputs.at, p->y_pitch = padded(patch.columns), p->columns = patch.columns;
   p->out = values, p->stride = stride;
   return run_pass(cx, m, p);
 }
@@ -241,9 +243,9 @@ rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid
   machine->found_nan = false;
   for (int j = 0; j < grid.columns; j += width)
     for (int i = 0; i < grid.rows; i += height) {
-      rdc_grid panel = {rdc_min(height, grid.rows - i), rdc_min(width, grid.columns - j),
+      rdc_grid patch = {rdc_min(height, grid.rows - i), rdc_min(width, grid.columns - j),
                         grid.x + i, grid.y + j};
-      RDC_TRY(run_panel(cx, machine, panel, grid.columns, values + rdc_at(i, grid.columns) + j));
+      RDC_TRY(run_patch(cx, machine, patch, grid.columns, values + rdc_at(i, grid.columns) + j));
     }
   return RDC_OK;
 }

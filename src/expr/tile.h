@@ -1,8 +1,8 @@
 /* Runs a routine on one tile: a few rows of lanes, small enough to stay in the first cache. */
-#ifndef RDC_COMPILE_TILE_H
-#define RDC_COMPILE_TILE_H
+#ifndef RDC_EXPR_TILE_H
+#define RDC_EXPR_TILE_H
 
-#include "compile/program.h"
+#include "expr/program.h"
 
 /* What a lane may cost before its loops are cut short, and it is left to Lua. */
 enum { RDC_MAX_LANE_COST = 1 << 21 };

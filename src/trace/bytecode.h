@@ -2,8 +2,8 @@
  *
  * The reader takes any bytes: it checks every length and every jump. The other operands are as
  * sound as the function that was dumped, which Lua would run without checks too. */
-#ifndef RDC_COMPILE_BYTECODE_H
-#define RDC_COMPILE_BYTECODE_H
+#ifndef RDC_TRACE_BYTECODE_H
+#define RDC_TRACE_BYTECODE_H
 
 #include <stdint.h>
 

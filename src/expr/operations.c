@@ -1,11 +1,9 @@
-#include "compile/operations.h"
+#include "expr/operations.h"
 
-#include <lauxlib.h>
 #include <stdint.h>
 
 #include "base/simd.h"
 #include "base/vector.h"
-#include "compile/compile.h"
 
 /* A lane whose branch is not taken holds anything at all, so these must take any double. */
 
@@ -64,13 +62,11 @@ static inline double cosine(double a) {
     }                                                                                     \
   }
 
-#define DEFINE_FUNCTION(name, cost, value, lua_name, arity)            \
-  DEFINE_LOOP(name, cost, value)                                       \
-  static int call_##name(lua_State *L) {                               \
-    double a = luaL_checknumber(L, 1), b = luaL_checknumber(L, arity); \
-    (void)b;                                                           \
-    lua_pushnumber(L, value);                                          \
-    return 1;                                                          \
+#define DEFINE_FUNCTION(name, cost, value, lua_name, arity) \
+  DEFINE_LOOP(name, cost, value)                            \
+  static double scalar_##name(double a, double b) {         \
+    (void)b;                                                \
+    return value;                                           \
   }
 
 RDC_CORE_OPERATIONS(DEFINE_LOOP)
@@ -79,7 +75,7 @@ RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
 
 #define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, 0, NULL, NULL},
 #define MATH_ROW(name, cost, value, lua_name, arity) \
-  [RDC_OP_##name] = {run_##name, cost, arity, lua_name, call_##name},
+  [RDC_OP_##name] = {run_##name, cost, arity, lua_name, scalar_##name},
 
 const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_BRANCH] = {.run = run_SELECT, .cost = RDC_CHEAP},
@@ -87,12 +83,3 @@ const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
     [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
     RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
-
-void rdc_push_math(lua_State *L) {
-  lua_newtable(L);
-  for (const rdc_operation *op = rdc_operations; op < rdc_operations + RDC_OP_COUNT; op++) {
-    if (!op->name) continue;
-    lua_pushcfunction(L, op->function);
-    lua_setfield(L, -2, op->name);
-  }
-}

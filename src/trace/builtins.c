@@ -4,7 +4,8 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "compile/tracer.h"
+#include "trace/library.h"
+#include "trace/tracer.h"
 
 typedef struct {
   lua_CFunction function;
@@ -266,7 +267,7 @@ static rdc_builtin recognise(lua_CFunction function, bool *folds) {
   for (int k = 0; k < RDC_MATH_BUILTINS; k++)
     if (math_addresses[k] == function) return rdc_math_builtins[k];
   for (int op = 0; op < RDC_OP_COUNT; op++)
-    if (rdc_operations[op].function == function)
+    if (rdc_library[op] == function)
       return (rdc_builtin){.trace = rdc_trace_operation, rdc_operations[op].arity, op};
   for (int k = 0; k < BASIC_BUILTINS; k++) {
     *folds = k == TONUMBER || k == TOSTRING || k == FORMAT;

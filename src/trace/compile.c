@@ -1,10 +1,9 @@
-#include "compile/compile.h"
+#include "trace/compile.h"
 
 #include <math.h>
 #include <stdio.h>
 
-#include "compile/program.h"
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 typedef struct {
   rdc_tracer tracer;

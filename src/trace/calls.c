@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 /* The calls of one function to itself that are followed, where x or y decides whether it recurs. */
 enum { MAX_RECURSION = 4 };

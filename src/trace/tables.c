@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 enum {
   MAX_INDEX_CHAIN = 16,     /* of __index tables */
@@ -128,7 +128,7 @@ static rdc_value get_local(rdc_tracer *t, const local_table *table, rdc_value ke
 }
 
 /* Counts the key and the value on top of the stack. */
-static void survey_entry(lua_State *L, numeric_array *array) {
+static void scan_entry(lua_State *L, numeric_array *array) {
   double key = lua_tonumber(L, -2);
   array->count++;
   array->first = fmin(array->first, key);
@@ -155,7 +155,7 @@ static int copy_array(rdc_tracer *t, int anchor, const numeric_array *array, boo
   return start;
 }
 
-static const numeric_array *survey(rdc_tracer *t, rdc_value table) {
+static const numeric_array *scan(rdc_tracer *t, rdc_value table) {
   for (const numeric_array *known = t->arrays; known; known = known->next)
     if (known->identity == table.identity) return known;
   numeric_array *array = rdc_trace_alloc(t, sizeof *array);
@@ -165,7 +165,7 @@ static const numeric_array *survey(rdc_tracer *t, rdc_value table) {
                            .first = INFINITY,
                            .last = -INFINITY};
   for (lua_pushnil(t->L); lua_next(t->L, table.anchor); lua_pop(t->L, 1))
-    if (lua_type(t->L, -2) == LUA_TNUMBER) survey_entry(t->L, array);
+    if (lua_type(t->L, -2) == LUA_TNUMBER) scan_entry(t->L, array);
   array->dense &= array->last - array->first + 1 == array->count && array->bound <= RDC_MAX_WHOLE;
   if (array->dense) array->values = copy_array(t, table.anchor, array, false);
   if (array->dense && array->integers % array->count != 0)
@@ -198,7 +198,7 @@ static rdc_value get_known(rdc_tracer *t, rdc_value table, rdc_value key) {
 }
 
 static rdc_value get_varying(rdc_tracer *t, rdc_value table, rdc_value key) {
-  const numeric_array *array = survey(t, table);
+  const numeric_array *array = scan(t, table);
   if (array->dense) return gather(t, array, key);
   limit_choices(t, array->count);
   rdc_value v = rdc_nil();

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 static int registers_in_use(const rdc_tracer *t, const rdc_path *path) {
   const rdc_prototype *f = t->frame->prototype;

@@ -4,14 +4,14 @@
  * A path stands for the lanes in its mask. It splits at a test that differs among them, and paths
  * that reach the same instruction merge. Lanes for which Lua would raise, or which the graph cannot
  * follow, escape: they end as NaN. What cannot be traced at all is refused, by a longjmp. */
-#ifndef RDC_COMPILE_TRACER_H
-#define RDC_COMPILE_TRACER_H
+#ifndef RDC_TRACE_TRACER_H
+#define RDC_TRACE_TRACER_H
 
 #include <lauxlib.h>
 #include <setjmp.h>
 
-#include "compile/bytecode.h"
-#include "compile/graph.h"
+#include "expr/graph.h"
+#include "trace/bytecode.h"
 
 enum {
   RDC_MAX_STEPS = 1 << 19, /* instructions traced */

@@ -1,7 +1,7 @@
 /* The numeric `for`. Its three hidden registers hold the index, the limit and the step. */
 #include <math.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 enum { INDEX, LIMIT, STEP, VARIABLE };
 

@@ -1,4 +1,4 @@
-#include "compile/bytecode.h"
+#include "trace/bytecode.h"
 
 #include <limits.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * becomes a masked loop of the graph, if its variables are numbers and booleans. */
 #include <string.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 enum {
   MAX_UNROLLED_NODES = 2048,

@@ -1,8 +1,7 @@
 /* What a program can do to its lanes. Every lane is a double, and a truth value is 0 or 1. */
-#ifndef RDC_COMPILE_OPERATIONS_H
-#define RDC_COMPILE_OPERATIONS_H
+#ifndef RDC_EXPR_OPERATIONS_H
+#define RDC_EXPR_OPERATIONS_H
 
-#include <lua.h>
 #include <stddef.h>
 
 /* Lanes come in whole blocks. A loop then has no scalar remainder, whose libm would round
@@ -70,7 +69,7 @@ enum { RDC_FUSED_FORMS = 6 };
   RDC_FUSED_WITH(ROW, MULTIPLY, RDC_CHEAP, (a * b)) \
   RDC_FUSED_WITH(ROW, DIVIDE, RDC_SLOW, a / b)
 
-/* rdc.math. A row goes on to give the function's name in Lua and its number of arguments. */
+/* rdc.math. A row goes on to give the function's name there and its number of arguments. */
 #define RDC_MATH_OPERATIONS(ROW)                     \
   ROW(SINH, RDC_LIBRARY, sinh(a), "sinh", 1)         \
   ROW(COSH, RDC_LIBRARY, cosh(a), "cosh", 1)         \
@@ -126,7 +125,7 @@ typedef struct {
   int cost;
   int arity; /* this and the rest for rdc.math only */
   const char *name;
-  lua_CFunction function;
+  double (*scalar)(double a, double b);
 } rdc_operation;
 
 extern const rdc_operation rdc_operations[RDC_OP_COUNT];

@@ -1,10 +1,9 @@
 /* A graph put in order for the machine: dead nodes dropped, the work on x alone and on y alone set
  * apart, and every value given a place. */
-#ifndef RDC_COMPILE_PROGRAM_H
-#define RDC_COMPILE_PROGRAM_H
+#ifndef RDC_EXPR_PROGRAM_H
+#define RDC_EXPR_PROGRAM_H
 
-#include "compile/compile.h"
-#include "compile/graph.h"
+#include "expr/graph.h"
 
 enum {
   RDC_BANK_DATA,      /* constants, a block each, and arrays */
@@ -39,7 +38,5 @@ typedef struct {
 
 /* The program of the node `result`, in kept memory. It takes the graph's data. */
 rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *program);
-
-rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine);
 
 #endif

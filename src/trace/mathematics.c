@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 /* An argument that must be a number. Where it is not, the path ends and any number will do. */
 static rdc_value number(rdc_tracer *t, rdc_value v) {

@@ -1,7 +1,7 @@
 /* Masks are reduced ordered binary decision diagrams, whose variables are the comparisons. The
  * newest comparison is at the root, so that narrowing a mask by it adds a single node. */
 #include "base/vector.h"
-#include "compile/graph.h"
+#include "expr/graph.h"
 
 enum { MAX_DEPTH = 600 };
 

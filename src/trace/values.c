@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "compile/tracer.h"
+#include "trace/tracer.h"
 
 /* Leaves the top of the stack there, unless it is known to be lower down. Returns its index. */
 static int anchor(rdc_tracer *t) {
