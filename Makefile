@@ -13,6 +13,7 @@ LUAROCKS ?= luarocks --lua-version=5.4
 PKG_CONFIG ?= pkg-config
 OBJCOPY ?= objcopy
 CFLAGS ?= -g
+SIMD = avx512
 
 PREFIX ?= /usr/local
 LIBDIR = $(PREFIX)/lib
@@ -37,11 +38,17 @@ LAPACK_LIBS ?= $(or $(call flags,--libs,$(BLAS_PACKAGES)),-llapacke -lopenblas)
 FFTW_CFLAGS ?= $(call flags,--cflags,$(FFTW_PACKAGE))
 FFTW_LIBS ?= -lfftw3_threads $(or $(call flags,--libs,$(FFTW_PACKAGE)),-lfftw3)
 
+# SIMD caps the vector instructions that are chosen from at run time.
+SIMD_LIMIT_avx512 := 8
+SIMD_LIMIT_avx2 := 4
+SIMD_LIMIT_sse2 := 2
+SIMD_LIMIT := $(or $(SIMD_LIMIT_$(SIMD)),$(error SIMD must be avx512, avx2 or sse2, not '$(SIMD)'))
+
 # Compiled kernels must round as Lua does, so nothing is contracted or reassociated, whatever CFLAGS
 # says. Linking with -ffast-math would also flush the host's denormals.
 override CFLAGS := $(filter-out -Ofast -ffast-math -funsafe-math-optimizations,$(CFLAGS))
-RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -Isrc -fPIC -fvisibility=hidden -pthread -fopenmp-simd \
-  -ffp-contract=off -fno-math-errno -fno-trapping-math $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS)
+RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -DRDC_SIMD_LIMIT=$(SIMD_LIMIT) -Isrc -fPIC -fvisibility=hidden -pthread \
+  -fopenmp-simd -ffp-contract=off -fno-math-errno -fno-trapping-math $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS)
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 RDC_LIBS := $(LAPACK_LIBS) $(FFTW_LIBS) -lm -pthread $(SANITIZER)
 COMPILE = $(CC) -O2 $(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(SANITIZER)
@@ -74,9 +81,13 @@ $(BUILD)/librdc.a: $(OBJECTS)
 	$(LOCALISE) $(BUILD)/rdc.o
 	$(AR) rcs $@ $(BUILD)/rdc.o
 
-$(BUILD)/%.o: %.c | $(BUILD)/found
+$(BUILD)/%.o: %.c $(BUILD)/simd-$(SIMD) | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c -o $@ $<
+
+# Only the latest choice has its file, so a change of SIMD compiles everything again.
+$(BUILD)/simd-$(SIMD):
+	@mkdir -p $(@D) && rm -f $(BUILD)/simd-* && touch $@
 
 PACKAGES = CC='$(CC)' LUA='$(LUA)' PKG_CONFIG='$(PKG_CONFIG)' LAPACK_LIBS='$(LAPACK_LIBS)' \
   FFTW_LIBS='$(FFTW_LIBS)' FLAGS='$(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(LDFLAGS)' sh .ci/packages

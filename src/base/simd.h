@@ -4,11 +4,15 @@
 
 #include <math.h>
 
-/* RDC_VECTORISED compiles a function once for each instruction set. That takes GCC and glibc, and
- * the thread sanitizer cannot start under it. Elsewhere the same loops are compiled once. */
+/* The most doubles in a vector that the build may use. The make variable SIMD lowers it. */
+#ifndef RDC_SIMD_LIMIT
+#define RDC_SIMD_LIMIT 8
+#endif
+
+/* Choosing at run time takes GCC and glibc, and the thread sanitizer cannot start under it. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
     !defined(__SANITIZE_THREAD__)
-#define RDC_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#define RDC_SIMD_WIDTH RDC_SIMD_LIMIT
 
 /* glibc has vector forms of these in libmvec, good to 4 ulp, but declares them only for
  * -ffast-math. */
@@ -20,6 +24,15 @@ RDC_IN_LIBMVEC double log2(double), log10(double), log1p(double), expm1(double);
 RDC_IN_LIBMVEC double sinh(double), cosh(double), tanh(double), hypot(double, double);
 RDC_IN_LIBMVEC double erf(double), erfc(double);
 #endif
+#else
+#define RDC_SIMD_WIDTH 0
+#endif
+
+/* RDC_VECTORISED compiles a function once for each instruction set that may be chosen. */
+#if RDC_SIMD_WIDTH >= 8
+#define RDC_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#elif RDC_SIMD_WIDTH >= 4
+#define RDC_VECTORISED __attribute__((target_clones("avx2", "default")))
 #else
 #define RDC_VECTORISED
 #endif

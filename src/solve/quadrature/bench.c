@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/product.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -9,33 +10,6 @@ static const double SAFETY = 4; /* from the tail to the error */
 static const double ROUNDING =
     16 * DBL_EPSILON;                 /* a relative tail that is no error of the rule's */
 static const double WIDE = 1.0 / 256; /* of the domain */
-
-typedef double eight __attribute__((vector_size(8 * sizeof(double)), aligned(sizeof(double))));
-
-/* out[i] += in[i] b for `count` rows, where b has `inner` rows and a multiple of 8 columns. These
- * products are too small for the BLAS, and their rows are scattered. */
-RDC_VECTORISED static void accumulate(int count, double *const *in, int inner, const double *b,
-                                      int columns, double *const *out) {
-  for (int c = 0; c < columns; c += 8) {
-    int i = 0;
-    for (; i + 4 <= count; i += 4) {
-      eight s0 = {0}, s1 = {0}, s2 = {0}, s3 = {0};
-      for (int k = 0; k < inner; k++) {
-        eight column = *(const eight *)(b + rdc_at(k, columns) + c);
-        s0 += in[i][k] * column, s1 += in[i + 1][k] * column;
-        s2 += in[i + 2][k] * column, s3 += in[i + 3][k] * column;
-      }
-      *(eight *)(out[i] + c) += s0, *(eight *)(out[i + 1] + c) += s1;
-      *(eight *)(out[i + 2] + c) += s2, *(eight *)(out[i + 3] + c) += s3;
-    }
-    for (; i < count; i++) {
-      eight sum = {0};
-      for (int k = 0; k < inner; k++)
-        sum += in[i][k] * *(const eight *)(b + rdc_at(k, columns) + c);
-      *(eight *)(out[i] + c) += sum;
-    }
-  }
-}
 
 RDC_VECTORISED static double largest_sample(int count, const double *samples) {
   double largest = 0;
@@ -101,7 +75,7 @@ void rdc_settle(rdc_quadrature *q, int count, rdc_slot *const *slots) {
   }
   if (count == 0 || order == 1) return;
   tabulate(bench, at->origin, size, at->offset + 1, at->weight);
-  accumulate(count, in, size, bench->basis, order, out);
+  rdc_accumulate(count, in, size, bench->basis, order, out);
 }
 
 double rdc_mass_of(const rdc_quadrature *q, const rdc_slot *slot) {
@@ -141,7 +115,7 @@ static rdc_status undo_rounding(rdc_quadrature *q, rdc_slot *slot) {
                 rdc_dot(size, at->rule->derivative + rdc_at(k, size), slot->samples + 1);
   rdc_add_scaled(at->count, 1, change, slot->samples);
   rdc_fill(RDC_TESTS, 0, slot->tests);
-  accumulate(1, &slot->samples, at->count, at->rule->tests, RDC_TESTS, &slot->tests);
+  rdc_accumulate(1, &slot->samples, at->count, at->rule->tests, RDC_TESTS, &slot->tests);
   slot->tail = tail_of(at, slot);
   return RDC_OK;
 }
@@ -218,7 +192,7 @@ rdc_status rdc_attempt(rdc_quadrature *q, rdc_piece piece, int count, const int 
                           bench->samples));
   RDC_TRY(sample_diagonal(q, piece));
   memset(bench->tests, 0, rdc_at(count, RDC_TESTS) * sizeof(double));
-  accumulate(count, samples, at->count, at->rule->tests, RDC_TESTS, tests);
+  rdc_accumulate(count, samples, at->count, at->rule->tests, RDC_TESTS, tests);
   rdc_slot *good[RDC_BATCH];
   int good_count = 0;
   for (rdc_slot *slot = bench->slots; slot < bench->slots + count; slot++) {

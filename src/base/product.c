@@ -1,0 +1,57 @@
+/* A few rows by eight columns of the result stay in registers while their sums are taken. The
+ * compiler spills a vector that is wider than the processor's, so there is a form for each width.
+ */
+#include "base/product.h"
+
+#include "base/simd.h"
+#include "base/vector.h"
+
+/* Independent sums in flight: two additions can start in a cycle, and each takes up to four. */
+enum { SUMS = 8 };
+
+#define UNROLLED _Pragma("GCC unroll 8")
+
+#define DEFINE_PRODUCT(name, target, width)                                                       \
+  target __attribute__((always_inline)) static inline void name##_rows(                           \
+      int rows, double *const *in, int inner, const double *b, int columns, double *const *out) { \
+    typedef double vector __attribute__((vector_size((width) * sizeof(double)), aligned(8)));     \
+    enum { PARTS = RDC_PRODUCT_COLUMNS / (width) };                                               \
+    for (int c = 0; c < columns; c += RDC_PRODUCT_COLUMNS) {                                      \
+      vector sums[SUMS];                                                                          \
+      UNROLLED for (int s = 0; s < rows * PARTS; s++) sums[s] = (vector){0};                      \
+      for (int k = 0; k < inner; k++) {                                                           \
+        const vector *parts = (const vector *)(b + rdc_at(k, columns) + c);                       \
+        UNROLLED for (int s = 0; s < rows * PARTS; s++) sums[s] +=                                \
+            in[s / PARTS][k] * parts[s % PARTS];                                                  \
+      }                                                                                           \
+      UNROLLED for (int s = 0; s < rows * PARTS;                                                  \
+                    s++)((vector *)(out[s / PARTS] + c))[s % PARTS] += sums[s];                   \
+    }                                                                                             \
+  }                                                                                               \
+  target static void name(int count, double *const *in, int inner, const double *b, int columns,  \
+                          double *const *out) {                                                   \
+    enum { ROWS = SUMS * (width) / RDC_PRODUCT_COLUMNS };                                         \
+    int i = 0;                                                                                    \
+    for (; i + ROWS <= count; i += ROWS) name##_rows(ROWS, in + i, inner, b, columns, out + i);   \
+    for (; i < count; i++) name##_rows(1, in + i, inner, b, columns, out + i);                    \
+  }
+
+DEFINE_PRODUCT(in_twos, , 2)
+#if RDC_SIMD_WIDTH >= 4
+DEFINE_PRODUCT(in_fours, __attribute__((target("avx2"))), 4)
+#endif
+#if RDC_SIMD_WIDTH >= 8
+DEFINE_PRODUCT(in_eights, __attribute__((target("avx512f"))), 8)
+#endif
+
+void rdc_accumulate(int count, double *const *in, int inner, const double *b, int columns,
+                    double *const *out) {
+  __typeof__(in_twos) *widest = in_twos;
+#if RDC_SIMD_WIDTH >= 4
+  if (__builtin_cpu_supports("avx2")) widest = in_fours;
+#endif
+#if RDC_SIMD_WIDTH >= 8
+  if (__builtin_cpu_supports("avx512f")) widest = in_eights;
+#endif
+  widest(count, in, inner, b, columns, out);
+}
