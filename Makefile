@@ -63,7 +63,7 @@ MODULE_FLAGS ?= -shared -Wl,-z,nodelete -Wl,--version-script=src/rdc.map
 LOCALISE = $(OBJCOPY) --keep-global-symbol=luaopen_rdc --keep-global-symbol=rdc_pushkernel
 endif
 
-SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
+SOURCES := $(wildcard src/*/*.c)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/rdc/*.lua lua/rdc/*/*.lua))
 

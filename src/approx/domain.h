@@ -1,9 +1,12 @@
 /* The interval of a function or an equation, and the finite coordinate t that covers it.
  *
- * On the core, which is as a rule all of a finite domain, t is x itself. Beyond it an infinite tail
- * is folded into a length `reach`: at distance d from the core, x is at distance
- * reach d / (reach - d). A finite tail is pinched: the distance of x from the end goes as that of t
- * to the power `pinch`, so that t can stand for points far nearer to it than x has numbers for. */
+ * On the core, which is as a rule all of a finite domain, t is x itself. Beyond it lie the tails,
+ * each of a length `reach` in t.
+ *
+ * An infinite tail has the rational map: at distance d from the core, x is at distance
+ * reach d / (reach - d). A finite tail has a graded map: the distance of x from the end goes as
+ * that of t to the power `grading`, so that t can stand for points far nearer to the end than x has
+ * numbers for. */
 #ifndef RDC_APPROX_DOMAIN_H
 #define RDC_APPROX_DOMAIN_H
 
@@ -13,14 +16,21 @@ typedef struct {
   double a, b;             /* in x; either may be infinite */
   double lo, hi;           /* in t */
   double core_lo, core_hi; /* in both */
-  int pinch;               /* or 0 */
+  int grading;             /* or 0 */
 } rdc_domain;
 
-/* The core of an infinite domain holds its finite end and the `count` ascending `breaks`. */
-rdc_domain rdc_domain_of(double a, double b, int count, const double *breaks);
+/* Points where the data jump or kink: ascending, distinct, and inside the core. */
+typedef struct {
+  int count;
+  const double *at;
+} rdc_breaks;
 
-/* A finite domain with both ends pinched. Its core holds the breaks. */
-rdc_domain rdc_domain_pinched(double a, double b, int count, const double *breaks, int pinch);
+/* The core of an infinite domain holds its finite end and the breaks. */
+rdc_domain rdc_domain_of(double a, double b, rdc_breaks breaks);
+
+/* A finite domain with a graded map at the ends (0 left, 1 right) that are chosen. */
+rdc_domain rdc_domain_graded(double a, double b, rdc_breaks breaks, int grading,
+                             const bool chosen[2]);
 
 bool rdc_domain_is_finite(const rdc_domain *domain);
 bool rdc_domain_is_plain(const rdc_domain *domain); /* t is x throughout */
@@ -28,13 +38,18 @@ bool rdc_domain_reaches_infinity(const rdc_domain *domain, double lo, double hi)
 double rdc_domain_x(const rdc_domain *domain, double t);
 double rdc_domain_t(const rdc_domain *domain, double x);
 
-/* The fraction of an infinite tail that lies beyond t, and 1 elsewhere. Below RDC_FAR, x is more
- * than three times `reach` from the core. */
-double rdc_domain_nearness(const rdc_domain *domain, double t);
-#define RDC_FAR 0.25
+static inline double rdc_domain_length(const rdc_domain *domain) { return domain->hi - domain->lo; }
+
+/* The t in one domain of a t in another. It loses no digit if they have the same map. */
+double rdc_domain_convert(const rdc_domain *from, const rdc_domain *to, double t);
+
+/* The fraction of an infinite tail that lies beyond t, and 1 elsewhere. Below RDC_FAR_OUT, x is
+ * more than three times `reach` from the core. */
+double rdc_domain_beyond(const rdc_domain *domain, double t);
+static const double RDC_FAR_OUT = 0.25;
 
 /* (x(t) - x(tau)) / (t - tau) without cancellation; dx / dt where the two are equal. */
-double rdc_domain_stretch(const rdc_domain *domain, double t, double tau);
+double rdc_domain_slope(const rdc_domain *domain, double t, double tau);
 
 /* The fraction of the domain between lo and hi, which are in t. It is measured in x, unless the
  * domain is infinite. */

@@ -2,13 +2,6 @@
 
 #include <string.h>
 
-#include "approx/piecewise.h"
-#include "approx/rational.h"
-#include "approx/vp.h"
-#include "base/vector.h"
-
-enum { POINTS_PER_BATCH = 1024 };
-
 rdc_interpolant *rdc_interpolant_new(rdc_context *cx, rdc_interpolant_kind kind, rdc_domain domain,
                                      int count, size_t extras) {
   rdc_interpolant header = {
@@ -22,13 +15,9 @@ size_t rdc_interpolant_size(const rdc_interpolant *f) {
   return sizeof *f + f->length * sizeof(double);
 }
 
-rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
-                           rdc_interpolant **f) {
-  *f = rdc_alloc(cx, 1, rdc_interpolant_size(shape));
-  RDC_TRY(cx->status);
-  memcpy(*f, shape, rdc_interpolant_size(shape));
-  rdc_copy(shape->count, values, rdc_values(*f));
-  return shape->kind == RDC_VP ? rdc_vp_fit(cx, *f) : RDC_OK;
+rdc_interpolant *rdc_interpolant_copy(rdc_context *cx, const rdc_interpolant *f) {
+  rdc_interpolant *copy = rdc_alloc(cx, 1, rdc_interpolant_size(f));
+  return copy ? memcpy(copy, f, rdc_interpolant_size(f)) : NULL;
 }
 
 int rdc_nearest_node(const rdc_interpolant *f, double x) {
@@ -39,68 +28,4 @@ int rdc_nearest_node(const rdc_interpolant *f, double x) {
     *(nodes[middle] <= x ? &lo : &hi) = middle;
   }
   return x - nodes[lo] <= nodes[hi] - x ? lo : hi;
-}
-
-/* Nystrom's formula, f(x) = g(x) + sum_j c_j h(x, x_j). The c_j are the interpolant's extras. */
-static rdc_status nystrom_evaluate(rdc_context *cx, const rdc_evaluator *e, int count,
-                                   const double *x, double *values) {
-  int n = e->f->count, step = rdc_max(1, (1 << 18) / n);
-  double *h = rdc_alloc_matrix(cx, (size_t)rdc_min(step, count), (size_t)n);
-  RDC_TRY(cx->status);
-  RDC_TRY(rdc_sample_finite(cx, e->rhs, count, x, NULL, values));
-  for (int first = 0; first < count; first += step) {
-    rdc_grid grid = {rdc_min(step, count - first), n, x + first, rdc_nodes(e->f)};
-    RDC_TRY(rdc_sample_grid(cx, e->kernel, grid, h));
-    for (int i = 0; i < grid.rows; i++) {
-      const double *row = h + rdc_at(i, n);
-      int j = rdc_first_not_finite(n, row);
-      if (j >= 0) return rdc_fail_not_finite(cx, e->kernel->name, row[j], grid.x[i], grid.y + j);
-      values[first + i] += rdc_dot(n, row, rdc_extras(e->f));
-    }
-  }
-  return RDC_OK;
-}
-
-static rdc_status evaluate_inside(rdc_context *cx, const rdc_evaluator *e, int count,
-                                  const double *x, double *values) {
-  switch (e->f->kind) {
-  case RDC_RATIONAL: return rdc_rational_evaluate(cx, e->f, count, x, values);
-  case RDC_VP: return rdc_vp_evaluate(cx, e->f, count, x, values);
-  case RDC_PIECEWISE: return rdc_piecewise_evaluate(cx, e->f, count, x, values);
-  default: return nystrom_evaluate(cx, e, count, x, values);
-  }
-}
-
-static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const double *x,
-                           const double *y, double *values) {
-  const rdc_evaluator *e = (rdc_evaluator *)self;
-  const rdc_domain *domain = &e->f->domain;
-  (void)y;
-  for (int first = 0; first < count; first += POINTS_PER_BATCH) {
-    int batch = rdc_min(POINTS_PER_BATCH, count - first);
-    size_t mark = rdc_mark(cx);
-    /* Nystrom formulas nest, so a batch on the stack could overflow it. */
-    double one, *inside = batch == 1 ? &one : rdc_alloc_matrix(cx, 1, (size_t)batch);
-    RDC_TRY(cx->status);
-    for (int i = 0; i < batch; i++) {
-      inside[i] = x[first + i];
-      if (isnan(inside[i]))
-        return rdc_fail(cx, RDC_INVALID, "x is NaN, which is outside the domain");
-      if (!rdc_domain_admit(domain, &inside[i]))
-        return rdc_fail(cx, RDC_INVALID, "x = %.16g is outside the domain [%.16g, %.16g] of %s",
-                        inside[i], domain->a, domain->b, self->name);
-    }
-    RDC_TRY(evaluate_inside(cx, e, batch, inside, values + first));
-    /* A piecewise function is infinite only where it is pinned so. */
-    int k = e->f->kind == RDC_PIECEWISE ? -1 : rdc_first_not_finite(batch, values + first);
-    if (k >= 0)
-      return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", self->name, inside[k]);
-    rdc_release(cx, mark);
-  }
-  return RDC_OK;
-}
-
-rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
-                               rdc_sampler *rhs) {
-  return (rdc_evaluator){{.name = name, .points = evaluate}, f, kernel, rhs};
 }

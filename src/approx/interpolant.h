@@ -7,7 +7,6 @@
 
 #include "approx/domain.h"
 #include "approx/rule.h"
-#include "base/sampler.h"
 
 typedef enum { RDC_RATIONAL, RDC_VP, RDC_PIECEWISE, RDC_NYSTROM } rdc_interpolant_kind;
 
@@ -27,25 +26,16 @@ static inline double *rdc_nodes(const rdc_interpolant *f) { return (double *)f->
 static inline double *rdc_values(const rdc_interpolant *f) { return rdc_nodes(f) + f->count; }
 static inline double *rdc_extras(const rdc_interpolant *f) { return rdc_values(f) + f->count; }
 
+/* The length of rdc_values. Those of a piecewise function go on with one for each edge. */
+static inline int rdc_value_count(const rdc_interpolant *f) {
+  return f->count + (f->kind == RDC_PIECEWISE ? f->panels + 1 : 0);
+}
+
 /* A zeroed interpolant with `extras` numbers of the kind's own, or NULL. */
 rdc_interpolant *rdc_interpolant_new(rdc_context *cx, rdc_interpolant_kind kind, rdc_domain domain,
                                      int count, size_t extras);
 size_t rdc_interpolant_size(const rdc_interpolant *f);
-
-/* A copy of `shape` that takes the given values at its nodes. */
-rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
-                           rdc_interpolant **f);
-
-/* An interpolant as a sampler. A point outside the domain is a failure. Only Nystrom's formula
- * needs `kernel` and `rhs`. */
-typedef struct {
-  rdc_sampler sampler;
-  const rdc_interpolant *f;
-  rdc_sampler *kernel, *rhs;
-} rdc_evaluator;
-
-rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
-                               rdc_sampler *rhs);
+rdc_interpolant *rdc_interpolant_copy(rdc_context *cx, const rdc_interpolant *f); /* or NULL */
 
 /* The index of the node nearest to x. */
 int rdc_nearest_node(const rdc_interpolant *f, double x);

@@ -3,16 +3,16 @@
 #include "base/simd.h"
 #include "base/vector.h"
 
-/* The extras: two arrays over the nodes, and three over the panels + 1 edges. */
+/* The extras: three arrays over the panels + 1 edges, and two over the nodes. */
 typedef struct {
+  double *edge_values, *edge, *first;
   double *place, *barycentric;
-  double *edge, *first, *pinned; /* pinned is NaN where the polynomial's value stands */
-} layout;
+} piecewise_arrays;
 
-static layout layout_of(const rdc_interpolant *f) {
-  double *place = rdc_extras(f), *edge = place + rdc_at(2, f->count);
-  return (layout){place, place + f->count, edge, edge + f->panels + 1,
-                  edge + rdc_at(2, f->panels + 1)};
+static piecewise_arrays arrays_of(const rdc_interpolant *f) {
+  int edges = f->panels + 1;
+  double *at = rdc_extras(f), *place = at + rdc_at(3, edges);
+  return (piecewise_arrays){at, at + edges, at + rdc_at(2, edges), place, place + f->count};
 }
 
 /* The factor 4 is the reciprocal of the capacity of [0, 1], so that the products end up near 1.
@@ -32,37 +32,37 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
   }
 }
 
-RDC_VECTORISED void rdc_panel_bases(const rdc_panel *panel, int count, const double *place,
-                                    const double *scale, double *bases) {
-  const int order = panel->order;
-  const double *nodes = panel->place, *barycentric = panel->barycentric;
+RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const double *place,
+                                    const double *scale, double *table) {
+  const int order = basis->order;
+  const double *nodes = basis->place, *barycentric = basis->barycentric;
   for (int k = 0; k < count; k++) {
-    double *basis = bases + rdc_at(k, order), at = place[k], sum = 0;
+    double *row = table + rdc_at(k, order), at = place[k], sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int j = 0; j < order; j++) {
-      basis[j] = barycentric[j] / (at - nodes[j]);
-      sum += basis[j];
+      row[j] = barycentric[j] / (at - nodes[j]);
+      sum += row[j];
     }
     if (!isfinite(sum)) {
-      for (int j = 0; j < order; j++) basis[j] = isinf(basis[j]) ? 1 : 0;
+      for (int j = 0; j < order; j++) row[j] = isinf(row[j]) ? 1 : 0;
       sum = 1;
     }
     double factor = scale[k] / sum;
     RDC_SIMD
-    for (int j = 0; j < order; j++) basis[j] *= factor;
+    for (int j = 0; j < order; j++) row[j] *= factor;
   }
 }
 
-void rdc_panel_basis(const rdc_panel *panel, double place, double *basis) {
-  rdc_panel_bases(panel, 1, &place, &(double){1}, basis);
+void rdc_basis_at(const rdc_basis *basis, double place, double *row) {
+  rdc_basis_table(basis, 1, &place, &(double){1}, row);
 }
 
-RDC_VECTORISED double rdc_panel_value(const rdc_panel *panel, const double *values, double t) {
-  const double place = (t - panel->lo) / (panel->hi - panel->lo);
-  const double *nodes = panel->place, *barycentric = panel->barycentric;
+RDC_VECTORISED double rdc_basis_value(const rdc_basis *basis, const double *values, double t) {
+  const double place = (t - basis->lo) / (basis->hi - basis->lo);
+  const double *nodes = basis->place, *barycentric = basis->barycentric;
   double above = 0, below = 0;
 #pragma omp simd reduction(+ : above, below)
-  for (int j = 0; j < panel->order; j++) {
+  for (int j = 0; j < basis->order; j++) {
     double term = barycentric[j] / (place - nodes[j]);
     above += term * values[j];
     below += term;
@@ -70,7 +70,7 @@ RDC_VECTORISED double rdc_panel_value(const rdc_panel *panel, const double *valu
   if (isfinite(above / below)) return above / below;
   /* t is a node, or the values are so large that the terms must be scaled first. */
   above = 0;
-  for (int j = 0; j < panel->order; j++) {
+  for (int j = 0; j < basis->order; j++) {
     if (place == nodes[j]) return values[j];
     above += barycentric[j] / (place - nodes[j]) / below * values[j];
   }
@@ -78,54 +78,46 @@ RDC_VECTORISED double rdc_panel_value(const rdc_panel *panel, const double *valu
 }
 
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
-                               const rdc_panel *panels, const double *nodes,
+                               const rdc_basis *bases, const double *nodes,
                                rdc_interpolant **shape) {
   int total = 0;
-  for (int k = 0; k < count; k++) total += panels[k].order;
+  for (int k = 0; k < count; k++) total += bases[k].order;
   rdc_interpolant *f = *shape = rdc_interpolant_new(cx, RDC_PIECEWISE, domain, total,
                                                     rdc_at(2, total) + rdc_at(3, count + 1));
   RDC_TRY(cx->status);
   f->panels = count;
-  layout own = layout_of(f);
-  for (int k = 0, first = 0; k < count; first += panels[k++].order) {
-    rdc_copy(panels[k].order, panels[k].place, own.place + first);
-    rdc_copy(panels[k].order, panels[k].barycentric, own.barycentric + first);
-    own.edge[k] = panels[k].lo;
+  piecewise_arrays own = arrays_of(f);
+  for (int k = 0, first = 0; k < count; first += bases[k++].order) {
+    rdc_copy(bases[k].order, bases[k].place, own.place + first);
+    rdc_copy(bases[k].order, bases[k].barycentric, own.barycentric + first);
+    own.edge[k] = bases[k].lo;
     own.first[k] = first;
   }
   own.edge[count] = domain.hi;
   own.first[count] = total;
-  rdc_fill(count + 1, NAN, own.pinned);
+  rdc_fill(count + 1, NAN, own.edge_values);
   for (int j = 0; j < total; j++) rdc_nodes(f)[j] = rdc_domain_x(&domain, nodes[j]);
   return RDC_OK;
 }
 
-rdc_panel rdc_piecewise_panel(const rdc_interpolant *f, int k, int *first) {
-  layout own = layout_of(f);
+rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first) {
+  piecewise_arrays own = arrays_of(f);
   *first = (int)own.first[k];
-  return (rdc_panel){own.edge[k], own.edge[k + 1], (int)own.first[k + 1] - *first,
+  return (rdc_basis){own.edge[k], own.edge[k + 1], (int)own.first[k + 1] - *first,
                      own.place + *first, own.barycentric + *first};
 }
 
-rdc_status rdc_interpolate_pinned(rdc_context *cx, const rdc_interpolant *shape,
-                                  const double *values, int length, rdc_interpolant **f) {
-  RDC_TRY(rdc_interpolate(cx, shape, values, f));
-  if (length > shape->count)
-    rdc_copy(length - shape->count, values + shape->count, layout_of(*f).pinned);
-  return RDC_OK;
-}
-
 static double value_at(const rdc_interpolant *f, double t) {
-  layout own = layout_of(f);
+  piecewise_arrays own = arrays_of(f);
   int k = 0, next = f->panels, first;
   while (next - k > 1) {
     int middle = (k + next) / 2;
     *(own.edge[middle] <= t ? &k : &next) = middle;
   }
-  if (t == own.edge[k] && !isnan(own.pinned[k])) return own.pinned[k];
-  if (t == own.edge[next] && !isnan(own.pinned[next])) return own.pinned[next];
-  rdc_panel panel = rdc_piecewise_panel(f, k, &first);
-  return rdc_panel_value(&panel, rdc_values(f) + first, t);
+  if (t == own.edge[k] && !isnan(own.edge_values[k])) return own.edge_values[k];
+  if (t == own.edge[next] && !isnan(own.edge_values[next])) return own.edge_values[next];
+  rdc_basis basis = rdc_piecewise_basis(f, k, &first);
+  return rdc_basis_value(&basis, rdc_values(f) + first, t);
 }
 
 rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,

@@ -2,41 +2,43 @@
  *
  * A panel's basis belongs to its nodes as they were rounded, not as they were meant, so it is
  * exact however narrow the panel or far from the origin. Panels are in the coordinate t of
- * domain.h, and each holds its left edge. */
+ * domain.h, and each holds its left edge.
+ *
+ * Where a function jumps, or is too steep for a polynomial, it has an edge value. These follow the
+ * values at the nodes, and are NaN where the polynomial serves. */
 #ifndef RDC_APPROX_PIECEWISE_H
 #define RDC_APPROX_PIECEWISE_H
 
 #include "approx/interpolant.h"
 
+/* The most nodes on a panel of a mesh. Beyond it a bisection gains as much, at less cost. */
+enum { RDC_MAX_ORDER = 64 };
+
+/* The Lagrange basis of one panel. */
 typedef struct {
   double lo, hi;
   int order;                 /* the number of nodes */
   const double *place;       /* of each node: (t - lo) / (hi - lo) */
   const double *barycentric; /* 1 / prod_{k != j} (place_j - place_k), up to a common factor */
-} rdc_panel;
+} rdc_basis;
 
 void rdc_barycentric_weights(int order, const double *place, double *barycentric);
 
-/* The panel's Lagrange basis at a place, and the polynomial with the given values at t. */
-void rdc_panel_basis(const rdc_panel *panel, double place, double *basis);
-double rdc_panel_value(const rdc_panel *panel, const double *values, double t);
+/* The basis functions at a place, and the polynomial with the given values at t. */
+void rdc_basis_at(const rdc_basis *basis, double place, double *row);
+double rdc_basis_value(const rdc_basis *basis, const double *values, double t);
 
-/* Row k of `bases` is scale[k] times the basis at place[k]. */
-void rdc_panel_bases(const rdc_panel *panel, int count, const double *place, const double *scale,
-                     double *bases);
+/* Row k of `table` is scale[k] times the basis at place[k]. */
+void rdc_basis_table(const rdc_basis *basis, int count, const double *place, const double *scale,
+                     double *table);
 
 /* `nodes` holds the t of all the panels' nodes, in order. */
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
-                               const rdc_panel *panels, const double *nodes,
+                               const rdc_basis *bases, const double *nodes,
                                rdc_interpolant **shape);
 
-/* Panel k of f; its values begin at index *first. */
-rdc_panel rdc_piecewise_panel(const rdc_interpolant *f, int k, int *first);
-
-/* As rdc_interpolate. Any of the `length` values beyond the nodes' are for the edges of a piecewise
- * shape: f takes those that are not NaN, where it jumps or is too steep for a polynomial. */
-rdc_status rdc_interpolate_pinned(rdc_context *cx, const rdc_interpolant *shape,
-                                  const double *values, int length, rdc_interpolant **f);
+/* That of panel k of f, whose values begin at index *first. */
+rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first);
 
 rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
                                   const double *x, double *values);

@@ -10,9 +10,9 @@
 enum { ALIGNMENT = 64, HUGE_PAGE = 1 << 21, WORK_PER_POLL = 1 << 20 };
 
 /* Sits just before the memory that it describes. */
-struct rdc_block {
-  rdc_block *next, **link; /* *link is the pointer to this block */
-  void *start;             /* what the allocator returned */
+struct rdc_allocation {
+  rdc_allocation *next, **link; /* *link is the pointer to this block */
+  void *start;                  /* what the allocator returned */
   size_t size, serial;
 };
 
@@ -35,14 +35,14 @@ rdc_status rdc_fail(rdc_context *cx, rdc_status status, const char *format, ...)
 
 void rdc_recover(rdc_context *cx) { cx->status = RDC_OK; }
 
-static void attach(rdc_block **list, rdc_block *block) {
+static void attach(rdc_allocation **list, rdc_allocation *block) {
   block->next = *list;
   block->link = list;
   if (*list) (*list)->link = &block->next;
   *list = block;
 }
 
-static void detach(rdc_block *block) {
+static void detach(rdc_allocation *block) {
   *block->link = block->next;
   if (block->next) block->next->link = block->link;
 }
@@ -66,7 +66,7 @@ static void prefer_huge_pages(char *memory, size_t size) {
 }
 
 static void *obtain(rdc_context *cx, size_t count, size_t size) {
-  const size_t overhead = sizeof(rdc_block) + ALIGNMENT;
+  const size_t overhead = sizeof(rdc_allocation) + ALIGNMENT;
   double bytes = (double)count * (double)size + (double)overhead;
   if (cx->status != RDC_OK || rdc_require_memory(cx, bytes) != RDC_OK) return NULL;
   size_t total = count * size + overhead;
@@ -76,10 +76,10 @@ static void *obtain(rdc_context *cx, size_t count, size_t size) {
     rdc_fail(cx, RDC_NO_MEMORY, "not enough memory");
     return NULL;
   }
-  char *memory = start + sizeof(rdc_block);
+  char *memory = start + sizeof(rdc_allocation);
   memory += -(uintptr_t)memory % ALIGNMENT;
-  rdc_block *block = (rdc_block *)memory - 1;
-  *block = (rdc_block){.start = start, .size = total, .serial = cx->serial++};
+  rdc_allocation *block = (rdc_allocation *)memory - 1;
+  *block = (rdc_allocation){.start = start, .size = total, .serial = cx->serial++};
   attach(&cx->scratch, block);
   cx->bytes += (double)total;
   prefer_huge_pages(memory, count * size);
@@ -97,7 +97,7 @@ double *rdc_alloc_matrix(rdc_context *cx, size_t rows, size_t columns) {
 
 void rdc_free(rdc_context *cx, void *memory) {
   if (!memory) return;
-  rdc_block *block = (rdc_block *)memory - 1;
+  rdc_allocation *block = (rdc_allocation *)memory - 1;
   detach(block);
   cx->bytes -= (double)block->size;
   cx->allocate(cx->allocator_state, block->start, block->size, 0);
@@ -105,7 +105,7 @@ void rdc_free(rdc_context *cx, void *memory) {
 
 void *rdc_keep(rdc_context *cx, void *memory) {
   if (!memory) return NULL;
-  rdc_block *block = (rdc_block *)memory - 1;
+  rdc_allocation *block = (rdc_allocation *)memory - 1;
   detach(block);
   attach(&cx->kept, block);
   return memory;

@@ -31,16 +31,17 @@ enum { RDC_MESSAGE_SIZE = 640 };
 /* The contract of lua_Alloc, so that a host's allocator and its limits cover the core too. */
 typedef void *(*rdc_allocator)(void *state, void *block, size_t old_size, size_t new_size);
 
-typedef struct rdc_block rdc_block;
+typedef struct rdc_allocation rdc_allocation;
 typedef struct rdc_context rdc_context;
 
 struct rdc_context {
   rdc_allocator allocate;
   void *allocator_state;
-  rdc_block *scratch, *kept; /* newest first */
-  size_t serial;             /* blocks handed out so far */
+  rdc_allocation *scratch, *kept; /* newest first */
+  size_t serial;                  /* blocks handed out so far */
   double bytes, max_memory;
   double evaluations, max_evaluations; /* kernel values */
+  int unknowns;                        /* of the discretisation in hand, for the poll to report */
   int threads;                         /* the most to use; 0 for one a processor */
   double work;                         /* done since the last poll */
   rdc_status (*poll)(rdc_context *cx); /* the caller's turn in a long computation; may be NULL */
@@ -81,7 +82,8 @@ void rdc_free(rdc_context *cx, void *memory);
 void *rdc_grow(rdc_context *cx, void *memory, size_t *capacity, size_t needed, size_t size);
 
 /* rdc_poll gives the caller its turn now. rdc_tick does so once enough work has been reported, in
- * units of about a nanosecond. */
+ * units of about a nanosecond. These are the units of a multiply-add in the BLAS, and outside. */
+static const double RDC_BLAS_WORK = 0.03, RDC_LOOP_WORK = 0.25;
 rdc_status rdc_poll(rdc_context *cx);
 rdc_status rdc_tick(rdc_context *cx, double work);
 

@@ -11,6 +11,7 @@ enum { SUMS = 8 };
 
 #define UNROLLED _Pragma("GCC unroll 8")
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): an attribute cannot be put in them. */
 #define DEFINE_PRODUCT(name, target, width)                                                       \
   target __attribute__((always_inline)) static inline void name##_rows(                           \
       int rows, double *const *in, int inner, const double *b, int columns, double *const *out) { \
@@ -35,6 +36,7 @@ enum { SUMS = 8 };
     for (; i + ROWS <= count; i += ROWS) name##_rows(ROWS, in + i, inner, b, columns, out + i);   \
     for (; i < count; i++) name##_rows(1, in + i, inner, b, columns, out + i);                    \
   }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_PRODUCT(in_twos, , 2)
 #if RDC_SIMD_WIDTH >= 4

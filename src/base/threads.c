@@ -31,10 +31,10 @@ typedef struct {
   int worker, begin, end;
   bool started;
   pthread_t thread;
-} share;
+} assignment;
 
-static void *run_share(void *argument) {
-  const share *s = argument;
+static void *run_assignment(void *argument) {
+  const assignment *s = argument;
   s->task(s->state, s->worker, s->begin, s->end);
   return NULL;
 }
@@ -49,20 +49,20 @@ void rdc_parallel(int workers, int count, rdc_task task, void *state) {
   sigset_t all, before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
-  share shares[RDC_MAX_THREADS];
+  assignment assignments[RDC_MAX_THREADS];
   for (int w = 0; w < workers; w++) {
-    share *s = &shares[w];
-    *s = (share){.task = task,
-                 .state = state,
-                 .worker = w,
-                 .begin = (int)((long long)count * w / workers),
-                 .end = (int)((long long)count * (w + 1) / workers)};
-    s->started = w > 0 && pthread_create(&s->thread, NULL, run_share, s) == 0;
+    assignment *s = &assignments[w];
+    *s = (assignment){.task = task,
+                      .state = state,
+                      .worker = w,
+                      .begin = (int)((long long)count * w / workers),
+                      .end = (int)((long long)count * (w + 1) / workers)};
+    s->started = w > 0 && pthread_create(&s->thread, NULL, run_assignment, s) == 0;
   }
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   for (int w = 0; w < workers; w++)
-    if (shares[w].started)
-      pthread_join(shares[w].thread, NULL);
+    if (assignments[w].started)
+      pthread_join(assignments[w].thread, NULL);
     else
-      run_share(&shares[w]);
+      run_assignment(&assignments[w]);
 }

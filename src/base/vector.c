@@ -37,6 +37,12 @@ RDC_VECTORISED void rdc_scale(int n, double a, double *x) {
   for (int i = 0; i < n; i++) x[i] *= a;
 }
 
+RDC_VECTORISED void rdc_weigh(int n, const double *weights, double *x) {
+  if (!weights) return;
+  RDC_SIMD
+  for (int i = 0; i < n; i++) x[i] *= weights[i];
+}
+
 RDC_VECTORISED void rdc_fill(int n, double a, double *x) {
   RDC_SIMD
   for (int i = 0; i < n; i++) x[i] = a;
@@ -69,6 +75,17 @@ RDC_VECTORISED void rdc_subtract_combination(int count, const double *c, int n, 
     RDC_SIMD
     for (int i = 0; i < n; i++) y[i] -= c[k] * x[i];
   }
+}
+
+/* Gram-Schmidt twice is orthogonal to rounding. */
+double rdc_orthogonalise(int n, int count, double *const *basis, double *v, double *h) {
+  for (int pass = 0; pass < 2; pass++)
+    for (int j = 0; j < count; j++) {
+      double component = rdc_dot(n, basis[j], v);
+      rdc_add_scaled(n, -component, basis[j], v);
+      h[j] += component;
+    }
+  return rdc_norm(n, v);
 }
 
 int rdc_index_of_largest(int n, const double *x) {

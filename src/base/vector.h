@@ -8,6 +8,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* Sizes that leave room for a product or a quotient with any number of ordinary size. */
+static const double RDC_TINY = 1e-290, RDC_HUGE = 1e250;
+
 static inline int rdc_min(int a, int b) { return a < b ? a : b; }
 static inline int rdc_max(int a, int b) { return a > b ? a : b; }
 
@@ -19,6 +22,9 @@ static inline double rdc_spacing(double a, double b) {
   return DBL_EPSILON * rdc_worse(fabs(a), fabs(b)) + DBL_MIN;
 }
 
+/* What a few operations may move a number by. Closer points than this are not reliably distinct. */
+static const double RDC_FEW_SPACINGS = 4;
+
 /* Where row `row` begins in an array whose rows are `length` long; the product may pass INT_MAX. */
 static inline size_t rdc_at(int row, int length) { return (size_t)row * (size_t)length; }
 
@@ -28,6 +34,7 @@ double rdc_norm(int n, const double *x);                     /* Euclidean; x mus
 double rdc_largest(int n, const double *x);                  /* max |x_i|, or NaN if any is */
 void rdc_add_scaled(int n, double a, const double *x, double *y); /* y += a x */
 void rdc_scale(int n, double a, double *x);
+void rdc_weigh(int n, const double *weights, double *x); /* x_i *= weights_i; NULL is ones */
 void rdc_fill(int n, double a, double *x);
 void rdc_copy(int n, const double *from, double *to);
 double rdc_sum_abs(int n, const double *x);
@@ -36,6 +43,10 @@ void rdc_raise_to(int n, double a, const double *x, double *y);       /* y_i = m
 
 /* y -= sum_k c[k] x_k, for `count` vectors x_k of length n. */
 void rdc_subtract_combination(int count, const double *c, int n, const double *x, double *y);
+
+/* Makes v orthogonal to `count` orthonormal vectors, and adds its components along them to h.
+ * Returns the norm of what is left. */
+double rdc_orthogonalise(int n, int count, double *const *basis, double *v, double *h);
 
 /* The index of the first entry of largest magnitude, or of a NaN. */
 int rdc_index_of_largest(int n, const double *x);

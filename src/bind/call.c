@@ -72,7 +72,7 @@ static int give_turn(lua_State *L) {
   lua_setfield(L, -2, "method");
   lua_pushinteger(L, (lua_Integer)call->cx.evaluations);
   lua_setfield(L, -2, "evaluations");
-  lua_pushinteger(L, *call->unknowns);
+  lua_pushinteger(L, call->cx.unknowns);
   lua_setfield(L, -2, "unknowns");
   lua_call(L, 1, 0);
   return 0;

@@ -20,7 +20,6 @@ typedef struct {
   int nesting;                      /* of Nystrom formulas whose samplers are being made */
   int progress;                     /* the stack index of the progress function, or 0 */
   const char *method;               /* for the progress function */
-  const int *unknowns;              /* likewise */
   double reported;                  /* the kernel values that Lua's count hook has been charged */
 } rdc_call;
 

@@ -1,13 +1,14 @@
 /* rdc.Interpolant. The userdata is the rdc_interpolant itself, so the collector sees its size. */
 #include <string.h>
 
+#include "approx/evaluator.h"
 #include "approx/rational.h"
 #include "approx/vp.h"
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/function.h"
 #include "bind/types.h"
-#include "solve/functionals.h"
+#include "goal/integral.h"
 
 enum { KERNEL = 1, RHS, COMPILE, USER_VALUES = COMPILE }; /* of Nystrom's formula */
 enum { MAX_NESTING = 100 };                               /* of formulas as each other's rhs */
@@ -100,7 +101,7 @@ static rdc_interpolant *read_shape(rdc_call *call, int count) {
   double a = -1, b = 1;
   if (rdc_field(call, 2, "domain")) rdc_arg_interval(call, -1, &a, &b);
   if (!isfinite(b - a)) rdc_raise(call, "'domain' must be finite for an Interpolant");
-  rdc_domain domain = rdc_domain_of(a, b, 0, NULL);
+  rdc_domain domain = rdc_domain_of(a, b, (rdc_breaks){0});
   rdc_interpolant *shape;
   if (method == VP) {
     int N = read_size(call, "N", 0, 2, count);

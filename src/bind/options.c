@@ -27,17 +27,19 @@ typedef struct {
 
 #define OPTION(name, type, needs) \
   { #name, type, needs, offsetof(settings, options.name) }
+#define SIZE_OPTION(name, needs) \
+  { #name, SIZE, needs, offsetof(settings, options.sizes.name) }
 #define SETTING(name, type) \
   { #name, type, 0, offsetof(settings, name) }
 
 static const option known[] = {
     OPTION(count, COUNT, 0), /* first, since only eigen has it */
     SETTING(method, METHOD),
-    OPTION(n, SIZE, RDC_TAKES_N),
-    OPTION(m, SIZE, RDC_TAKES_M),
+    SIZE_OPTION(n, RDC_TAKES_N),
+    SIZE_OPTION(m, RDC_TAKES_M),
     OPTION(theta, FRACTION, RDC_TAKES_M),
-    OPTION(N, SIZE, RDC_TAKES_VP),
-    OPTION(M, SIZE, RDC_TAKES_VP),
+    SIZE_OPTION(N, RDC_TAKES_VP),
+    SIZE_OPTION(M, RDC_TAKES_VP),
     OPTION(condition, FLAG, RDC_TAKES_N),
     OPTION(tol, FRACTION, RDC_TAKES_TOL),
     OPTION(best_effort, FLAG, RDC_TAKES_TOL),
@@ -90,21 +92,22 @@ bool rdc_read_options(rdc_call *call, int index, bool eigen, rdc_job *job) {
     }
   }
   job->options = given.options;
-  job->method = given.method >= 0 ? &rdc_methods[given.method]
-                                  : first_taking(given.options.n ? RDC_TAKES_N : RDC_TAKES_TOL);
+  job->method = given.method >= 0
+                    ? &rdc_methods[given.method]
+                    : first_taking(given.options.sizes.n ? RDC_TAKES_N : RDC_TAKES_TOL);
   for (int k = 0; k < count; k++)
     if (!(job->method->takes & used[k]->needs))
       rdc_raise(call, "method '%s' cannot honour the option '%s'; method '%s' can (%s)",
                 job->method->name, used[k]->name, first_taking(used[k]->needs)->name,
                 used[k]->needs == RDC_TAKES_TOL ? "leave out n" : "with n");
-  if (given.options.m && given.options.theta > 0) rdc_raise(call, "give 'theta' or 'm', not both");
+  if (given.options.sizes.m && given.options.theta > 0)
+    rdc_raise(call, "give 'theta' or 'm', not both");
   if (given.max_evaluations > 0) call->cx.max_evaluations = given.max_evaluations;
   call->cx.max_memory = given.max_memory;
   call->cx.threads = given.threads;
   call->compile = given.compile;
   call->progress = given.progress;
   call->method = job->method->name;
-  call->unknowns = &job->info.unknowns;
   return given.max_evaluations > 0;
 }
 
@@ -120,17 +123,17 @@ void rdc_push_info(rdc_call *call, const rdc_job *job) {
   lua_createtable(L, 0, 8);
   lua_pushstring(L, job->method->name);
   lua_setfield(L, -2, "method");
-  lua_pushinteger(L, info->unknowns);
+  lua_pushinteger(L, call->cx.unknowns);
   lua_setfield(L, -2, "unknowns");
   lua_pushinteger(L, (lua_Integer)call->cx.evaluations);
   lua_setfield(L, -2, "evaluations");
   lua_pushboolean(L, !call->fallback[0]);
   lua_setfield(L, -2, "compiled");
   if (call->fallback[0]) lua_pushstring(L, call->fallback), lua_setfield(L, -2, "fallback");
-  set_size(L, "n", info->n);
-  set_size(L, "m", info->m);
-  set_size(L, "N", info->N);
-  set_size(L, "M", info->M);
+  set_size(L, "n", job->options.sizes.n);
+  set_size(L, "m", job->options.sizes.m);
+  set_size(L, "N", job->options.sizes.N);
+  set_size(L, "M", job->options.sizes.M);
   if (info->condition > 0) lua_pushnumber(L, info->condition), lua_setfield(L, -2, "condition");
   if (!info->estimated) return;
   lua_pushboolean(L, info->converged);

@@ -3,7 +3,7 @@
 #define RDC_BIND_OPTIONS_H
 
 #include "bind/call.h"
-#include "solve/methods.h"
+#include "goal/methods.h"
 
 /* Reads the table or nil at `index` into the job's method and options, and into the call's budgets.
  * Returns whether max_evaluations was given. */

@@ -7,9 +7,11 @@
 #include "bind/function.h"
 #include "bind/options.h"
 #include "bind/types.h"
-#include "solve/functionals.h"
+#include "goal/trial.h"
 
 enum { MAX_BREAKS = 1000, MAX_RIGHT_HAND_SIDES = 100000 };
+static const double FARTHEST_BREAK =
+    1e200;                         /* leaves the map of an infinite domain room beyond it */
 enum { COMPILING_COST = 1 << 14 }; /* of a small function, in the units of rdc_tick */
 enum { KERNEL = 1, RHS, NONLINEARITY, GUESS, USER_VALUES = GUESS };
 
@@ -22,52 +24,56 @@ static rdc_role role_of(int slot) {
                          : nonlinearity;
 }
 
+/* An equation with one unknown and one term, and no samplers. */
 typedef struct {
-  rdc_problem problem; /* with no samplers */
+  double lambda;
+  rdc_unknown unknown;
+  rdc_term term;
   double breaks[];
 } stored_problem;
 
 /* Sorted, without repeats and without the ends themselves. */
-static void read_breaks(rdc_call *call, double a, double b, rdc_problem *problem) {
+static rdc_breaks read_breaks(rdc_call *call, double a, double b) {
   int count = rdc_arg_length(call, -1, "breaks");
   if (count > MAX_BREAKS)
     rdc_raise(call, "'breaks' has %d points, and the limit is %d", count, MAX_BREAKS);
   double *breaks = rdc_arg_array(call, -1, "breaks", &count);
   count = rdc_sort_distinct(count, breaks);
+  int inside = 0;
   for (int k = 0; k < count; k++) {
     double x = breaks[k];
-    if (x < a || x > b || fabs(x) > 1e200)
+    if (x < a || x > b || fabs(x) > FARTHEST_BREAK)
       rdc_raise(call, "'breaks' has %g, which is outside the domain [%g, %g]", x, a, b);
-    if (x > a && x < b) breaks[problem->break_count++] = x;
+    if (x > a && x < b) breaks[inside++] = x;
   }
-  problem->breaks = breaks;
+  return (rdc_breaks){inside, breaks};
 }
 
-static void read_singularity(rdc_call *call, rdc_problem *problem) {
+static void read_singularity(rdc_call *call, rdc_kernel *kernel) {
   lua_State *L = call->L;
   if (lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "log") == 0) {
-    problem->singularity = RDC_LOG;
+    kernel->singularity = RDC_LOG;
     return;
   }
-  problem->singularity = RDC_POWER;
-  problem->power = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
-  if (!(problem->power > -1 && problem->power < 0))
+  kernel->singularity = RDC_POWER;
+  kernel->power = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
+  if (!(kernel->power > -1 && kernel->power < 0))
     rdc_bad_value(call, -1, "singularity", "\"log\" or a power strictly between -1 and 0");
 }
 
-static rdc_problem read_numbers(rdc_call *call) {
-  rdc_problem problem = {.lambda = 1};
+static void read_numbers(rdc_call *call, stored_problem *problem) {
+  rdc_kernel *kernel = &problem->term.kernel;
   double a = -1, b = 1;
+  *problem = (stored_problem){.lambda = 1};
   if (rdc_field(call, 1, "domain")) rdc_arg_interval(call, -1, &a, &b);
-  if (rdc_field(call, 1, "lambda")) problem.lambda = rdc_arg_finite(call, -1, "lambda");
-  if (rdc_field(call, 1, "weight")) problem.weight = rdc_arg_weight(call, -1);
-  if (rdc_field(call, 1, "breaks")) read_breaks(call, a, b, &problem);
-  if (rdc_field(call, 1, "singularity")) read_singularity(call, &problem);
-  if (rdc_field(call, 1, "volterra")) problem.volterra = rdc_arg_boolean(call, -1, "volterra");
-  if ((isinf(b) && problem.weight.alpha != 0) || (isinf(a) && problem.weight.beta != 0))
+  if (rdc_field(call, 1, "lambda")) problem->lambda = rdc_arg_finite(call, -1, "lambda");
+  if (rdc_field(call, 1, "weight")) kernel->weight = rdc_arg_weight(call, -1);
+  if (rdc_field(call, 1, "breaks")) problem->unknown.breaks = read_breaks(call, a, b);
+  if (rdc_field(call, 1, "singularity")) read_singularity(call, kernel);
+  if (rdc_field(call, 1, "volterra")) kernel->volterra = rdc_arg_boolean(call, -1, "volterra");
+  if ((isinf(b) && kernel->weight.alpha != 0) || (isinf(a) && kernel->weight.beta != 0))
     rdc_raise(call, "'weight' must have the exponent 0 at an infinite end of the domain");
-  problem.domain = rdc_domain_of(a, b, problem.break_count, problem.breaks);
-  return problem;
+  problem->unknown.domain = rdc_domain_of(a, b, problem->unknown.breaks);
 }
 
 static int problem_new(rdc_call *call) {
@@ -76,12 +82,14 @@ static int problem_new(rdc_call *call) {
                                        "nonlinearity", "guess",  NULL};
   lua_State *L = call->L;
   rdc_arg_fields(call, 1, "field", RDC_NAMES(fields));
-  rdc_problem problem = read_numbers(call);
-  stored_problem *stored = lua_newuserdatauv(
-      L, sizeof *stored + (size_t)problem.break_count * sizeof(double), USER_VALUES);
-  rdc_copy(problem.break_count, problem.breaks, stored->breaks);
-  stored->problem = problem;
-  stored->problem.breaks = stored->breaks;
+  stored_problem problem;
+  read_numbers(call, &problem);
+  rdc_breaks breaks = problem.unknown.breaks;
+  stored_problem *stored =
+      lua_newuserdatauv(L, sizeof *stored + (size_t)breaks.count * sizeof(double), USER_VALUES);
+  *stored = problem;
+  rdc_copy(breaks.count, breaks.at, stored->breaks);
+  stored->unknown.breaks.at = stored->breaks;
   bool given[USER_VALUES + 1];
   for (int slot = KERNEL; slot <= USER_VALUES; slot++) {
     given[slot] = rdc_field(call, 1, role_of(slot).name);
@@ -98,8 +106,14 @@ static int problem_new(rdc_call *call) {
   return 1;
 }
 
-static const rdc_problem *self(rdc_call *call) {
-  return &((stored_problem *)rdc_arg_self(call, RDC_PROBLEM))->problem;
+static const stored_problem *self(rdc_call *call) { return rdc_arg_self(call, RDC_PROBLEM); }
+
+/* A copy for one call to prepare, as yet without its functions. */
+static rdc_equation equation_of(rdc_call *call) {
+  const stored_problem *stored = self(call);
+  stored_problem *own = rdc_call_alloc(call, 1, sizeof *own);
+  *own = *stored;
+  return (rdc_equation){own->lambda, 1, 1, &own->unknown, &own->term};
 }
 
 /* Pushes one of the problem's functions, and returns its stack index, or 0 if there is none. */
@@ -113,10 +127,10 @@ static rdc_sampler *optional_sampler(rdc_call *call, int slot) {
   return index ? rdc_sampler_of(call, index, role_of(slot)) : NULL;
 }
 
-static void load_functions(rdc_call *call, rdc_problem *problem) {
-  problem->kernel = optional_sampler(call, KERNEL);
-  problem->nonlinearity = optional_sampler(call, NONLINEARITY);
-  problem->guess = optional_sampler(call, GUESS);
+static void load_functions(rdc_call *call, rdc_equation *equation) {
+  equation->terms->kernel.formula = optional_sampler(call, KERNEL);
+  equation->terms->nonlinearity = optional_sampler(call, NONLINEARITY);
+  equation->unknowns->guess = optional_sampler(call, GUESS);
 }
 
 static int push_rhs(rdc_call *call, const char *method) {
@@ -125,17 +139,16 @@ static int push_rhs(rdc_call *call, const char *method) {
   return index;
 }
 
-/* The job of a call whose options are its last argument, at `index`. It lives in the call's memory
- * because the progress function reads it. */
+/* The job of a call whose options are its last argument, at `index`. */
 static rdc_job *begin(rdc_call *call, int index, bool eigen) {
   rdc_job *job = rdc_call_alloc(call, 1, sizeof *job);
-  job->problem = *self(call);
+  job->equation = equation_of(call);
   lua_settop(call->L, index);
   bool budgeted = rdc_read_options(call, index, eigen, job);
-  rdc_check(call, rdc_prepare(&call->cx, job));
-  load_functions(call, &job->problem);
-  if (!budgeted && job->method->takes & RDC_TAKES_SINGULAR)
-    rdc_default_budget(&call->cx, job->problem.kernel);
+  rdc_check(call, rdc_complete_options(&call->cx, job));
+  load_functions(call, &job->equation);
+  if (!budgeted && job->method->takes & RDC_INTEGRATES)
+    rdc_default_budget(&call->cx, &job->equation);
   return job;
 }
 
@@ -143,7 +156,7 @@ static int problem_solve(rdc_call *call) {
   rdc_job *job = begin(call, 2, false);
   int kernel = push_function(call, KERNEL), rhs = push_rhs(call, "solve");
   rdc_sampler *g = rdc_sampler_of(call, rhs, rdc_rhs_role);
-  rdc_interpolant *f;
+  rdc_interpolant *f = NULL;
   rdc_check(call, job->method->solve(&call->cx, job, 1, &g, &f));
   rdc_push_interpolant(call, f, kernel, rhs);
   rdc_push_info(call, job);
@@ -179,30 +192,30 @@ static int problem_solve_many(rdc_call *call) {
 
 static int problem_residual(rdc_call *call) {
   lua_State *L = call->L;
-  rdc_problem problem = *self(call);
+  rdc_equation equation = equation_of(call);
   lua_settop(L, 3);
   rdc_sampler *f = rdc_sampler_of(call, 2, (rdc_role){"f", "x", NULL, false});
   rdc_sampler *g = rdc_sampler_of(call, push_rhs(call, "residual"), rdc_rhs_role);
-  load_functions(call, &problem);
-  rdc_default_budget(&call->cx, problem.kernel);
+  load_functions(call, &equation);
+  rdc_default_budget(&call->cx, &equation);
   rdc_trial trial = {f, luaL_testudata(L, 2, RDC_INTERPOLANT), g};
   /* In problem:residual(problem:solve()), what follows f is its info. */
   if (lua_isnil(L, 3) || (lua_istable(L, 3) && rdc_field(call, 3, "evaluations"))) {
     double largest;
-    rdc_check(call, rdc_largest_residual(&call->cx, &problem, trial, &largest));
+    rdc_check(call, rdc_largest_residual(&call->cx, &equation, &trial, 0, &largest));
     lua_pushnumber(L, largest);
     return 1;
   }
   int count;
   double *x = rdc_arg_array(call, 3, "xs", &count);
   double *residuals = rdc_call_alloc(call, (size_t)count, sizeof *x);
-  rdc_check(call, rdc_residuals(&call->cx, &problem, trial, count, x, residuals));
+  rdc_check(call, rdc_residual_at(&call->cx, &equation, &trial, 0, count, x, residuals));
   rdc_push_array(L, count, residuals);
   return 1;
 }
 
 static void check_spectral(rdc_call *call, const rdc_job *job, const char *name) {
-  if (job->problem.nonlinearity)
+  if (!rdc_is_linear(&job->equation))
     rdc_raise(call, "%s is for linear operators, and this Problem has a 'nonlinearity'", name);
   if (!job->method->eigen)
     rdc_raise(call,
@@ -247,12 +260,14 @@ static int problem_determinant(rdc_call *call) {
 }
 
 static int problem_tostring(rdc_call *call) {
-  const rdc_problem *problem = self(call);
+  const stored_problem *problem = self(call);
+  const rdc_kernel *kernel = &problem->term.kernel;
   lua_pushfstring(call->L, RDC_PROBLEM "(%s%s%s on [%f, %f], lambda = %f, weight = {%f, %f})",
                   push_function(call, NONLINEARITY) ? "nonlinear " : "",
-                  problem->singularity ? "weakly singular " : "",
-                  problem->volterra ? "Volterra" : "Fredholm", problem->domain.a, problem->domain.b,
-                  problem->lambda, problem->weight.alpha, problem->weight.beta);
+                  kernel->singularity ? "weakly singular " : "",
+                  kernel->volterra ? "Volterra" : "Fredholm", problem->unknown.domain.a,
+                  problem->unknown.domain.b, problem->lambda, kernel->weight.alpha,
+                  kernel->weight.beta);
   return 1;
 }
 

@@ -3,6 +3,7 @@
 #define RDC_BIND_TYPES_H
 
 #include "approx/interpolant.h"
+#include "base/sampler.h"
 #include "bind/call.h"
 
 #define RDC_WEIGHT "rdc.Weight"

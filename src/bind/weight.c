@@ -42,7 +42,7 @@ static int weight_new(rdc_call *call) {
 static rdc_weight self(rdc_call *call) { return *(rdc_weight *)rdc_arg_self(call, RDC_WEIGHT); }
 
 static double point(rdc_call *call, int index, const char *name) {
-  rdc_domain domain = rdc_domain_of(-1, 1, 0, NULL);
+  rdc_domain domain = rdc_domain_of(-1, 1, (rdc_breaks){0});
   double x = rdc_arg_number(call, index, name);
   if (!rdc_domain_admit(&domain, &x))
     rdc_raise(call, "%s = %.16g is outside the weight's domain [-1, 1]", name, x);

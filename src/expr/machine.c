@@ -30,7 +30,7 @@ typedef struct {
   int done, stalled;
   double work;
   bool found_nan;
-} share;
+} tile_range;
 
 /* One routine over rows x columns lanes. On a grid x belongs to the rows, and otherwise there is
  * one row. Each of x, y and out is the first of several arrays, which lie a pitch apart. */
@@ -49,7 +49,7 @@ typedef struct {
   int x_pitch, y_pitch, out_pitch;
   int tile_rows, across;
   double *scratch;
-  share *shares;
+  tile_range *ranges;
 } pass;
 
 /* The outputs for the latest x or y of a grid, each padded to whole blocks. */
@@ -104,13 +104,13 @@ static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int 
 }
 
 /* Where many tiles run to the limit the loop may be endless, and Lua should meet it soon. */
-static bool gives_up(const pass *p, const share *s) {
+static bool gives_up(const pass *p, const tile_range *s) {
   return p->watch_nan && s->stalled > TOLERATED_STALLS + s->done / TILES_PER_STALL;
 }
 
 /* Whether the padding of each row may fall on the start of the next, which the same worker writes
  * later. Without loops, only the last step touches the output. */
-static bool may_spill(const pass *p, const share *s) {
+static bool may_spill(const pass *p, const tile_range *s) {
   return !p->routine->loops && p->across == 1 && p->stride == p->columns &&
          p->columns >= RDC_BLOCK && s->next + 1 < s->end;
 }
@@ -122,7 +122,7 @@ static void prefetch_next(const pass *p, const double *next) {
   for (int k = 0; k < p->lanes && k < left; k += RDC_BLOCK) __builtin_prefetch(next + k, 1);
 }
 
-static void run_tile(const pass *p, share *s, double *scratch) {
+static void run_tile(const pass *p, tile_range *s, double *scratch) {
   int band = p->across == 1 ? s->next : s->next / p->across;
   int row = band * p->tile_rows, column = (s->next - band * p->across) * p->lanes;
   int width = rdc_min(p->lanes, p->columns - column), span = padded(width);
@@ -156,10 +156,10 @@ static void run_tile(const pass *p, share *s, double *scratch) {
 static void run_round(void *state, int worker, int begin, int end) {
   const pass *p = state;
   for (int w = begin; w < end; w++) {
-    share s = p->shares[w]; /* a copy, since its neighbours are in the same cache line */
+    tile_range s = p->ranges[w]; /* a copy, since its neighbours are in the same cache line */
     for (s.work = 0; s.next < s.end && s.work < WORK_PER_ROUND; s.next++)
       run_tile(p, &s, p->scratch + (size_t)worker * p->room);
-    p->shares[w] = s;
+    p->ranges[w] = s;
   }
 }
 
@@ -181,25 +181,25 @@ static rdc_status run_pass(rdc_context *cx, rdc_machine *m, pass *p) {
   int tiles = p->across * (p->rows == 1 ? 1 : (p->rows + p->tile_rows - 1) / p->tile_rows);
   int workers = tiles == 1 ? 1 : rdc_min(tiles, rdc_workers(cx, p->work * p->rows * p->columns));
   RDC_TRY(reserve(cx, &m->scratch, (size_t)workers * p->room));
-  share shares[RDC_MAX_THREADS];
-  for (int w = 0, next = 0; w < workers; next = shares[w++].end)
-    shares[w] = (share){.next = next,
-                        .end = w + 1 == workers ? tiles : next + (tiles - next) / (workers - w)};
+  tile_range ranges[RDC_MAX_THREADS];
+  for (int w = 0, next = 0; w < workers; next = ranges[w++].end)
+    ranges[w] = (tile_range){
+        .next = next, .end = w + 1 == workers ? tiles : next + (tiles - next) / (workers - w)};
   p->scratch = m->scratch.at;
-  p->shares = shares;
+  p->ranges = ranges;
   rdc_status status = RDC_OK;
   for (bool more = true; more && status == RDC_OK;) {
     rdc_parallel(workers, workers, run_round, p);
     double work = 0;
     more = false;
     for (int w = 0; w < workers; w++) {
-      more |= shares[w].next < shares[w].end;
-      m->found_nan |= shares[w].found_nan;
-      work += shares[w].work;
+      more |= ranges[w].next < ranges[w].end;
+      m->found_nan |= ranges[w].found_nan;
+      work += ranges[w].work;
     }
     status = rdc_tick(cx, work);
   }
-  p->shares = NULL;
+  p->ranges = NULL;
   return status;
 }
 

@@ -1,0 +1,12 @@
+/* From vectors to functions, with edge values where they jump or are too steep for a polynomial. */
+#ifndef RDC_ADAPT_EDGE_VALUE_H
+#define RDC_ADAPT_EDGE_VALUE_H
+
+#include "adapt/residual.h"
+
+/* Makes a function for each unknown of each of the set's functions, from the vectors `nodal`. All
+ * get F as their value at an edge if any F differs there from its polynomial by about `allowed`. */
+rdc_status rdc_make_functions(rdc_collocation *c, const rdc_residuals *set, const double *nodal,
+                              double allowed, rdc_interpolant **f);
+
+#endif

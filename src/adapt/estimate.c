@@ -1,0 +1,55 @@
+#include "adapt/estimate.h"
+
+#include "approx/piecewise.h"
+#include "base/vector.h"
+
+/* As a fraction of a tail. A mesh that has come this far out was following a solution that does not
+ * settle. */
+static const double NEAR_INFINITY = 1e-6;
+
+rdc_diagnosis rdc_place_of(const rdc_panel *panel) {
+  double middle = panel->lo + (panel->hi - panel->lo) / 2;
+  rdc_diagnosis place = {.cause = RDC_UNRESOLVED_SOLUTION,
+                         .x = rdc_domain_x(panel->domain, middle)};
+  if (panel->noisy)
+    place.cause = RDC_NOISY_DATA;
+  else if (rdc_domain_beyond(panel->domain, middle) < NEAR_INFINITY)
+    place.cause = RDC_NO_LIMIT;
+  else if (panel->sliver || rdc_order_limit(panel->lo, panel->hi) < RDC_MAX_ORDER)
+    place.cause = RDC_SINGULAR_SOLUTION;
+  return place;
+}
+
+/* A residual that the errors of its own rows explain is put down to the one with the larger part in
+ * its floor. */
+void rdc_add_local_error(const rdc_mesh *mesh, rdc_residuals *set, double tol, rdc_estimate *e) {
+  rdc_estimate local = {0};
+  for (int k = 0; k < mesh->count; k++) {
+    rdc_panel_residual *residual = &set->panels[k];
+    if (mesh->panels[k]->sliver) continue;
+    residual->target = fmin(residual->target, RDC_LOCAL_SHARE * tol * residual->size);
+    double bound = residual->bound / residual->size;
+    double floor = rdc_residual_floor(residual);
+    double of_rounding = rdc_residual_floor(&(rdc_panel_residual){.rounding = residual->rounding});
+    double *term = residual->largest > floor ? &local.residual
+                   : 2 * of_rounding > floor ? &local.rounding
+                                             : &local.quadrature;
+    if (term == &local.residual && bound > fmax(local.residual, e->residual))
+      e->place = rdc_place_of(mesh->panels[k]);
+    *term = rdc_worse(*term, bound);
+  }
+  e->residual += local.residual;
+  e->quadrature += local.quadrature;
+  e->rounding += local.rounding;
+}
+
+void rdc_add_row_errors(const rdc_mesh *mesh, const rdc_residuals *set, rdc_estimate *e) {
+  double rounding = 0, quadrature = 0;
+  for (int k = 0; k < mesh->count; k++) {
+    if (mesh->panels[k]->sliver) continue;
+    rounding = rdc_worse(rounding, set->panels[k].rounding / set->panels[k].size);
+    quadrature = rdc_worse(quadrature, set->panels[k].quadrature / set->panels[k].size);
+  }
+  e->rounding += rounding;
+  e->quadrature += quadrature;
+}

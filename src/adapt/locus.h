@@ -1,0 +1,18 @@
+/* Where in a panel its residual comes from. */
+#ifndef RDC_ADAPT_LOCUS_H
+#define RDC_ADAPT_LOCUS_H
+
+#include "equation/mesh.h"
+
+typedef struct {
+  bool at_end[2];
+  int peak;  /* the test point nearest to a place inside; or -1 */
+  bool lone; /* that place stands out from all the rest */
+} rdc_locus;
+
+static const rdc_locus RDC_ALL_OVER = {.peak = -1};
+
+/* r is the residual at the panel's test points. */
+rdc_locus rdc_find_locus(const rdc_panel *panel, const double *r);
+
+#endif

@@ -1,0 +1,220 @@
+/* The residual at the test points, with the errors of its own computation: the first term of the
+ * error estimate that docs/estimate.md derives. */
+#include "adapt/residual.h"
+
+#include "adapt/scale.h"
+
+/* As a fraction of each term of a row: the kernel's value, its weight, the product and the sum each
+ * round. */
+static const double ROUNDING = 4 * DBL_EPSILON;
+
+/* A test point sees the error of its own row, and those of the nodes' rows times the Lebesgue
+ * function, which is 3 to 5 over most of a panel. The quadrature's errors are overstated already.
+ */
+static const double ROUNDING_FLOOR = 6, QUADRATURE_FLOOR = 4;
+
+/* From the largest residual at the test points to the largest anywhere. A smooth residual peaks
+ * between the nodes, where the test points are. That of a singular end rises beyond the outermost,
+ * and that of a cusp inside is far larger at the cusp. */
+static const double SMOOTH_SAFETY = 2, END_SAFETY = 4, CUSP_SAFETY = 16;
+
+/* In a sliver the outermost test point is a quarter of the first gap from the end. For a
+ * singularity as strong as x^-0.95, the mean of the residual over that gap is this many times its
+ * value there. */
+static const double SLIVER_SAFETY = 6;
+
+/* A source that overflows must be nil from this many times as far from infinity, in t. */
+static const double BEFORE_OVERFLOW = 1.5;
+
+double rdc_residual_floor(const rdc_panel_residual *residual) {
+  return ROUNDING_FLOOR * residual->rounding + QUADRATURE_FLOOR * residual->quadrature;
+}
+
+/* Far out on a tail, a formula may overflow long after its value has become nothing. */
+static void clear_overflow(const rdc_domain *domain, int count, const double *t, double *values) {
+  double start = 0, largest = 0, last = -1;
+  for (int i = 0; i < count; i++)
+    if (!isfinite(values[i])) start = fmax(start, rdc_domain_beyond(domain, t[i]));
+  for (int i = 0; i < count; i++) {
+    if (!isfinite(values[i])) continue;
+    largest = fmax(largest, fabs(values[i]));
+    if (rdc_domain_beyond(domain, t[i]) <= BEFORE_OVERFLOW * start)
+      last = fmax(last, fabs(values[i]));
+  }
+  if (start > RDC_FAR_OUT || last < 0 || last > DBL_EPSILON * largest) return;
+  for (int i = 0; i < count; i++) values[i] = isfinite(values[i]) ? values[i] : 0;
+}
+
+/* At the points from `first` up to `end`, which are of one unknown. */
+static rdc_status sample_source(const rdc_mesh *mesh, int unknown, rdc_sampler *source, int first,
+                                int end, double *given) {
+  int count = end - first;
+  double *values = given + first;
+  if (!source || count == 0) return RDC_OK;
+  RDC_TRY(rdc_sample(mesh->cx, source, count, mesh->x + first, NULL, values));
+  if (rdc_first_not_finite(count, values) < 0) return RDC_OK;
+  clear_overflow(&mesh->equation->unknowns[unknown].domain, count, mesh->t + first, values);
+  int i = rdc_first_not_finite(count, values);
+  return i < 0 ? RDC_OK
+               : rdc_fail_not_finite(mesh->cx, source->name, values[i], mesh->x[first + i], NULL);
+}
+
+rdc_status rdc_sample_sources(const rdc_mesh *mesh, int count, rdc_sampler *const *sources,
+                              double **given) {
+  double *values = *given = RDC_NEW(mesh->cx, double, rdc_at(count, mesh->points));
+  RDC_TRY(mesh->cx->status);
+  for (int k = 0; k < count; k++, values += mesh->points)
+    for (int u = 0; u < mesh->equation->unknown_count; u++, sources++) {
+      const rdc_position *start = &mesh->starts[u];
+      RDC_TRY(sample_source(mesh, u, *sources, start->first, start[1].first, values));
+      RDC_TRY(sample_source(mesh, u, *sources, start->first_test, start[1].first_test, values));
+    }
+  return RDC_OK;
+}
+
+/* Leaves F in r, and sets the scales and each panel's size. */
+static rdc_status evaluate_at_points(const rdc_collocation *c, rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
+  int unknowns = c->equation->unknown_count;
+  bool scaled = set->scales;
+  if (!scaled) set->scales = RDC_NEW(c->cx, double, rdc_at(set->count, unknowns));
+  RDC_TRY(c->cx->status);
+  if (set->density) RDC_TRY(rdc_collocation_apply(c, set->count, set->density, set->r));
+  for (int k = 0; k < set->count; k++) {
+    double *F = set->r + rdc_at(k, mesh->points), *scales = set->scales + rdc_at(k, unknowns);
+    if (set->given) rdc_add_scaled(mesh->points, 1, set->given + rdc_at(k, mesh->points), F);
+    if (rdc_first_not_finite(mesh->points, F) >= 0)
+      return rdc_fail(c->cx, RDC_INVALID, "the solution overflows a double");
+    for (int u = 0; !scaled && u < unknowns; u++) scales[u] = rdc_error_scale(mesh, u, F, true);
+    for (int p = 0; p < mesh->count; p++) {
+      const rdc_panel *panel = mesh->panels[p];
+      double size = fmax(scales[panel->unknown], rdc_largest_at_points(mesh, panel, F));
+      set->panels[p].size = fmax(set->panels[p].size, size / scales[0]);
+    }
+  }
+  return RDC_OK;
+}
+
+/* largest[i] = max over the functions of |v[i]|, in units. */
+static void gather_sizes(const rdc_mesh *mesh, const rdc_residuals *set, int length,
+                         const double *v, double *largest) {
+  for (int k = 0; v && k < set->count; k++)
+    rdc_raise_to(length, 1 / rdc_unit_of(mesh, set, k), v + rdc_at(k, length), largest);
+}
+
+/* The density whose integral by the operator bounds the rounding errors of the rows. A jump that
+ * lies somewhere between two numbers adds its uncertain part. That is spread over the domain: what
+ * it does just beside the jump is no more than moving x there by a spacing would. */
+static double *uncertain_density(const rdc_collocation *c, const rdc_residuals *set) {
+  int length = c->discrete.density_size;
+  double *uncertain = rdc_alloc_matrix(c->cx, 1, (size_t)length), size = 0;
+  if (!uncertain) return NULL;
+  for (int k = 0; k < c->mesh.count; k++) size = fmax(size, set->panels[k].size);
+  rdc_fill(length, c->mesh.jump_error * rdc_largest(length, set->density_size) / size, uncertain);
+  rdc_add_scaled(length, ROUNDING, set->density_size, uncertain);
+  return uncertain;
+}
+
+/* The error of a diagonal model counts as rounding, since only more digits would reduce it. */
+static rdc_status bound_row_errors(const rdc_collocation *c, rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
+  gather_sizes(mesh, set, mesh->points, set->given, set->rounding);
+  rdc_scale(mesh->points, ROUNDING, set->rounding);
+  if (!set->density) return RDC_OK;
+  gather_sizes(mesh, set, c->discrete.density_size, set->density, set->density_size);
+  const double *uncertain = uncertain_density(c, set);
+  RDC_TRY(c->cx->status);
+  rdc_collocation_bound(c, uncertain, true, set->rounding);
+  rdc_collocation_model_error(c, set->density_size, set->rounding);
+  rdc_collocation_quadrature_error(c, set->density_size, set->quadrature);
+  return rdc_tick(c->cx, RDC_LOOP_WORK * mesh->points * c->discrete.density_size);
+}
+
+/* Turns F into the residual on one panel. */
+static rdc_status subtract_polynomials(const rdc_mesh *mesh, rdc_residuals *set,
+                                       const rdc_panel *panel) {
+  rdc_panel_residual *residual = &set->panels[panel->at.index];
+  int tests = rdc_tests_in(mesh, panel);
+  double *across = rdc_alloc_matrix(mesh->cx, (size_t)panel->order, (size_t)tests);
+  RDC_TRY(mesh->cx->status);
+  for (int i = 0; i < tests; i++) {
+    double row[RDC_MAX_ORDER];
+    rdc_basis_at(&panel->gauss.basis, (panel->tests[i] - panel->lo) / (panel->hi - panel->lo), row);
+    for (int j = 0; j < panel->order; j++) across[j * tests + i] = row[j];
+  }
+  for (int k = 0; k < set->count; k++) {
+    const double *values = set->values + rdc_at(k, mesh->size) + panel->at.first;
+    double *r = set->r + rdc_at(k, mesh->points);
+    rdc_add_scaled(panel->order, -1, values, r + panel->at.first);
+    rdc_subtract_combination(panel->order, values, tests, across, r + panel->at.first_test);
+    double largest = rdc_largest_at_points(mesh, panel, r) / rdc_unit_of(mesh, set, k);
+    if (largest > residual->largest) residual->largest = largest, residual->function = k;
+  }
+  rdc_free(mesh->cx, across);
+  return RDC_OK;
+}
+
+static void bound_panel(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
+  rdc_panel_residual *residual = &set->panels[panel->at.index];
+  residual->rounding = rdc_largest_at_points(mesh, panel, set->rounding);
+  residual->quadrature = rdc_largest_at_points(mesh, panel, set->quadrature);
+  residual->locus = RDC_ALL_OVER;
+  residual->target = INFINITY;
+  if (rdc_tests_in(mesh, panel) && rdc_is_curable(panel, residual))
+    residual->locus = rdc_find_locus(panel, set->r + rdc_at(residual->function, mesh->points) +
+                                                panel->at.first_test);
+  bool at_end = residual->locus.at_end[0] || residual->locus.at_end[1];
+  residual->bound = residual->largest * (residual->locus.peak >= 0 ? CUSP_SAFETY
+                                         : at_end                  ? END_SAFETY
+                                                                   : SMOOTH_SAFETY);
+}
+
+rdc_status rdc_measure_residuals(const rdc_collocation *c, rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
+  set->r = RDC_NEW(c->cx, double, rdc_at(set->count, mesh->points));
+  set->rounding = RDC_NEW(c->cx, double, mesh->points);
+  set->quadrature = RDC_NEW(c->cx, double, mesh->points);
+  set->density_size = RDC_NEW(c->cx, double, c->discrete.density_size);
+  set->panels = RDC_NEW(c->cx, rdc_panel_residual, mesh->count);
+  RDC_TRY(evaluate_at_points(c, set));
+  RDC_TRY(bound_row_errors(c, set));
+  for (int p = 0; p < mesh->count; p++) {
+    RDC_TRY(subtract_polynomials(mesh, set, mesh->panels[p]));
+    bound_panel(mesh, set, mesh->panels[p]);
+  }
+  return RDC_OK;
+}
+
+/* A sliver's residual is all at one end, and its nodes far from that end would carry most of the
+ * weight. So each node goes by the test points on either side of it. */
+void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
+                        double *bounds) {
+  bool local = panel->sliver && rdc_tests_in(mesh, panel) == panel->order + 1;
+  rdc_fill(panel->order, local ? 0 : set->panels[panel->at.index].bound, bounds);
+  for (int k = 0; local && k < set->count; k++) {
+    const double *r = set->r + rdc_at(k, mesh->points) + panel->at.first_test;
+    for (int side = 0; side < 2; side++)
+      rdc_raise_to(panel->order, SLIVER_SAFETY / rdc_unit_of(mesh, set, k), r + side, bounds);
+  }
+}
+
+rdc_status rdc_evaluate_set(rdc_collocation *c, const rdc_residuals *set, int first, int functions,
+                            int unknown, int count, const double *t, double *F, double *error) {
+  double *x = rdc_alloc_matrix(c->cx, 2, (size_t)count);
+  RDC_TRY(c->cx->status);
+  rdc_fill(functions * count, 0, F);
+  *error = 0;
+  if (set->density)
+    RDC_TRY(rdc_collocation_apply_at(c, unknown, count, t, functions,
+                                     set->density + rdc_at(first, c->discrete.density_size),
+                                     set->density_size, F, error));
+  for (int i = 0; i < count; i++) x[i] = rdc_domain_x(&c->equation->unknowns[unknown].domain, t[i]);
+  for (int k = 0; set->sources && k < functions; k++) {
+    rdc_sampler *source = set->sources[rdc_at(first + k, c->equation->unknown_count) + unknown];
+    if (!source) continue;
+    RDC_TRY(rdc_sample(c->cx, source, count, x, NULL, x + count));
+    rdc_add_scaled(count, 1, x + count, F + rdc_at(k, count));
+  }
+  rdc_free(c->cx, x);
+  return RDC_OK;
+}

@@ -1,0 +1,69 @@
+/* How well the mesh's polynomials represent a set of functions of the form
+ *
+ *     F(x) = source(x) + (A density)(x),
+ *
+ * where A is the integral operator. A solution is such a function, with density lambda f; so is
+ * mu phi for an eigenfunction phi. The residual is F less the polynomial through its given values.
+ *
+ * Sizes and errors are the largest over the set, with each function in its own unit: the error
+ * scale of its first unknown. */
+#ifndef RDC_ADAPT_RESIDUAL_H
+#define RDC_ADAPT_RESIDUAL_H
+
+#include "adapt/locus.h"
+#include "base/vector.h"
+#include "equation/collocation.h"
+
+typedef struct {
+  double largest;              /* at the panel's points */
+  int function;                /* that has it */
+  double bound;                /* on the residual between the points too */
+  double rounding, quadrature; /* the largest errors in the panel's rows */
+  double size; /* what its errors are relative to: the error scale, or |F| if more */
+  rdc_locus locus;
+  double target; /* for the bound. It is infinite until an estimate lowers it */
+} rdc_panel_residual;
+
+typedef struct {
+  /* The caller sets these. Each is NULL, which stands for zeros, or has `count` parts. */
+  int count;
+  rdc_sampler *const *sources; /* one for each unknown, or NULL there */
+  const double *given;         /* the sources at all the points */
+  const double *density;
+  const double *values; /* over the nodes */
+  double *scales;       /* one for each unknown; NULL asks for rdc_error_scale of F */
+
+  double *r;                     /* `count` vectors over all the points */
+  double *rounding, *quadrature; /* the errors of each row */
+  double *density_size;          /* a density of magnitudes */
+  rdc_panel_residual *panels;
+} rdc_residuals;
+
+/* The `given` of some sources. A value that is not finite is a failure. */
+rdc_status rdc_sample_sources(const rdc_mesh *mesh, int count, rdc_sampler *const *sources,
+                              double **given);
+
+rdc_status rdc_measure_residuals(const rdc_collocation *c, rdc_residuals *set);
+
+static inline double rdc_unit_of(const rdc_mesh *mesh, const rdc_residuals *set, int function) {
+  return set->scales[rdc_at(function, mesh->equation->unknown_count)];
+}
+
+/* The residual that a panel's rounding and quadrature errors explain. */
+double rdc_residual_floor(const rdc_panel_residual *residual);
+
+/* Whether a finer mesh could reduce it. */
+static inline bool rdc_is_curable(const rdc_panel *panel, const rdc_panel_residual *residual) {
+  return !panel->noisy && residual->largest > rdc_residual_floor(residual);
+}
+
+/* A panel's bound, node by node. It differs from `bound` only in a sliver. */
+void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
+                        double *bounds);
+
+/* F[k * count + i] is the value at t[i] in an unknown, for `functions` of them from `first` on. It
+ * is NaN where the data are not finite. *error receives the quadrature's. */
+rdc_status rdc_evaluate_set(rdc_collocation *c, const rdc_residuals *set, int first, int functions,
+                            int unknown, int count, const double *t, double *F, double *error);
+
+#endif

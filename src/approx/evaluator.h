@@ -1,0 +1,23 @@
+/* Interpolants of any kind: from values to a function, and from a function to its values. */
+#ifndef RDC_APPROX_EVALUATOR_H
+#define RDC_APPROX_EVALUATOR_H
+
+#include "approx/interpolant.h"
+#include "base/sampler.h"
+
+/* A copy of `shape` that takes the given values at its nodes. */
+rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
+                           rdc_interpolant **f);
+
+/* An interpolant as a sampler. A point outside the domain is a failure. Only Nystrom's formula
+ * needs `kernel` and `rhs`. */
+typedef struct {
+  rdc_sampler sampler;
+  const rdc_interpolant *f;
+  rdc_sampler *kernel, *rhs;
+} rdc_evaluator;
+
+rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
+                               rdc_sampler *rhs);
+
+#endif

@@ -1,0 +1,214 @@
+#include "equation/mesh.h"
+
+#include "approx/edges.h"
+#include "approx/resolution.h"
+
+/* The outermost test point is a fifth of a sliver from its end, so that no jump outside a sliver
+ * can pass it. Where it has room, it also keeps enough spacings for a difference to have digits. */
+static const double MARGIN_IN_SLIVERS = 0.2, MARGIN_SPACINGS = 64;
+
+/* Test points stand this much of a gap off centre, where symmetry cannot hide a residual. */
+static const double OFFSET = 0.0531;
+
+/* The first of n Gauss nodes is 1.4 / n^2 of the way in. It must be two spacings from the end, to
+ * leave room for a test point. */
+static const double FIRST_NODE = 1.4;
+
+/* As a fraction of the domain. A wider first panel gets the middle order, which resolves most
+ * smooth solutions at once. */
+static const double WIDE_PANEL = 1.0 / 8;
+
+int rdc_order_limit(double lo, double hi) {
+  double most = sqrt(FIRST_NODE / 2 * (hi - lo) / rdc_spacing(lo, hi));
+  return hi - lo < RDC_TINY ? 0
+                            : (int)fmin(RDC_MAX_ORDER, most) / RDC_LEAST_ORDER * RDC_LEAST_ORDER;
+}
+
+static void test_gap(rdc_panel *panel, double lo, double hi, int least) {
+  double share = (hi - lo) / rdc_domain_length(panel->domain);
+  int parts = rdc_max(least, (int)ceil((1 + OFFSET) * RDC_SAMPLING_DENSITY * share));
+  for (int k = 1; k < parts; k++)
+    panel->tests[panel->test_count++] = lo + (hi - lo) * (k + OFFSET) / parts;
+}
+
+/* Towards infinity the test point stays near the node, since beyond it x - y soon has no digits. */
+static double outermost_test(const rdc_panel *panel, int side) {
+  double end = side ? panel->hi : panel->lo, spacing = rdc_spacing(end, end);
+  double gap = fabs(panel->gauss.nodes[side ? panel->order - 1 : 0] - end);
+  double apart =
+      fmin(fmax(panel->end[side].margin, MARGIN_SPACINGS * spacing), RDC_WIDEST_MARGIN * gap);
+  if (isinf(rdc_domain_x(panel->domain, end))) apart = gap / 2;
+  apart = fmax(apart, fmin(2 * spacing, gap / 2));
+  return end + (side ? -apart : apart);
+}
+
+static void place_tests(rdc_panel *panel) {
+  const double *nodes = panel->gauss.nodes;
+  double first = outermost_test(panel, 0), last = outermost_test(panel, 1);
+  panel->tests[panel->test_count++] = first;
+  test_gap(panel, first, nodes[0], 1);
+  for (int j = 1; j < panel->order; j++) test_gap(panel, nodes[j - 1], nodes[j], 2);
+  test_gap(panel, nodes[panel->order - 1], last, 1);
+  panel->tests[panel->test_count++] = last;
+}
+
+rdc_status rdc_mesh_pass(rdc_mesh *mesh, rdc_panel *panel) {
+  mesh->next = rdc_grow(mesh->cx, mesh->next, &mesh->next_capacity, (size_t)mesh->next_count + 1,
+                        sizeof(rdc_panel *));
+  RDC_TRY(mesh->cx->status);
+  mesh->next[mesh->next_count++] = panel;
+  return RDC_OK;
+}
+
+static rdc_status add_panel(rdc_mesh *mesh, int unknown, const rdc_panel *parent, double lo,
+                            double hi, int order, rdc_panel **added) {
+  rdc_panel *panel = *added = rdc_keep(mesh->cx, RDC_NEW(mesh->cx, rdc_panel, 1));
+  RDC_TRY(mesh->cx->status);
+  panel->unknown = unknown;
+  panel->domain = &mesh->equation->unknowns[unknown].domain;
+  panel->lo = lo, panel->hi = hi;
+  panel->order = rdc_min(order, rdc_order_limit(lo, hi));
+  panel->at.index = -1;
+  RDC_TRY(rdc_gauss_basis_init(mesh->cx, &mesh->rules, lo, hi, panel->order, &panel->gauss));
+  rdc_panel_end fresh = {.margin =
+                             MARGIN_IN_SLIVERS * RDC_SLIVER * rdc_domain_length(panel->domain)};
+  panel->end[0] = parent && parent->lo == lo ? parent->end[0] : fresh;
+  panel->end[1] = parent && parent->hi == hi ? parent->end[1] : fresh;
+  panel->sliver = parent && parent->sliver;
+  place_tests(panel);
+  return rdc_mesh_pass(mesh, panel);
+}
+
+rdc_status rdc_mesh_add(rdc_mesh *mesh, const rdc_panel *parent, double lo, double hi, int order,
+                        rdc_panel **part) {
+  return add_panel(mesh, parent->unknown, parent, lo, hi, order, part);
+}
+
+static bool precedes(const rdc_panel *a, const rdc_panel *b) {
+  return a->unknown != b->unknown ? a->unknown < b->unknown : a->lo < b->lo;
+}
+
+/* Both lists ascend, so one sweep finds the panels that were not passed on. */
+void rdc_mesh_commit(rdc_mesh *mesh) {
+  rdc_panel **old = mesh->panels;
+  size_t old_capacity = mesh->capacity;
+  for (int k = 0, j = 0; k < mesh->count; k++) {
+    while (j + 1 < mesh->next_count && precedes(mesh->next[j], old[k])) j++;
+    if (mesh->next[j] != old[k]) rdc_free(mesh->cx, old[k]);
+  }
+  mesh->panels = mesh->next, mesh->count = mesh->next_count, mesh->capacity = mesh->next_capacity;
+  mesh->next = old, mesh->next_count = 0, mesh->next_capacity = old_capacity;
+}
+
+/* Few nodes keep the rows of the last panel near enough for x - y to have some digits. */
+static int first_order(const rdc_domain *domain, double lo, double hi) {
+  if (rdc_domain_reaches_infinity(domain, lo, hi)) return RDC_LEAST_ORDER;
+  return hi - lo > WIDE_PANEL * rdc_domain_length(domain) ? RDC_MIDDLE_ORDER : RDC_LOW_ORDER;
+}
+
+/* A break too near another to have a panel between them still guides the quadrature. */
+static rdc_status add_first_panels(rdc_mesh *mesh, int u) {
+  const rdc_unknown *unknown = &mesh->equation->unknowns[u];
+  const rdc_domain *domain = &unknown->domain;
+  rdc_breaks breaks = unknown->breaks;
+  rdc_edges edges;
+  RDC_TRY(rdc_edges_of(mesh->cx, domain, breaks, NULL, &edges));
+  double lo = domain->lo;
+  bool sharp = isfinite(domain->a);
+  for (int k = 1, next = 0; k < edges.count; k++) {
+    double hi = edges.at[k];
+    if (hi < domain->hi && !(rdc_order_limit(lo, hi) && rdc_order_limit(hi, domain->hi))) continue;
+    rdc_panel *panel;
+    RDC_TRY(add_panel(mesh, u, NULL, lo, hi, first_order(domain, lo, hi), &panel));
+    while (next < breaks.count && breaks.at[next] < hi) next++;
+    panel->end[0].sharp = sharp;
+    panel->end[1].sharp = sharp =
+        (hi == domain->hi && isfinite(domain->b)) || (next < breaks.count && breaks.at[next] == hi);
+    lo = hi;
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_mesh_bisect(rdc_mesh *mesh, rdc_panel *panel) {
+  double middle = panel->lo + (panel->hi - panel->lo) / 2;
+  rdc_panel *part;
+  if (!rdc_can_cut(panel, middle)) return rdc_mesh_pass(mesh, panel);
+  RDC_TRY(rdc_mesh_add(mesh, panel, panel->lo, middle, panel->order, &part));
+  return rdc_mesh_add(mesh, panel, middle, panel->hi, panel->order, &part);
+}
+
+bool rdc_can_cut(const rdc_panel *panel, double at) {
+  return panel->lo < at && at < panel->hi && rdc_order_limit(panel->lo, at) &&
+         rdc_order_limit(at, panel->hi);
+}
+
+rdc_status rdc_mesh_init(rdc_context *cx, const rdc_equation *equation, int least, rdc_mesh *mesh) {
+  *mesh = (rdc_mesh){.cx = cx,
+                     .equation = equation,
+                     .wants_tests = true,
+                     .starts = RDC_NEW(cx, rdc_position, equation->unknown_count + 1)};
+  for (int u = 0; u < equation->unknown_count; u++) RDC_TRY(add_first_panels(mesh, u));
+  rdc_mesh_commit(mesh);
+  int size = 0;
+  for (int k = 0; k < mesh->count; k++) size += mesh->panels[k]->order;
+  for (; size < least; size *= 2) {
+    for (int k = 0; k < mesh->count; k++) RDC_TRY(rdc_mesh_bisect(mesh, mesh->panels[k]));
+    rdc_mesh_commit(mesh);
+  }
+  return RDC_OK;
+}
+
+static void list_points(rdc_mesh *mesh, const rdc_panel *panel, int count, const double *t,
+                        int first) {
+  rdc_copy(count, t, mesh->t + first);
+  for (int j = 0; j < count; j++) mesh->x[first + j] = rdc_domain_x(panel->domain, t[j]);
+}
+
+rdc_status rdc_mesh_number(rdc_mesh *mesh) {
+  mesh->size = 0;
+  for (int k = 0; k < mesh->count; k++) mesh->size += mesh->panels[k]->order;
+  rdc_position next = {0, 0, mesh->size};
+  for (; next.index < mesh->count; next.index++) {
+    rdc_panel *panel = mesh->panels[next.index];
+    panel->was = panel->at;
+    panel->at = next;
+    if (panel->lo == panel->domain->lo) mesh->starts[panel->unknown] = next;
+    next.first += panel->order;
+    next.first_test += mesh->wants_tests ? panel->test_count : 0;
+  }
+  mesh->starts[mesh->equation->unknown_count] = next;
+  mesh->points = next.first_test;
+  rdc_free(mesh->cx, mesh->t);
+  mesh->t = rdc_keep(mesh->cx, rdc_alloc_matrix(mesh->cx, 2, (size_t)mesh->points));
+  RDC_TRY(mesh->cx->status);
+  mesh->x = mesh->t + mesh->points;
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
+    list_points(mesh, panel, panel->order, panel->gauss.nodes, panel->at.first);
+    list_points(mesh, panel, rdc_tests_in(mesh, panel), panel->tests, panel->at.first_test);
+  }
+  return RDC_OK;
+}
+
+double rdc_largest_at_nodes(const rdc_panel *panel, const double *values) {
+  return rdc_largest(panel->order, values + panel->at.first);
+}
+
+double rdc_largest_at_points(const rdc_mesh *mesh, const rdc_panel *panel, const double *values) {
+  return rdc_worse(rdc_largest_at_nodes(panel, values),
+                   rdc_largest(rdc_tests_in(mesh, panel), values + panel->at.first_test));
+}
+
+rdc_status rdc_mesh_function(const rdc_mesh *mesh, int unknown, const double *values,
+                             rdc_interpolant **f) {
+  rdc_position start = mesh->starts[unknown];
+  int count = mesh->starts[unknown + 1].index - start.index;
+  rdc_basis *bases = RDC_NEW(mesh->cx, rdc_basis, count);
+  RDC_TRY(mesh->cx->status);
+  for (int k = 0; k < count; k++) bases[k] = mesh->panels[start.index + k]->gauss.basis;
+  RDC_TRY(rdc_piecewise_shape(mesh->cx, mesh->equation->unknowns[unknown].domain, count, bases,
+                              mesh->t + start.first, f));
+  rdc_copy((*f)->count, values + start.first, rdc_values(*f));
+  rdc_free(mesh->cx, bases);
+  return RDC_OK;
+}

@@ -1,0 +1,100 @@
+#include "goal/fixed_size.h"
+
+#include "approx/evaluator.h"
+#include "approx/piecewise.h"
+#include "base/vector.h"
+#include "fixed/schemes.h"
+#include "goal/determinant.h"
+#include "goal/modes.h"
+#include "kernel/diagonal.h"
+#include "linalg/solver.h"
+
+static rdc_scheme scheme_of(const rdc_job *job, bool dense) {
+  return (rdc_scheme){job->method->name, &job->equation, job->options.sizes, job->method->rule,
+                      dense};
+}
+
+/* A method that samples the formula takes just the values that the paper counts. */
+static rdc_status prepare_if_needed(rdc_context *cx, rdc_job *job) {
+  return job->method->takes & RDC_INTEGRATES ? rdc_prepare_kernels(cx, &job->equation) : RDC_OK;
+}
+
+static rdc_status discretise(rdc_context *cx, const rdc_job *job, bool dense, rdc_system *system) {
+  rdc_scheme scheme = scheme_of(job, dense);
+  return job->method->discretise(cx, &scheme, system);
+}
+
+static double *wanted_condition(rdc_job *job) {
+  return job->options.condition ? &job->info.condition : NULL;
+}
+
+rdc_status rdc_solve_fixed(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
+                           rdc_interpolant **f) {
+  rdc_system system;
+  RDC_TRY(prepare_if_needed(cx, job));
+  RDC_TRY(discretise(cx, job, job->options.condition, &system));
+  return rdc_system_solve(cx, &job->equation, &system, count, rhs, f, wanted_condition(job));
+}
+
+rdc_status rdc_solve_averaged(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
+                              rdc_interpolant **f) {
+  rdc_scheme scheme = scheme_of(job, job->options.condition);
+  return rdc_average_solutions(cx, &scheme, count, rhs, f, wanted_condition(job));
+}
+
+/* Nystrom's formula divides by the eigenvalue, which may be 0, so the polynomial is taken instead.
+ */
+static rdc_status polynomial_shape(rdc_context *cx, rdc_interpolant **shape) {
+  const rdc_interpolant *nodal = *shape;
+  int n = nodal->count;
+  double *place = RDC_NEW(cx, double, n), *barycentric = RDC_NEW(cx, double, n);
+  double a = nodal->domain.a, b = nodal->domain.b;
+  RDC_TRY(cx->status);
+  for (int j = 0; j < n; j++) place[j] = (rdc_nodes(nodal)[j] - a) / (b - a);
+  rdc_barycentric_weights(n, place, barycentric);
+  return rdc_piecewise_shape(cx, nodal->domain, 1, &(rdc_basis){a, b, n, place, barycentric},
+                             rdc_nodes(nodal), shape);
+}
+
+rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
+  bool symmetric;
+  rdc_system system;
+  rdc_spectrum spectrum;
+  RDC_TRY(rdc_inspect_eigenproblem(cx, &job->equation, &symmetric));
+  RDC_TRY(prepare_if_needed(cx, job));
+  RDC_TRY(discretise(cx, job, false, &system));
+  cx->unknowns = system.shape->count;
+  RDC_TRY(rdc_dominant_spectrum(cx, system.op, job->options.count, &spectrum));
+  if (system.shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &system.shape));
+  rdc_eigenpairs pairs = {spectrum.count, spectrum.values,
+                          RDC_NEW(cx, rdc_interpolant *, spectrum.count)};
+  RDC_TRY(cx->status);
+  for (int k = 0; k < pairs.count; k++)
+    RDC_TRY(rdc_interpolate(cx, system.shape, spectrum.vectors + rdc_at(k, system.shape->count),
+                            &pairs.f[k]));
+  return rdc_make_modes(cx, job, pairs, symmetric ? INFINITY : RDC_UNSYMMETRIC, modes);
+}
+
+rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determinant) {
+  rdc_system system;
+  rdc_discrete_term term;
+  const rdc_factors *factors;
+  double sign, inverse_norm;
+  RDC_TRY(rdc_prepare_kernels(cx, &job->equation));
+  RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
+  /* A Volterra operator has no eigenvalue but 0, whatever its matrix has. */
+  *determinant = 1;
+  if (rdc_is_volterra(&job->equation)) return RDC_OK;
+  RDC_TRY(discretise(cx, job, true, &system));
+  cx->unknowns = system.shape->count;
+  RDC_TRY(rdc_poll(cx));
+  rdc_discrete discrete = rdc_discrete_of(&job->equation, &system, &term);
+  rdc_linearisation linear = rdc_linearisation_of(&discrete, rdc_linear_slope(cx, &discrete));
+  RDC_TRY(rdc_factorise(cx, &linear.op, &factors));
+  if (job->options.condition) {
+    RDC_TRY(rdc_inverse_norm(cx, factors, &inverse_norm));
+    job->info.condition = factors->norm * inverse_norm;
+  }
+  double logarithm = factors->log_determinant(factors, &sign);
+  return rdc_determinant_from(cx, sign, logarithm, determinant);
+}

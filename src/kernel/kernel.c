@@ -1,0 +1,55 @@
+/* The factors that are known in closed form. Distances are formed from the offsets, which have all
+ * their digits where y has few. */
+#include "kernel/kernel.h"
+
+#include "base/simd.h"
+
+/* A whole power is a polynomial, and needs no rule of its own. */
+static double fractional(double exponent) {
+  return exponent > 0 ? exponent - floor(exponent) : exponent;
+}
+
+double rdc_kernel_exponent(const rdc_kernel *kernel, double origin, double x) {
+  return (origin == kernel->domain.lo ? fractional(kernel->weight.beta) : 0) +
+         (origin == kernel->domain.hi ? fractional(kernel->weight.alpha) : 0) +
+         (origin == x && kernel->factor == RDC_POWER ? kernel->power : 0);
+}
+
+bool rdc_kernel_is_singular_at(const rdc_kernel *kernel, double point, double x) {
+  return (kernel->factor && point == x) || rdc_kernel_exponent(kernel, point, NAN) != 0;
+}
+
+RDC_VECTORISED static void multiply_by_power(int count, double base, const double *offset,
+                                             double power, double *values) {
+  if (power == 0) return;
+  if (power == 1) {
+    RDC_SIMD
+    for (int k = 0; k < count; k++) values[k] *= fabs(base + offset[k]);
+  } else {
+    RDC_SIMD
+    for (int k = 0; k < count; k++) values[k] *= pow(fabs(base + offset[k]), power);
+  }
+}
+
+RDC_VECTORISED static void multiply_by_logarithm(int count, double base, const double *offset,
+                                                 double *values) {
+  RDC_SIMD
+  for (int k = 0; k < count; k++) values[k] *= log(fabs(base + offset[k]));
+}
+
+void rdc_kernel_weigh_singular(const rdc_kernel *kernel, double origin, double x, int count,
+                               const double *offset, double *values) {
+  if (kernel->factor == RDC_LOG) multiply_by_logarithm(count, origin - x, offset, values);
+  if (kernel->factor == RDC_POWER && origin != x)
+    multiply_by_power(count, origin - x, offset, kernel->power, values);
+}
+
+void rdc_kernel_weigh(const rdc_kernel *kernel, double origin, double x, int count,
+                      const double *offset, double *values) {
+  const double ends[] = {kernel->domain.lo, kernel->domain.hi};
+  const double powers[] = {kernel->weight.beta, kernel->weight.alpha};
+  for (int k = 0; k < 2; k++)
+    multiply_by_power(count, origin - ends[k], offset,
+                      powers[k] - (origin == ends[k] ? fractional(powers[k]) : 0), values);
+  if (!isnan(x)) rdc_kernel_weigh_singular(kernel, origin, x, count, offset, values);
+}

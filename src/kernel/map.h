@@ -1,0 +1,10 @@
+/* The change of variable: a kernel restated in the coordinate t of approx/domain.h. */
+#ifndef RDC_KERNEL_MAP_H
+#define RDC_KERNEL_MAP_H
+
+#include "kernel/kernel.h"
+
+/* Sets `mapped` and `factor` from the rest. */
+rdc_status rdc_map_kernel(rdc_context *cx, rdc_kernel *kernel);
+
+#endif

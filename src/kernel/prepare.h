@@ -1,0 +1,20 @@
+/* From a kernel as declared to one that can be integrated. */
+#ifndef RDC_KERNEL_PREPARE_H
+#define RDC_KERNEL_PREPARE_H
+
+#include "kernel/kernel.h"
+
+/* Sets the prepared fields from the declared ones. */
+rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks breaks,
+                              rdc_kernel *kernel);
+
+/* A prepared kernel with another h(x, y), which is built on its own and so has the same relative
+ * noise. The limits, factors and map are the same. */
+rdc_status rdc_kernel_with(rdc_context *cx, const rdc_kernel *kernel, rdc_sampler *h,
+                           rdc_kernel *derived);
+
+/* The prepared kernel of the integral of h w over the domain, with h taken as it is. */
+rdc_status rdc_kernel_of_integrand(rdc_context *cx, rdc_domain domain, rdc_weight weight,
+                                   rdc_sampler *h, rdc_kernel *kernel);
+
+#endif

@@ -1,0 +1,37 @@
+/* A factorisation of S = I - A, known by what it does, and the norms of S^-1 that follow from that.
+ * An implementation puts an rdc_factors first in its own struct. */
+#ifndef RDC_LINALG_FACTORS_H
+#define RDC_LINALG_FACTORS_H
+
+#include "base/context.h"
+
+typedef struct rdc_factors rdc_factors;
+
+struct rdc_factors {
+  int size;
+  double norm;   /* of S. Every norm here is the infinity norm */
+  bool singular; /* exactly so, and nothing may be solved */
+
+  /* Replaces each of `count` vectors v by S^-1 v, or by S^-T v. */
+  rdc_status (*solve)(const rdc_factors *self, rdc_context *cx, bool transposed, int count,
+                      double *v);
+
+  /* det S = *sign exp(result) */
+  double (*log_determinant)(const rdc_factors *self, double *sign);
+
+  /* Gives back its memory early. */
+  void (*release)(const rdc_factors *self, rdc_context *cx);
+};
+
+/* Estimates the norm of diag(left) S^-1 diag(right), where NULL stands for ones. `worst_row`,
+ * unless NULL, receives the magnitudes in the row of diag(left) S^-1 that attains it. */
+rdc_status rdc_estimate_amplification(rdc_context *cx, const rdc_factors *factors,
+                                      const double *left, const double *right, double *norm,
+                                      double *worst_row);
+
+/* The norm of S^-1, estimated in O(1) solves or exact in O(size). It is infinite if S is
+ * singular. */
+rdc_status rdc_estimate_inverse_norm(rdc_context *cx, const rdc_factors *factors, double *norm);
+rdc_status rdc_inverse_norm(rdc_context *cx, const rdc_factors *factors, double *norm);
+
+#endif

@@ -1,0 +1,140 @@
+/* Newton's method with a backtracking line search under Armijo's condition, and natural
+ * continuation behind it. */
+#include "linalg/newton.h"
+
+#include "base/vector.h"
+
+/* At a double root each step only halves the error, and there may be many damped steps before. */
+enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 30 };
+
+/* Armijo's constant: a step of length t must take t times this off the residual. */
+static const double SUFFICIENT_DECREASE = 1.0 / 16;
+
+/* Residuals, relative to the terms that they are the difference of. No step can improve on the
+ * first. The second is what rounding may leave in sums of a few hundred terms. */
+static const double EXACT = 2 * DBL_EPSILON, ROUNDED = 1e-13;
+
+/* Relative to f. The error after such a step is about its square, so if it does not reduce the
+ * residual, that is noise in N. */
+static const double NEGLIGIBLE_STEP = 1e-9;
+
+/* Continuation doubles its step after a success and quarters it after a failure. It gives up at a
+ * fold, where the steps shrink without end. */
+static const double FIRST_STEP = 0.25, LEAST_STEP = 1e-3;
+enum { MAX_CONTINUATIONS = 24 };
+
+typedef struct {
+  double *f, *residual;
+  double largest, norm; /* of the residual */
+  double terms;         /* the size of what the residual is the difference of */
+} iterate;
+
+/* residual = g + s N(f) - f */
+static rdc_status evaluate(rdc_context *cx, const rdc_fixed_point *equation, double s,
+                           iterate *at) {
+  int n = equation->size;
+  RDC_TRY(equation->apply(equation, cx, at->f, at->residual));
+  rdc_scale(n, s, at->residual);
+  at->terms = rdc_largest(n, at->residual) + rdc_largest(n, equation->g);
+  double squares = 0;
+  for (int j = 0; j < n; j++) at->residual[j] += equation->g[j] - at->f[j];
+  at->largest = rdc_largest(n, at->residual);
+  for (int j = 0; j < n && at->largest > 0; j++)
+    squares += (at->residual[j] / at->largest) * (at->residual[j] / at->largest);
+  at->norm = at->largest * sqrt(squares);
+  return RDC_OK;
+}
+
+/* The same at a point that is only being tried, whose residual is infinite if N has no value. */
+static rdc_status try_point(rdc_context *cx, const rdc_fixed_point *equation, double s,
+                            iterate *at) {
+  rdc_status status = evaluate(cx, equation, s, at);
+  if (status != RDC_NOT_FINITE) return status;
+  rdc_recover(cx);
+  at->largest = at->norm = INFINITY;
+  return RDC_OK;
+}
+
+/* Sets `next` to the first of f + step, f + step / 2, ... whose residual is clearly smaller. */
+static rdc_status search_line(rdc_context *cx, const rdc_fixed_point *equation, double s,
+                              const iterate *now, const double *step, iterate *next, bool *found) {
+  *found = false;
+  for (int halvings = 0; halvings < MAX_HALVINGS && !*found; halvings++) {
+    double length = ldexp(1, -halvings);
+    for (int j = 0; j < equation->size; j++) next->f[j] = now->f[j] + length * step[j];
+    RDC_TRY(try_point(cx, equation, s, next));
+    *found = next->norm <= (1 - SUFFICIENT_DECREASE * length) * now->norm;
+    if (now->largest < ROUNDED * now->terms) break; /* shorter steps would chase rounding errors */
+  }
+  return RDC_OK;
+}
+
+/* Solves f = g + s N(f). */
+static rdc_status solve(rdc_context *cx, const rdc_fixed_point *equation, double s, double *f) {
+  int n = equation->size, iterations = 0;
+  size_t mark = rdc_mark(cx);
+  double *step = RDC_NEW(cx, double, n);
+  iterate now = {.f = RDC_NEW(cx, double, n), .residual = RDC_NEW(cx, double, n)};
+  iterate next = {.f = RDC_NEW(cx, double, n), .residual = RDC_NEW(cx, double, n)};
+  RDC_TRY(cx->status);
+  rdc_copy(n, f, now.f);
+  RDC_TRY(evaluate(cx, equation, s, &now));
+  const char *obstacle = "it ran out of iterations";
+  double noise = 0;
+  for (; iterations < MAX_ITERATIONS && now.largest > EXACT * now.terms; iterations++) {
+    rdc_copy(n, now.residual, step);
+    rdc_status status = equation->solve(equation, cx, s, now.f, step);
+    if (status == RDC_SINGULAR || status == RDC_INVALID) {
+      rdc_recover(cx);
+      obstacle = "the Jacobian is singular";
+      break;
+    }
+    RDC_TRY(status);
+    bool found;
+    RDC_TRY(search_line(cx, equation, s, &now, step, &next, &found));
+    if (!found) {
+      obstacle = "no step reduces the residual";
+      if (rdc_largest(n, step) <= NEGLIGIBLE_STEP * rdc_largest(n, now.f)) noise = now.largest;
+      break;
+    }
+    iterate before = now;
+    now = next;
+    next = before;
+  }
+  if (!(now.largest <= fmax(noise, ROUNDED * now.terms)))
+    return rdc_fail(cx, RDC_UNRESOLVED,
+                    "Newton's method did not converge (%s): the last residual is %.2e, after %d "
+                    "iterations; the equation may have no solution, or none near this guess",
+                    obstacle, now.largest, iterations);
+  rdc_copy(n, now.f, f);
+  rdc_release(cx, mark);
+  return RDC_OK;
+}
+
+rdc_status rdc_newton(rdc_context *cx, const rdc_fixed_point *equation, double *f) {
+  return solve(cx, equation, 1, f);
+}
+
+/* Leaves in f the solution for the largest s that it reaches. */
+static rdc_status follow_branch(rdc_context *cx, const rdc_fixed_point *equation, double *f) {
+  double reached = 0, step = FIRST_STEP;
+  for (int tries = 0; tries < MAX_CONTINUATIONS && reached < 1 && step > LEAST_STEP; tries++) {
+    size_t mark = rdc_mark(cx);
+    rdc_status status = solve(cx, equation, fmin(1, reached + step), f);
+    if (status != RDC_OK && status != RDC_UNRESOLVED) return status;
+    rdc_recover(cx);
+    rdc_release(cx, mark);
+    if (status == RDC_OK) reached += step;
+    step = status == RDC_OK ? 2 * step : step / 4;
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_newton_unaided(rdc_context *cx, const rdc_fixed_point *equation, double *f) {
+  rdc_copy(equation->size, equation->g, f);
+  rdc_status status = rdc_newton(cx, equation, f);
+  if (status != RDC_UNRESOLVED) return status;
+  rdc_recover(cx);
+  RDC_TRY(follow_branch(cx, equation, f));
+  return rdc_newton(cx, equation, f);
+}

@@ -1,0 +1,30 @@
+/* Damped Newton iteration for a fixed point, f = g + N(f). */
+#ifndef RDC_LINALG_NEWTON_H
+#define RDC_LINALG_NEWTON_H
+
+#include "base/context.h"
+
+typedef struct rdc_fixed_point rdc_fixed_point;
+
+/* An implementation puts this first in its own struct. */
+struct rdc_fixed_point {
+  int size;
+  const double *g;
+
+  /* image = N(f). It fails with RDC_NOT_FINITE at an f where N has no value. */
+  rdc_status (*apply)(const rdc_fixed_point *self, rdc_context *cx, const double *f, double *image);
+
+  /* Replaces v by (I - s N'(f))^-1 v. It fails with RDC_SINGULAR or RDC_INVALID if it cannot. */
+  rdc_status (*solve)(const rdc_fixed_point *self, rdc_context *cx, double s, const double *f,
+                      double *v);
+};
+
+/* Improves f until it solves the equation to rounding. Divergence is RDC_UNRESOLVED, with the last
+ * residual in the message and f as it was. */
+rdc_status rdc_newton(rdc_context *cx, const rdc_fixed_point *equation, double *f);
+
+/* Sets f by Newton's method from g. Should that fail, it follows the solution of f = g + s N(f)
+ * from s = 0. */
+rdc_status rdc_newton_unaided(rdc_context *cx, const rdc_fixed_point *equation, double *f);
+
+#endif

@@ -1,0 +1,52 @@
+/* A linear operator, known by what it does. An implementation puts an rdc_operator first in its own
+ * struct. */
+#ifndef RDC_LINALG_OPERATOR_H
+#define RDC_LINALG_OPERATOR_H
+
+#include "linalg/blas.h"
+
+typedef struct rdc_operator rdc_operator;
+
+struct rdc_operator {
+  int rows, columns;
+
+  /* out = A v for `count` vectors. */
+  rdc_status (*apply)(const rdc_operator *self, rdc_context *cx, int count, const double *v,
+                      double *out);
+
+  /* Writes A by rows. It is NULL if the entries are too many to hold. */
+  rdc_status (*form)(const rdc_operator *self, rdc_context *cx, double *a);
+
+  /* Its relative error on a constant, where that is more than rounding. */
+  double defect;
+};
+
+/* The memory that a solver needs beside an operator of this size: to iterate, and to factorise. */
+double rdc_working_bytes(int size);
+double rdc_dense_bytes(int size);
+
+/* Whether there is memory for rdc_operator_matrix, which gives A by rows in a new array. */
+bool rdc_operator_can_form(const rdc_context *cx, const rdc_operator *op);
+rdc_status rdc_operator_matrix(rdc_context *cx, const rdc_operator *op, double **a);
+
+/* The traces of A and of A^2. */
+rdc_status rdc_operator_traces(rdc_context *cx, const rdc_operator *op, long double traces[2]);
+
+/* The operator of a matrix, which it does not copy. */
+typedef struct {
+  rdc_operator op;
+  rdc_matrix matrix;
+} rdc_dense_operator;
+
+rdc_dense_operator rdc_dense_operator_of(rdc_matrix matrix);
+
+/* D^-1 A D for a diagonal D. It has the eigenvalues and the determinant of A. */
+typedef struct {
+  rdc_operator op;
+  const rdc_operator *inner;
+  const double *d;
+} rdc_balanced_operator;
+
+rdc_balanced_operator rdc_balanced_operator_of(const rdc_operator *inner, const double *d);
+
+#endif

@@ -1,0 +1,179 @@
+/* A rule's error is estimated by null rules: sums over its samples that vanish for a polynomial of
+ * lower degree. They are the last four coefficients of the interpolant through the nodes, and how
+ * far it misses probes just inside both ends and just beside the diagonal. With the largest of them
+ * as the misfit,
+ *
+ *     error = SAFETY * misfit * (the integral of |s w|).
+ *
+ * That is the error of interpolating h, so it holds whatever function multiplies the kernel. */
+#include "quad/null_rules.h"
+
+#include <string.h>
+
+#include "base/product.h"
+#include "base/simd.h"
+#include "base/vector.h"
+
+/* From the largest of the last coefficients to the sum of those beyond, if they fall by a fifth. */
+static const double SAFETY = 4;
+
+/* A misfit that is the samples' own rounding, relative to them, and no error of the rule's. Such
+ * errors average out in the integral, where they count as rounding. */
+static const double ROUNDING = 16 * DBL_EPSILON;
+
+/* As a fraction of the domain. A row has at most a few hundred wide subintervals, so it costs
+ * little to hold them to the tolerance `negligible`. */
+static const double WIDE = 1.0 / 256;
+
+/* The coefficients of a singular function fall as a power of the degree, so that neighbours differ
+ * by less than this factor. Those of one that is analytic nearby fall faster. */
+static const double SLOW_FALL = 0.4;
+
+RDC_VECTORISED static double largest_sample(int count, const double *samples) {
+  double largest = 0;
+#pragma omp simd simdlen(8) reduction(max : largest)
+  for (int k = 0; k < count; k++) largest = fabs(samples[k]) > largest ? fabs(samples[k]) : largest;
+  return largest;
+}
+
+RDC_VECTORISED static double variation(int count, const double *samples) {
+  double sum = 0;
+#pragma omp simd simdlen(8) reduction(+ : sum)
+  for (int k = 1; k < count; k++) sum += fabs(samples[k] - samples[k - 1]);
+  return sum;
+}
+
+/* A peak on the diagonal may be far narrower than the gaps between the nodes. */
+static double diagonal_misfit(const rdc_placed_rule *rule, const rdc_row *row) {
+  rdc_basis unit = rdc_unit_rule_basis(rule->unit);
+  double expected = rdc_basis_value(&unit, row->samples + 1, (row->x - rule->origin) / rule->span);
+  return rdc_worse(fabs(row->beside[0] - expected), fabs(row->beside[1] - expected)) / unit.order;
+}
+
+static double misfit_of(const rdc_placed_rule *rule, const rdc_row *row) {
+  double misfit = 0, sum = 0;
+  for (int k = 0; k < (rule->final ? RDC_TOP_TERMS : RDC_NULL_RULES); k++) {
+    sum += row->nulls[k];
+    misfit = fabs(row->nulls[k]) > misfit ? fabs(row->nulls[k]) : misfit;
+  }
+  if (row->inside) misfit = rdc_worse(misfit, diagonal_misfit(rule, row));
+  return isfinite(sum + misfit) ? misfit : NAN;
+}
+
+/* Moves the samples from where they were taken to where they were meant, to first order. */
+static rdc_status undo_rounding(rdc_quadrature *q, rdc_row *row) {
+  const rdc_placed_rule *rule = &q->workspace->rule;
+  int size = rule->unit->size;
+  double change[RDC_MAX_SAMPLES];
+  RDC_TRY(rdc_unit_rule_derivative(q->cx, rule->unit));
+  for (int k = 0; k < rule->count; k++)
+    change[k] = (rule->offset[k] - (rule->y[k] - rule->origin)) / rule->span *
+                rdc_dot(size, rule->unit->derivative + rdc_at(k, size), row->samples + 1);
+  rdc_add_scaled(rule->count, 1, change, row->samples);
+  rdc_fill(RDC_NULL_RULES, 0, row->nulls);
+  rdc_accumulate(1, &row->samples, rule->count, rule->unit->nulls, RDC_NULL_RULES, &row->nulls);
+  row->misfit = misfit_of(rule, row);
+  return RDC_OK;
+}
+
+/* Sets the row's error, and says whether that is within `allowed`. */
+static bool is_within(const rdc_quadrature *q, rdc_row *row, double allowed) {
+  row->error = 0;
+  if (row->misfit <= ROUNDING * row->size) return true;
+  row->error = SAFETY * row->misfit * rdc_row_mass(q, row);
+  return SAFETY * row->misfit <= q->tolerance.relative * row->size || row->error <= allowed;
+}
+
+static double strict_allowance(const rdc_quadrature *q, rdc_subinterval part) {
+  rdc_tolerance tolerance = q->tolerance;
+  if (tolerance.negligible > 0 && part.hi - part.lo > WIDE * q->kernel->length)
+    return part.share * fmin(tolerance.negligible, tolerance.absolute);
+  return rdc_allowance(q, part);
+}
+
+/* A misfit may be no more than the rounding of the points times the kernel's slope. The first order
+ * of that can be undone, and the second only grows as the subinterval shrinks. */
+static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed, rdc_row *row,
+                        bool *passed) {
+  const rdc_placed_rule *rule = &q->workspace->rule;
+  row->size = largest_sample(rule->unit->size, row->samples + 1);
+  row->misfit = misfit_of(rule, row);
+  *passed = is_within(q, row, allowed);
+  if (*passed || rule->narrow) return RDC_OK;
+  double jitter = RDC_FEW_SPACINGS * rdc_spacing(part.lo, part.hi) / (part.hi - part.lo);
+  if (!(row->misfit <= jitter * rule->count * row->size)) return RDC_OK;
+  double slope = variation(rule->unit->size, row->samples + 1);
+  if (row->misfit > jitter * slope) return RDC_OK;
+  RDC_TRY(undo_rounding(q, row));
+  *passed = is_within(q, row, rdc_allowance(q, part)) || row->misfit <= jitter * jitter * slope;
+  return RDC_OK;
+}
+
+static rdc_status probe_diagonal(rdc_quadrature *q, rdc_subinterval part) {
+  rdc_workspace *w = q->workspace;
+  double x[2 * RDC_BATCH], y[2 * RDC_BATCH], values[2 * RDC_BATCH];
+  int count = 0;
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
+    row->inside = row->x > part.lo && row->x < part.hi && !w->rule.final;
+    if (!row->inside) continue;
+    double apart = rdc_probe_distance(part, row->x), left = row->x - apart, right = row->x + apart;
+    x[count] = x[count + 1] = row->x;
+    y[count++] = left > part.lo ? left : right < part.hi ? right : w->rule.y[1];
+    y[count] = right < part.hi ? right : y[count - 1];
+    count++;
+  }
+  RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, count, x, y, values));
+  for (int i = w->count - 1; count > 0; i--)
+    if (w->rows[i].inside) rdc_copy(2, values + (count -= 2), w->rows[i].beside);
+  return RDC_OK;
+}
+
+static rdc_status sample_rows(rdc_quadrature *q, rdc_subinterval part, int count,
+                              const int *indices) {
+  rdc_workspace *w = q->workspace;
+  const rdc_placed_rule *rule = &w->rule;
+  double x[RDC_BATCH], *samples[RDC_BATCH], *nulls[RDC_BATCH];
+  w->count = w->pending = count;
+  for (int i = 0; i < count; i++) {
+    rdc_row *row = &w->rows[i];
+    row->samples = samples[i] = w->samples + rdc_at(i, rule->count);
+    row->nulls = nulls[i] = w->nulls + rdc_at(i, RDC_NULL_RULES);
+    row->x = x[i] = w->table.x[indices[i]];
+    row->index = indices[i];
+    row->accepted = false;
+  }
+  RDC_TRY(rdc_sample_grid(q->cx, q->kernel->mapped, (rdc_grid){count, rule->count, x, rule->y},
+                          w->samples));
+  memset(w->nulls, 0, rdc_at(count, RDC_NULL_RULES) * sizeof(double));
+  rdc_accumulate(count, samples, rule->count, rule->unit->nulls, RDC_NULL_RULES, nulls);
+  return probe_diagonal(q, part);
+}
+
+rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices) {
+  rdc_workspace *w = q->workspace;
+  RDC_TRY(rdc_place_rule(q, w->basis, part, count == 1 ? w->table.x[*indices] : NAN, &w->rule));
+  RDC_TRY(sample_rows(q, part, count, indices));
+  rdc_row *good[RDC_BATCH];
+  int good_count = 0;
+  double allowed = strict_allowance(q, part);
+  for (rdc_row *row = w->rows; row < w->rows + count; row++) {
+    bool passed;
+    RDC_TRY(judge(q, part, allowed, row, &passed));
+    if (!passed) continue;
+    good[good_count++] = row;
+    if (row->size * w->rule.mass > q->largest_term) q->largest_term = row->size * w->rule.mass;
+  }
+  rdc_accept(q, good_count, good);
+  return RDC_OK;
+}
+
+/* The last coefficients have one sign for the far end, and alternating signs for the origin. */
+int rdc_singular_end(const rdc_row *row) {
+  const double *c = row->nulls;
+  int end = c[0] / c[1] > 0;
+  for (int k = 0; k + 1 < RDC_TOP_TERMS; k++) {
+    double ratio = (end ? 1 : -1) * c[k] / c[k + 1];
+    if (!(ratio > SLOW_FALL && ratio < 1)) return -1;
+  }
+  return end;
+}

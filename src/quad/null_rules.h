@@ -1,0 +1,14 @@
+/* One rule on one subinterval, and whether it is good enough for each row. */
+#ifndef RDC_QUAD_NULL_RULES_H
+#define RDC_QUAD_NULL_RULES_H
+
+#include "quad/workspace.h"
+
+/* Samples the listed rows of the table, and accepts those whose errors are small enough. */
+rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices);
+
+/* The end at or just beyond which a row looks singular: 0 for the rule's origin, 1 for the far end,
+ * or -1. */
+int rdc_singular_end(const rdc_row *row);
+
+#endif

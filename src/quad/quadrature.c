@@ -1,0 +1,52 @@
+#include "quad/quadrature.h"
+
+#include "approx/resolution.h"
+
+/* As a fraction of the domain. Nearer the diagonal than this, a formula that cancels has lost six
+ * digits. */
+static const double BESIDE_DIAGONAL = 1e-6;
+
+rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump) {
+  bool shared = false;
+  for (const rdc_event *seen = q->jumps; seen < q->jumps + RDC_RECENT_JUMPS; seen++)
+    shared |= seen->met && fabs(seen->y - jump.at) <= jump.width &&
+              fabs(seen->x - x) > RDC_POINT_WIDTH * q->kernel->length;
+  if (!shared) {
+    q->jumps[q->next_jump] = (rdc_event){true, x, jump.at};
+    q->next_jump = (q->next_jump + 1) % RDC_RECENT_JUMPS;
+    return RDC_OK;
+  }
+  q->cuts = rdc_grow(q->cx, q->cuts, &q->cut_capacity, q->cut_count + 1, sizeof *q->cuts);
+  RDC_TRY(q->cx->status);
+  size_t k = q->cut_count++;
+  for (; k > 0 && q->cuts[k - 1].at > jump.at; k--) q->cuts[k] = q->cuts[k - 1];
+  q->cuts[k] = jump;
+  return RDC_OK;
+}
+
+static bool may_cancel(const rdc_kernel *kernel, double t, double tau) {
+  return !kernel->singularity && fabs(t - tau) < BESIDE_DIAGONAL * kernel->length;
+}
+
+rdc_diagnosis rdc_quadrature_diagnosis(const rdc_quadrature *q) {
+  const rdc_kernel *kernel = q->kernel;
+  for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++) {
+    rdc_event event = q->events[cause];
+    if (event.met)
+      return (rdc_diagnosis){.cause = (rdc_cause)cause,
+                             .x = rdc_domain_x(&kernel->domain, event.x),
+                             .y = rdc_domain_x(&kernel->domain, event.y),
+                             .integrand = kernel->h->name,
+                             .may_cancel = may_cancel(kernel, event.x, event.y)};
+  }
+  return (rdc_diagnosis){.cause = rdc_domain_is_finite(&kernel->domain) ? RDC_ROUNDED_INTEGRAND
+                                                                        : RDC_SLOW_DECAY};
+}
+
+rdc_status rdc_fail_on_sample(const rdc_quadrature *q, double value, double t, double tau) {
+  const rdc_kernel *kernel = q->kernel;
+  double x = rdc_domain_x(&kernel->domain, t), y = rdc_domain_x(&kernel->domain, tau);
+  rdc_fail_not_finite(q->cx, kernel->h->name, value, isnan(x) ? y : x, isnan(x) ? NULL : &y);
+  if (!may_cancel(kernel, t, tau)) return q->cx->status;
+  return rdc_fail(q->cx, RDC_NOT_FINITE, "%s; " RDC_CANCELLATION_ADVICE, q->cx->message);
+}

@@ -1,0 +1,62 @@
+/* What the parts of the adaptive quadrature share: the kernel, the tolerance, and what has been
+ * learnt of the kernel so far. moments.h has the entry points.
+ *
+ * Every point is in the coordinate t of approx/domain.h. */
+#ifndef RDC_QUAD_QUADRATURE_H
+#define RDC_QUAD_QUADRATURE_H
+
+#include "approx/roughness.h"
+#include "base/diagnosis.h"
+#include "kernel/kernel.h"
+#include "quad/unit_rule.h"
+
+/* A row's error may be `absolute`, plus `relative` times the largest term of any row. */
+typedef struct {
+  double absolute, relative;
+
+  /* If not 0, replaces `absolute` on wide subintervals. A smooth kernel's error there is far below
+   * its estimate, which would otherwise overstate the error of the solution. */
+  double negligible;
+
+  int max_depth; /* of bisections that find no feature; or RDC_ONE_RULE */
+} rdc_tolerance;
+
+enum { RDC_ONE_RULE = -1 }; /* a draft: nothing is subdivided, whatever its error */
+
+/* A point (x, y) where something was met. */
+typedef struct {
+  bool met;
+  double x, y;
+} rdc_event;
+
+enum { RDC_RECENT_JUMPS = 64 }; /* as many as a row may have and still share them with the next */
+
+typedef struct {
+  rdc_context *cx;
+  const rdc_kernel *kernel;
+
+  /* The caller sets these. */
+  rdc_tolerance tolerance;
+  int family; /* 0 or 1: the rules of the two have no node in common */
+
+  rdc_event events[RDC_EVENT_CAUSES]; /* by cause: why errors may exceed what was asked */
+  double largest_term;
+  rdc_feature *cuts; /* ascending: the breaks, and the jumps that several rows have shown */
+  size_t cut_count, cut_capacity;
+  rdc_event jumps[RDC_RECENT_JUMPS]; /* a ring of those that one row has shown */
+  int next_jump;
+
+  rdc_unit_rule *rules;
+  struct rdc_workspace *workspace;
+} rdc_quadrature;
+
+/* Notes a jump in the row at x. One that two rows have at one place becomes a cut in all. */
+rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump);
+
+/* Why the errors exceed what was asked. */
+rdc_diagnosis rdc_quadrature_diagnosis(const rdc_quadrature *q);
+
+/* The failure for a sample that is not finite. */
+rdc_status rdc_fail_on_sample(const rdc_quadrature *q, double value, double t, double tau);
+
+#endif

@@ -1,0 +1,148 @@
+/* Product integration: a Gauss-Jacobi rule takes up the power that the weight and the singularity
+ * have at one end, and what is left of them multiplies its weights. The cuts keep that rest
+ * smooth. */
+#include "quad/subinterval.h"
+
+#include "approx/resolution.h"
+
+/* The outermost of the large rule's nodes is 3e-4 of the way in, which here is one spacing. */
+static const double NARROW_SPACINGS = 4096;
+
+/* Beside 0 the numbers never run out, so these stand in for the spacing: of a panel, the narrowest
+ * subinterval, and of a subinterval, the distance of a probe. Less is lost in their rounding. */
+static const double NARROWEST = 0x1p-60, NEAREST_PROBE = 0x1p-54;
+
+/* In widths: how far away a singular point outside a subinterval must be. A rule then gains a
+ * factor of (2 + sqrt 3)^2 = 14 for each node, and the small one reaches rounding. */
+static const double CLEARANCE = 0.5;
+
+double rdc_narrow_width(rdc_subinterval part) {
+  return NARROW_SPACINGS * rdc_spacing(part.lo, part.hi);
+}
+
+bool rdc_is_sliver(const rdc_quadrature *q, rdc_subinterval part) {
+  return part.hi - part.lo <= RDC_SLIVER * q->kernel->length;
+}
+
+double rdc_probe_distance(rdc_subinterval part, double at) {
+  return fmax(2 * rdc_spacing(at, at), NEAREST_PROBE * (part.hi - part.lo));
+}
+
+/* The widest gap between n Gauss nodes is pi / 2n of their interval. */
+double rdc_nodes_for_density(const rdc_quadrature *q, double width) {
+  if (q->tolerance.max_depth == RDC_ONE_RULE) return 1;
+  return M_PI / 2 * RDC_SAMPLING_DENSITY * width / q->kernel->length;
+}
+
+double rdc_allowance(const rdc_quadrature *q, rdc_subinterval part) {
+  return part.share * (q->tolerance.absolute + q->tolerance.relative * q->largest_term);
+}
+
+static bool reaches_infinity(const rdc_kernel *kernel, rdc_subinterval part) {
+  return rdc_domain_reaches_infinity(&kernel->domain, part.lo, part.hi);
+}
+
+static bool is_near(rdc_subinterval part, double point) {
+  double margin = CLEARANCE * (part.hi - part.lo);
+  return part.lo - point < margin && point - part.hi < margin;
+}
+
+/* Towards infinity the map crowds any ridge along the diagonal into a point, like a singularity. */
+bool rdc_needs_own_cuts(const rdc_kernel *kernel, rdc_subinterval part, double x) {
+  if (kernel->volterra && x < part.hi) return true;
+  return (kernel->factor || reaches_infinity(kernel, part)) && is_near(part, x);
+}
+
+static double inside_or_nan(rdc_subinterval part, double cut) {
+  return cut > part.lo && cut < part.hi ? cut : NAN;
+}
+
+static double cut_away_from(rdc_subinterval part, double point) {
+  if (!is_near(part, point) || point == part.lo || point == part.hi) return NAN;
+  double end = point < part.lo ? part.lo : part.hi;
+  return inside_or_nan(part, end + (end - point) / CLEARANCE);
+}
+
+double rdc_planned_cut(const rdc_kernel *kernel, rdc_subinterval part, double x) {
+  const rdc_domain *domain = &kernel->domain;
+  double width = part.hi - part.lo, middle = inside_or_nan(part, part.lo + width / 2);
+  bool own = rdc_needs_own_cuts(kernel, part, x);
+  if (own && x > part.lo && x < part.hi) return x;
+  if (isnan(middle)) return NAN;
+  const double points[] = {domain->lo, domain->hi, x};
+  for (int k = 0; k < 3; k++) {
+    double cut =
+        rdc_kernel_is_singular_at(kernel, points[k], x) ? cut_away_from(part, points[k]) : NAN;
+    if (!isnan(cut)) return cut;
+  }
+  bool halve = (rdc_kernel_is_singular_at(kernel, part.lo, x) &&
+                rdc_kernel_is_singular_at(kernel, part.hi, x)) ||
+               (own && reaches_infinity(kernel, part));
+  return halve ? middle : NAN;
+}
+
+/* Half of a rule's degree is for the basis. On a fraction of the panel that has in effect a lower
+ * degree, which falls most slowly at an end, as the square root. */
+static int rule_size(const rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part) {
+  double width = part.hi - part.lo;
+  double for_basis =
+      RDC_TOP_TERMS + basis->order * fmin(1, 2 * sqrt(width / (basis->hi - basis->lo)));
+  double needed = fmax(part.least_rule, fmax(for_basis, rdc_nodes_for_density(q, width)));
+  return q->family + (needed <= RDC_SMALL_RULE    ? RDC_SMALL_RULE
+                      : needed <= RDC_MIDDLE_RULE ? RDC_MIDDLE_RULE
+                                                  : RDC_LARGE_RULE);
+}
+
+static void place_samples(rdc_subinterval part, double x, rdc_placed_rule *rule) {
+  int last = rule->count - 1;
+  double far = rule->span > 0 ? part.hi : part.lo, *offset = rule->offset, *y = rule->y;
+  double least = nextafter(part.lo, INFINITY), most = nextafter(part.hi, -INFINITY);
+  if (least > most) least = most = part.lo == x ? part.hi : part.lo;
+  offset[0] = 0, offset[last] = rule->span;
+  for (int k = 1; k < last; k++) {
+    offset[k] = rule->span * rule->unit->place[k - 1];
+    y[k] = rule->origin + offset[k];
+  }
+  double inner = fmin(rdc_probe_distance(part, rule->origin), fabs(offset[1]) / 2);
+  double outer = fmin(rdc_probe_distance(part, far), fabs(rule->span - offset[last - 1]) / 2);
+  y[0] = rule->final ? y[1] : rule->origin + copysign(inner, rule->span);
+  y[last] = rule->final ? y[last - 1] : far - copysign(outer, rule->span);
+  for (int k = 0; k <= last; k++) y[k] = y[k] < least ? least : y[k] > most ? most : y[k];
+}
+
+static rdc_status set_weights(const rdc_quadrature *q, double x, rdc_placed_rule *rule) {
+  rdc_unit_rule *unit = rule->unit;
+  double width = fabs(rule->span), exponent = unit->exponent;
+  double scale = (exponent == 0 ? width : pow(width, exponent + 1)) / (exponent + 1);
+  for (int k = 0; k < unit->size; k++) rule->weight[k] = scale * unit->weight[k];
+  bool logarithmic = q->kernel->factor == RDC_LOG && rule->origin == x;
+  rdc_kernel_weigh(q->kernel, rule->origin, logarithmic ? NAN : x, unit->size, rule->offset + 1,
+                   rule->weight);
+  if (logarithmic) {
+    RDC_TRY(rdc_unit_rule_logarithm(q->cx, unit));
+    double logarithm = log(width);
+    for (int k = 0; k < unit->size; k++) rule->weight[k] *= logarithm + unit->logarithm[k];
+  }
+  rule->mass = rdc_sum_abs(unit->size, rule->weight);
+  if (isfinite(rule->mass)) return RDC_OK;
+  return rdc_fail(q->cx, RDC_INVALID, "the weight overflows a double near y = %.16g",
+                  rdc_domain_x(&q->kernel->domain, rule->origin));
+}
+
+rdc_status rdc_place_rule(rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part, double x,
+                          rdc_placed_rule *rule) {
+  double width = part.hi - part.lo;
+  bool mirrored = rdc_kernel_is_singular_at(q->kernel, part.hi, x);
+  rule->origin = mirrored ? part.hi : part.lo;
+  rule->span = mirrored ? -width : width;
+  rule->narrow = width <= fmax(rdc_narrow_width(part), NARROWEST * (basis->hi - basis->lo));
+  rule->final = q->tolerance.max_depth == RDC_ONE_RULE || reaches_infinity(q->kernel, part);
+  double exponent = rdc_kernel_exponent(q->kernel, rule->origin, x);
+  if (exponent <= -1)
+    return rdc_fail(q->cx, RDC_NOT_FINITE,
+                    "the weight and the singularity together are not integrable at x = %.16g", x);
+  RDC_TRY(rdc_unit_rule_of(q->cx, &q->rules, rule_size(q, basis, part), exponent, &rule->unit));
+  rule->count = rule->unit->size + 2;
+  place_samples(part, x, rule);
+  return set_weights(q, x, rule);
+}
