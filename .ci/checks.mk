@@ -4,17 +4,21 @@ SPECS ?= spec
 FUZZ_SECONDS ?= 60
 
 C_FILES := $(SOURCES) $(wildcard spec/*/*.c examples/*/*.c)
-HEADERS := $(wildcard src/*.h src/*/*.h src/*/*/*.h spec/*/*.h)
+HEADERS := $(wildcard src/*.h src/*/*.h spec/*/*.h)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
 
-# The C hosts that the specs run. `cycles` loads the module, and the others link the library.
+# The C hosts that the specs run. `cycles` loads the module, `terms` calls the core itself, and the
+# others link the library.
 STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
-HOSTS := $(STATIC_HOSTS) $(BUILD)/host/cycles $(BUILD)/host/embed
+HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed terms)
 
 $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
 
 $(BUILD)/host/embed: $(BUILD)/examples/embed/host.o $(BUILD)/librdc.a | $(BUILD)/host
+	$(LINK) $(RDC_LIBS)
+
+$(BUILD)/host/terms: $(BUILD)/spec/host/terms.o $(OBJECTS) | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
 
 $(BUILD)/host/cycles: $(BUILD)/spec/host/cycles.o | $(BUILD)/host module
@@ -68,6 +72,7 @@ lint: JOBS += --keep-going
 do-lint: $(LINTED)
 	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
 	luacheck --quiet .
+	sh .ci/layers
 
 $(BUILD)/fuzz/bytecode: spec/fuzz/bytecode.c src/trace/bytecode.c src/base/context.c $(HEADERS)
 	mkdir -p $(@D)/corpus
@@ -84,6 +89,7 @@ $(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
 # The clock is that of LuaSystem, which comes with busted.
 bench: NEEDS = $(TOOLCHAIN) busted scipy
 do-bench: module $(BUILD)/sampling
+	$(MAKE) module BUILD=$(BUILD)/avx2 SIMD=avx2
 	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)
 
 -include $(LINTED:.o=.d) $(wildcard $(BUILD)/spec/*/*.d $(BUILD)/examples/*/*.d)
