@@ -60,9 +60,30 @@ describe("A Hammerstein equation", function()
       function(x) return 1 / (1 - x) end)
   end)
 
+  it("of Volterra type may jump to where u had no value before", function()
+    local function floor(y) return y < 1 and 0 or 10 end
+    solves({ kernel = 1, volterra = true, domain = { 0, 2 }, rhs = function(x) return 1 + floor(x) end,
+      nonlinearity = function(y, f) return sqrt(f - floor(y)) end }, function(x) return floor(x) + (1 + x / 2) ^ 2 end)
+  end)
+
   it("may have a kink in u where f has none", function()
     solves({ kernel = 0.25, rhs = function(x) return x - 0.3 - 1.09 / 4 end,
       nonlinearity = function(_, f) return math.abs(f) end }, function(x) return x - 0.3 end)
+  end)
+
+  it("may have noise in u, at which Newton's method stops", function()
+    local random = check.random(3)
+    solves({ kernel = function(x, y) return math.abs(x - y) / 10 end, rhs = function(x) return 0.9 - x * x / 10 end,
+      nonlinearity = function(_, f) return f * f + random(-1e-9, 1e-9) end }, function() return 1 end,
+      { tol = 1e-6 }, 1e-6)
+  end)
+
+  it("starts on each mesh from the solution on the last", function()
+    local calls = 0
+    local _, info = rdc.Problem { kernel = function(x, y) return sqrt(math.abs(x - y)) end, lambda = -3,
+      rhs = function(x) return sqrt(1 - x) end,
+      nonlinearity = function(_, f) calls = calls + 1; return exp(f) end }:solve()
+    check.at_most(40 * info.unknowns, calls)
   end)
 
   it("may be on a half line", function()

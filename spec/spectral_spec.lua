@@ -187,6 +187,25 @@ describe("problem:determinant", function()
     check.relative(exp(-1), determinant { kernel = kernel, domain = { 0, 4 } }, 1e-10)
   end)
 
+  it("takes a divided difference, whose limit is noisy and may be 0", function()
+    -- With the moments m_k of the domain, x^2 + xy + y^2 acts on 1, x, x^2 as a Hankel matrix.
+    for _, b in ipairs { 0.5, 1, 3 } do
+      local function entry(i, j) return (i == j and 1 or 0) + 0.3 * b ^ (3 - i + j) / (3 - i + j) end
+      local expected = 0
+      for j = 0, 2 do
+        local k, l = (j + 1) % 3, (j + 2) % 3
+        expected = expected + entry(0, j) * (entry(1, k) * entry(2, l) - entry(1, l) * entry(2, k))
+      end
+      local function cubic(x, y) return (x ^ 3 - y ^ 3) / (x - y) end
+      check.relative(expected, determinant { kernel = cubic, lambda = -0.3, domain = { 0, b } }, 1e-10)
+
+      local function quotient(x, y) return (sin(x) - sin(y)) / (x - y) end
+      local function stable(x, y) return cos((x + y) / 2) * (x == y and 1 or 2 * sin((x - y) / 2) / (x - y)) end
+      check.relative(determinant({ kernel = stable, lambda = -0.3, domain = { 0, b } }, { method = "gauss", n = 30 }),
+        determinant({ kernel = quotient, lambda = -0.3, domain = { 0, b } }, { max_evaluations = 2e6 }), 1e-10)
+    end
+  end)
+
   it("takes jumps in x and in y", function()
     local function kernel(x, y) return (x < 0.3 and 1 or 2) * (y < -0.1 and 1 or -1) end
     check.relative(1.9, determinant { kernel = kernel }, 1e-10)

@@ -16,7 +16,11 @@ local function measure(command, ...)
   return { seconds = seconds, error = err, bytes = bytes }
 end
 
-local lua = ("LUA_PATH='lua/?.lua;;' LUA_CPATH=%s %s"):format(quoted(build .. "/?.so;;"), quoted(arg[-1]))
+local function lua_with(folder)
+  return ("LUA_PATH='lua/?.lua;;' LUA_CPATH=%s %s"):format(quoted(folder .. "/?.so;;"), quoted(arg[-1]))
+end
+
+local lua = lua_with(build)
 
 local function ours(...) return measure(lua .. " spec/bench/ours.lua", ...) end
 
@@ -72,6 +76,14 @@ section("adaptive", "Time to 1e-10, beside Gauss-Nystrom with doubling up to n =
     show(name .. (doubling.error <= 1e-10 and ", NumPy" or ", NumPy (gives up)"), doubling)
     local adaptive = show(name .. ", rdc", ours("adaptive", name))
     target("times as fast", doubling.seconds / adaptive.seconds, ">=", name == "love1" and 1 or 10)
+  end
+end)
+
+section("simd", "The same, built with SIMD=avx2", function()
+  for _, name in ipairs { "love1", "love0.01", "test4" } do
+    local widest = show(name .. ", the widest", ours("adaptive", name))
+    local capped = show(name .. ", AVX2", measure(lua_with(build .. "/avx2") .. " spec/bench/ours.lua adaptive", name))
+    target("times as long", capped.seconds / widest.seconds, "<", 1.6)
   end
 end)
 
