@@ -6,7 +6,7 @@ local abs, sin, cos, exp, sqrt, pi = math.abs, math.sin, math.cos, math.exp, mat
 
 describe("The double-layer kernel of an ellipse, as it is usually written,", function()
   -- Its eigenvalues are -1 and, for n = 1, 2, ..., both r^n and -r^n. The first mode is constant.
-  for _, axes in ipairs { { 2, 1 }, { 1, 3 }, { 500, 100 }, { 1e-3, 1e-3 } } do
+  for _, axes in ipairs { { 2, 1 }, { 1, 3 }, { 4.3, 1 }, { 500, 100 }, { 1e-3, 1e-3 } } do
     local a, b = axes[1], axes[2]
     local r, lambda = (a - b) / (a + b), 0.6
     local function kernel(s, t)

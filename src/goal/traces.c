@@ -13,8 +13,8 @@
  */
 static const double INNER_MARGIN = 16;
 
-/* The quadrature's estimate overstates an error. One that is this small, relatively, or within this
- * many times the noise, is of an integrand that has no unresolved feature. */
+/* The quadrature's estimate overstates an error. One that is this small, relatively, or what was
+ * asked, or within this many times the noise, is of an integrand that has no unresolved feature. */
 static const double RESOLVED = 1e-11, NOISE_SAFETY = 16;
 
 /* h(x, y) h(y, x) */
@@ -70,7 +70,7 @@ static rdc_status integrate(rdc_context *cx, const rdc_kernel *kernel, rdc_sampl
   double size = fmax(fabs(trace->value), q.largest_term);
   double noise = *limit_error * (kernel->domain.core_hi - kernel->domain.core_lo) +
                  (RDC_FEW_SPACINGS * DBL_EPSILON + rdc_kernel_model_error(kernel).relative) * size;
-  trace->resolved = trace->error <= RESOLVED * size + NOISE_SAFETY * noise;
+  trace->resolved = trace->error <= (RESOLVED + relative) * size + NOISE_SAFETY * noise;
   trace->error += noise;
   return RDC_OK;
 }

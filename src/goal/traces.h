@@ -7,7 +7,7 @@
 
 typedef struct {
   double value, error;
-  bool resolved; /* the error is no more than rounding and the kernel's noise explain */
+  bool resolved; /* the error is what was asked, or what rounding and noise explain */
 } rdc_trace;
 
 /* `shape` says where the kernel has features. Each trace is good to about `relative`. */
