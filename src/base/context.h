@@ -41,6 +41,8 @@ struct rdc_context {
   size_t serial;                  /* blocks handed out so far */
   double bytes, max_memory;
   double evaluations, max_evaluations; /* kernel values */
+  double reading;                      /* the work that enclosures have taken */
+  bool sampled;                        /* some function was not searched for narrow features */
   int unknowns;                        /* of the discretisation in hand, for the poll to report */
   int threads;                         /* the most to use; 0 for one a processor */
   double work;                         /* done since the last poll */

@@ -52,6 +52,31 @@ rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, doubl
   return RDC_OK;
 }
 
+rdc_status rdc_sample_precisely(rdc_context *cx, rdc_sampler *f, rdc_wide x, rdc_wide y,
+                                rdc_bounded *value) {
+  RDC_TRY(charge(cx, f, 1));
+  return f->precise(f, cx, x, y, value);
+}
+
+/* A switch in each factor may be the same one, as on the diagonal. If not, the product changes at
+ * both, and is no slit unless each factor is 0 on one side. */
+rdc_enclosure rdc_enclose_product(rdc_enclosure a, rdc_enclosure b) {
+  double size_a = rdc_magnitude(a.range), size_b = rdc_magnitude(b.range);
+  if (rdc_is_empty(a.range) || rdc_is_empty(b.range)) return (rdc_enclosure){.range = RDC_EMPTY};
+  rdc_enclosure product = {
+      .range = rdc_interval_multiply(a.range, b.range),
+      .rounding = rdc_times(size_a, b.rounding) + rdc_times(size_b, a.rounding),
+      .hidden = rdc_times(size_a, b.hidden) + rdc_times(size_b, a.hidden),
+      .switches = a.switches > b.switches ? a.switches : b.switches,
+      .zero = a.switches ? a.zero : b.zero,
+      .course = rdc_join_courses(a.hidden > 0 || a.switches ? a.course : RDC_EMPTY,
+                                 b.hidden > 0 || b.switches ? b.course : RDC_EMPTY),
+      .partial = a.partial || b.partial};
+  if (a.switches && b.switches && rdc_holds_zero(a.range) && rdc_holds_zero(b.range))
+    product.switches = RDC_SEVERAL_SWITCHES, product.hidden = rdc_width(product.range);
+  return product;
+}
+
 rdc_status rdc_fail_not_finite(rdc_context *cx, const char *name, double value, double x,
                                const double *y) {
   const char *what = isnan(value) ? "NaN" : value > 0 ? "inf" : "-inf";
@@ -85,6 +110,14 @@ static rdc_status constant_points(rdc_sampler *self, rdc_context *cx, int count,
   return RDC_OK;
 }
 
+static rdc_status constant_enclosure(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                     rdc_enclosure *enclosure) {
+  (void)cx, (void)box;
+  *enclosure = (rdc_enclosure){.range = rdc_point(((rdc_constant *)self)->value)};
+  return RDC_OK;
+}
+
 rdc_constant rdc_constant_sampler(const char *name, double value) {
-  return (rdc_constant){{.name = name, .points = constant_points}, value};
+  return (rdc_constant){{.name = name, .points = constant_points, .enclose = constant_enclosure},
+                        value};
 }

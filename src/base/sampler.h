@@ -5,7 +5,9 @@
 #ifndef RDC_BASE_SAMPLER_H
 #define RDC_BASE_SAMPLER_H
 
+#include "base/box.h"
 #include "base/context.h"
+#include "base/wide.h"
 
 /* All pairs (x[i], y[j]). The value of a pair goes to index i * columns + j. */
 typedef struct {
@@ -13,12 +15,21 @@ typedef struct {
   const double *x, *y;
 } rdc_grid;
 
+/* Places that a formula singles out, such as the c of x - c. */
+enum { RDC_MAX_LANDMARKS = 32 };
+
+typedef struct {
+  int count;
+  double at[RDC_MAX_LANDMARKS];
+} rdc_landmarks;
+
 typedef struct rdc_sampler rdc_sampler;
 
 struct rdc_sampler {
   const char *name; /* for messages: "kernel", "rhs" */
   bool metered;     /* its values count against max_evaluations */
   bool interpreted; /* its values cost a call to Lua each */
+  bool convolution; /* it is known to depend on x - y alone */
 
   /* values[k] = f(x[k], y[k]), or f(x[k]) where y is NULL. */
   rdc_status (*points)(rdc_sampler *self, rdc_context *cx, int count, const double *x,
@@ -26,11 +37,27 @@ struct rdc_sampler {
 
   /* May be NULL. An implementation has it when it can share work along rows or columns. */
   rdc_status (*grid)(rdc_sampler *self, rdc_context *cx, rdc_grid grid, double *values);
+
+  /* The rest need a formula, and each may be NULL. A function of one variable ignores y. */
+  rdc_status (*enclose)(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                        rdc_enclosure *enclosure);
+  rdc_status (*precise)(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                        rdc_bounded *value);
+
+  /* Appends where its sums and comparisons change sign along y = x, on an ascending grid. */
+  rdc_status (*landmarks)(rdc_sampler *self, rdc_context *cx, int count, const double *grid,
+                          rdc_landmarks *landmarks);
 };
 
 rdc_status rdc_sample(rdc_context *cx, rdc_sampler *f, int count, const double *x, const double *y,
                       double *values);
 rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, double *values);
+
+rdc_status rdc_sample_precisely(rdc_context *cx, rdc_sampler *f, rdc_wide x, rdc_wide y,
+                                rdc_bounded *value);
+
+/* The enclosure of a product, from those of its factors. */
+rdc_enclosure rdc_enclose_product(rdc_enclosure a, rdc_enclosure b);
 
 /* As rdc_sample, but a value that is not finite is a failure that names its point. */
 rdc_status rdc_sample_finite(rdc_context *cx, rdc_sampler *f, int count, const double *x,

@@ -21,10 +21,24 @@ RDC_VECTORISED double rdc_dot_abs(int n, const double *x, const double *y) {
 
 double rdc_norm(int n, const double *x) { return sqrt(rdc_dot(n, x, x)); }
 
-double rdc_largest(int n, const double *x) {
-  double largest = 0;
-  for (int i = 0; i < n; i++) largest = rdc_worse(largest, fabs(x[i]));
-  return largest;
+/* Without their signs the bits order as the magnitudes do, with NaN above them all. */
+RDC_VECTORISED double rdc_largest(int n, const double *x) {
+  int64_t bits = 0;
+#pragma omp simd reduction(max : bits)
+  for (int i = 0; i < n; i++) {
+    int64_t own = ((union {
+                    double value;
+                    int64_t bits;
+                  }){x[i]})
+                      .bits &
+                  INT64_MAX;
+    bits = own > bits ? own : bits;
+  }
+  return ((union {
+           int64_t bits;
+           double value;
+         }){bits})
+      .value;
 }
 
 RDC_VECTORISED void rdc_add_scaled(int n, double a, const double *x, double *y) {

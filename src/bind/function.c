@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/types.h"
+#include "expr/reader.h"
 #include "trace/compile.h"
 
 const rdc_role rdc_kernel_role = {"kernel", "x", "y", true},
@@ -22,6 +23,7 @@ typedef struct {
   rdc_role role;
   int index;
   rdc_machine *machine;
+  rdc_reader reader;
   double computed, handed_back;
 } lua_function;
 
@@ -59,6 +61,7 @@ static int call_batch(lua_State *L) {
       break;
     }
     job->values[k] = lua_tonumber(L, -1);
+    job->cx->sampled |= !job->all && isfinite(job->values[k]); /* the formula does not have it */
     job->calls++;
     lua_settop(L, 2);
   }
@@ -108,6 +111,26 @@ static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid,
   return RDC_OK;
 }
 
+static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                          rdc_enclosure *enclosure) {
+  return rdc_reader_enclose(cx, &((lua_function *)self)->reader, box, enclosure);
+}
+
+/* A NaN may be a value that only Lua can compute. */
+static rdc_status sample_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                                   rdc_bounded *value) {
+  lua_function *f = (lua_function *)self;
+  RDC_TRY(rdc_reader_precise(cx, &f->reader, x, y, value));
+  if (!isnan(value->value.hi)) return RDC_OK;
+  value->error = INFINITY;
+  return sample_points(self, cx, 1, &x.hi, f->role.second ? &y.hi : NULL, &value->value.hi);
+}
+
+static rdc_status find_landmarks(rdc_sampler *self, rdc_context *cx, int count, const double *grid,
+                                 rdc_landmarks *landmarks) {
+  return rdc_reader_landmarks(cx, &((lua_function *)self)->reader, count, grid, landmarks);
+}
+
 bool rdc_is_callable(lua_State *L, int index) {
   if (lua_isfunction(L, index)) return true;
   if (luaL_getmetafield(L, index, "__call") == LUA_TNIL) return false;
@@ -146,7 +169,15 @@ static rdc_sampler *function_sampler(rdc_call *call, int index, rdc_role role) {
   if (call->compile)
     rdc_check(call, rdc_compile(&call->cx, call->L, index, role.second ? 2 : 1, &f->machine, cause,
                                 sizeof cause));
-  if (!f->machine) note_fallback(call, f, cause);
+  if (f->machine) {
+    f->reader.formula = rdc_machine_formula(f->machine);
+    f->sampler.convolution = f->reader.formula->convolution;
+    f->sampler.enclose = enclose;
+    f->sampler.precise = sample_precisely;
+    f->sampler.landmarks = find_landmarks;
+  } else {
+    note_fallback(call, f, cause);
+  }
   return &f->sampler;
 }
 

@@ -250,6 +250,10 @@ rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid
   return RDC_OK;
 }
 
+const rdc_formula *rdc_machine_formula(const rdc_machine *machine) {
+  return &machine->program.formula;
+}
+
 bool rdc_machine_may_hand_back(const rdc_machine *machine) { return machine->found_nan; }
 
 rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine) {

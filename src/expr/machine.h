@@ -10,6 +10,8 @@ typedef struct rdc_machine rdc_machine;
 
 rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine);
 
+const rdc_formula *rdc_machine_formula(const rdc_machine *machine);
+
 /* As the two functions of an rdc_sampler. */
 rdc_status rdc_machine_points(rdc_context *cx, rdc_machine *machine, int count, const double *x,
                               const double *y, double *values);

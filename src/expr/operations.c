@@ -83,3 +83,18 @@ const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
     [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
     RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
+
+#define CASE(name, cost, value) \
+  case RDC_OP_##name:           \
+    return value;
+#define MATH_CASE(name, cost, value, lua_name, arity) CASE(name, cost, value)
+
+double rdc_operate(rdc_op op, double a, double b, double c, const double *second) {
+  switch (op) {
+    RDC_CORE_OPERATIONS(CASE)
+    RDC_MATH_OPERATIONS(MATH_CASE)
+  case RDC_OP_BRANCH:
+  case RDC_OP_UPDATE: return rdc_operate(RDC_OP_SELECT, a, b, c, NULL);
+  default: return a;
+  }
+}

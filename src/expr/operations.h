@@ -130,4 +130,7 @@ typedef struct {
 
 extern const rdc_operation rdc_operations[RDC_OP_COUNT];
 
+/* One lane of an operation that is not fused. `second` is the array of a GATHER. */
+double rdc_operate(rdc_op op, double a, double b, double c, const double *second);
+
 #endif

@@ -204,12 +204,15 @@ rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *p
                .notes = RDC_NEW(cx, note, g->count),
                .members = RDC_NEW(cx, int, g->count),
                .spare = RDC_NEW(cx, int, g->count)};
+  bool *live = RDC_NEW(cx, bool, g->count);
   RDC_TRY(cx->status);
   mark_live(&b);
+  for (int n = 0; n < g->count; n++) live[n] = b.notes[n].live;
+  *program = (rdc_program){.data = NULL};
+  RDC_TRY(rdc_formula_of(g, live, result, &program->formula));
   fuse_pairs(&b);
   place_data(&b);
   RDC_TRY(cx->status);
-  *program = (rdc_program){.data = NULL};
   build_routine(&b, WHOLE, &program->points);
   if (arity == 2) {
     find_side_outputs(&b, program);
@@ -219,7 +222,7 @@ rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *p
   }
   RDC_TRY(cx->status);
   program->nan_in_doubt = calls_library(&program->points);
-  program->data = g->data;
+  program->formula.data = program->data = g->data;
   g->data = NULL;
   return RDC_OK;
 }

@@ -3,7 +3,7 @@
 #ifndef RDC_EXPR_PROGRAM_H
 #define RDC_EXPR_PROGRAM_H
 
-#include "expr/graph.h"
+#include "expr/formula.h"
 
 enum {
   RDC_BANK_DATA,      /* constants, a block each, and arrays */
@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
   rdc_routine points;         /* the whole function */
   rdc_routine sides[2], grid; /* the same in three parts: x alone, y alone, and the rest */
+  rdc_formula formula;
   double *data;
   bool nan_in_doubt; /* a NaN among its values may not be what Lua would give */
 } rdc_program;

@@ -1,0 +1,92 @@
+-- The checks of spec/enclosure_spec.lua. They run in spec/host/reader.c, which gives these globals.
+-- luacheck: read globals enclose sample precise
+local random_kernel = require "spec.support.random_kernel"
+
+local abs = math.abs
+local checks = {}
+
+local LEAVES = { "x", "y", "x", "y", "(x - y)", "(y - x)", "0.5", "3", "-1.7", "1e-3", "40" }
+local FORMS = {
+  "(E + E)", "(E - E)", "(E * E)", "(E / E)", "(E + E)", "(E * E)", "(- E)", "(E) ^ 2", "(E) ^ 3", "(E) ^ -2",
+  "(E) ^ 7",
+  "math.abs(E) ^ 0.3", "(E) ^ -1.5", "math.abs(E) ^ (E)", "math.sqrt(E)", "math.abs(E)", "math.exp(E)", "math.log(E)",
+  "math.log(E, 10)", "math.log(E, 2)", "math.sin(E)", "math.cos(E)", "math.tan(E)", "math.asin(E)", "math.acos(E)",
+  "math.atan(E)", "math.atan(E, E)", "math.min(E, E)", "math.max(E, E)", "(E < E and E or E)", "((E) % 0.7)",
+  "math.fmod(E, 1.5)", "((E) // 0.25)", "m.sinh(E)", "m.cosh(E)", "m.tanh(E)", "m.expm1(E)", "m.log1p(E)", "m.erf(E)",
+  "m.erfc(E)", "m.hypot(E, E)", "m.gamma(E)", "m.lgamma(E)", "m.j0(E)", "m.j1(E)", "m.y0(E)", "m.y1(E)", "m.sinc(E)",
+  "((math.exp(x) - math.exp(y)) / (x - y))", "(math.sin(x - y) / math.sqrt(math.abs(x - y)))",
+}
+
+local function expression(depth)
+  if depth == 0 or math.random(8) == 1 then return LEAVES[math.random(#LEAVES)] end
+  return (FORMS[math.random(#FORMS)]:gsub("E", function() return " " .. expression(depth - 1) end))
+end
+
+local function random_formula()
+  return "local m = require('rdc').math return function(x, y) return 0.0 + x * 0 + "
+    .. expression(math.random(4)) .. " end"
+end
+
+local function random_range()
+  local centre, radius = 2 * math.random() - 1, 10 ^ (-9 * math.random() ^ 2)
+  return math.max(-1, centre - radius), math.min(1, centre + radius)
+end
+
+-- Returns the number of values that were held to an enclosure with finite ends.
+local function hold(source, boxes)
+  local f, held = assert(load(source, "=random", "t", setmetatable({}, { __index = _G })))(), 0
+  for _ = 1, boxes do
+    local x1, x2 = random_range()
+    local y1, y2 = random_range()
+    if math.random(4) == 1 then y1, y2 = x1, x2 end
+    if math.random(3) == 1 then x2 = x1 end
+    local lo, hi, rounding, _, partial = enclose(f, x1, x2, y1, y2, (y2 - y1) / 20)
+    for _ = 1, partial == 0 and 12 or 0 do
+      local x, y = x1 + (x2 - x1) * math.random(), y1 + (y2 - y1) * math.random()
+      local value = sample(f, x, y)
+      -- Beside the diagonal a quotient's enclosure is that of its exact values.
+      local slack = rounding == math.huge and select(3, enclose(f, x, x, y, y)) or 0
+      if value < lo - slack or value > hi + slack then
+        error(("%a at (%a, %a) is outside [%a, %a] on [%a, %a] x [%a, %a] for\n%s")
+          :format(value, x, y, lo, hi, x1, x2, y1, y2, source), 0)
+      end
+      if value == value and hi - lo < math.huge then held = held + 1 end
+    end
+  end
+  return held
+end
+
+function checks.formulas(count)
+  local held = 0
+  math.randomseed(1)
+  for _ = 1, count do held = held + hold(random_formula(), 10) end
+  return held
+end
+
+function checks.programs(count)
+  local held = 0
+  math.randomseed(2)
+  for seed = 1, count do held = held + hold(random_kernel(seed), 6) end
+  return held
+end
+
+-- The plain value is within its rounding bound of the precise one, unless a switch lies between.
+function checks.rounding(count)
+  local held = 0
+  math.randomseed(3)
+  for _ = 1, count do
+    local source = random_formula()
+    local f, x, y = assert(load(source))(), 2 * math.random() - 1, 2 * math.random() - 1
+    local value, hi, _, error_bound = sample(f, x, y), precise(f, x, y, 0)
+    local _, _, rounding, _, partial = enclose(f, x, x, y, y)
+    if partial == 0 and rounding < 1e-6 * abs(value) and abs(value) < math.huge and not source:find "[%%<]"
+      and not source:find "//" and not source:find "fmod" and not source:find "math.m[ia]" then
+      assert(abs(value - hi) <= 4 * (rounding + error_bound),
+        ("%a, not %a, at (%a, %a) for\n%s"):format(hi, value, x, y, source))
+      held = held + 1
+    end
+  end
+  return held
+end
+
+return checks

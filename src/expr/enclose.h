@@ -1,0 +1,12 @@
+/* The enclosure of a formula on a box. jet.h has the method. */
+#ifndef RDC_EXPR_ENCLOSE_H
+#define RDC_EXPR_ENCLOSE_H
+
+#include "expr/formula.h"
+#include "expr/jet.h"
+
+/* `jets` is room for one a node. Returns the number of nodes visited. */
+int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, rdc_jet *jets,
+                        rdc_enclosure *enclosure);
+
+#endif

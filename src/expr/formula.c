@@ -1,0 +1,119 @@
+#include "expr/formula.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+static void find_base(rdc_formula_node *nodes, int k) {
+  rdc_formula_node *node = &nodes[k];
+  const rdc_formula_node *a = &nodes[node->operands[0]], *b = &nodes[node->operands[1]];
+  bool product = node->op == RDC_OP_MULTIPLY;
+  node->base = k, node->factor = 1;
+  if (node->op == RDC_OP_NEGATE)
+    node->base = a->base, node->factor = -a->factor;
+  else if (product && a->op == RDC_OP_CONSTANT)
+    node->base = b->base, node->factor = a->value * b->factor;
+  else if ((product || node->op == RDC_OP_DIVIDE) && b->op == RDC_OP_CONSTANT)
+    node->base = a->base, node->factor = product ? a->factor * b->value : a->factor / b->value;
+  /* A loop's variable may change between the two uses. */
+  if (nodes[node->base].op == RDC_OP_CARRY || !isnormal(node->factor))
+    node->base = k, node->factor = 1;
+}
+
+/* What a node is on the diagonal: a number, or else some function of x that has this hash. */
+typedef struct {
+  double value; /* or NaN */
+  uint64_t hash;
+} on_diagonal;
+
+static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *all) {
+  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
+  rdc_formula_node *node = &nodes[k];
+  on_diagonal a = all[node->operands[0]], b = all[node->operands[1]], c = all[node->operands[2]];
+  uint64_t hash;
+  memcpy(&hash, &node->value, sizeof hash);
+  hash = (((hash + node->op) * odd ^ a.hash >> 7) * odd ^ b.hash >> 11) * odd ^ c.hash >> 13;
+  double value = node->op == RDC_OP_CONSTANT ? node->value : NAN;
+  bool both = node->depends == RDC_ON_BOTH;
+  bool scales_a = a.value == 0 && nodes[node->operands[1]].depends != RDC_ON_BOTH;
+  bool scales_b = b.value == 0 && nodes[node->operands[0]].depends != RDC_ON_BOTH;
+  if (both && (node->op == RDC_OP_SUBTRACT   ? a.hash == b.hash
+               : node->op == RDC_OP_MULTIPLY ? scales_a || scales_b
+                                             : node->op == RDC_OP_DIVIDE && scales_a))
+    value = 0;
+  else if (both && node->op >= RDC_OP_ADD && node->op != RDC_OP_GATHER && !isnan(a.value + b.value))
+    value = rdc_operate(node->op, a.value, b.value, 0, NULL);
+  all[k] = (on_diagonal){value, node->op == RDC_OP_CARRY ? odd * (uint64_t)k : hash};
+  node->vanishes = both && value == 0;
+}
+
+/* These keep the relative errors of their operands. */
+static bool is_stable(rdc_op op) {
+  return op == RDC_OP_MULTIPLY || op == RDC_OP_DIVIDE || op == RDC_OP_NEGATE || op == RDC_OP_ABS ||
+         op == RDC_OP_SQRT || op == RDC_OP_HALF_POWER || op == RDC_OP_SELECT;
+}
+
+static void mark_cancellation(rdc_formula *formula) {
+  for (rdc_formula_node *node = formula->nodes + formula->count; node-- > formula->nodes;)
+    for (int k = 0; k < 3; k++)
+      formula->nodes[node->operands[k]].cancels |= node->cancels || !is_stable(node->op);
+}
+
+static bool is_convolution(const rdc_formula *formula) {
+  for (const rdc_formula_node *node = formula->nodes; node < formula->nodes + formula->count;
+       node++) {
+    int inputs = 0;
+    for (int k = 0; k < 3; k++) inputs += formula->nodes[node->operands[k]].op == RDC_OP_INPUT;
+    bool difference =
+        node->op == RDC_OP_SUBTRACT || (node->op >= RDC_OP_LESS && node->op <= RDC_OP_EQUAL);
+    if (inputs > 0 && !(inputs == 2 && difference)) return false;
+  }
+  return formula->nodes[formula->result].op != RDC_OP_INPUT;
+}
+
+rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_formula *formula) {
+  int count = 0, *places = RDC_NEW(g->cx, int, g->count);
+  for (int n = 0; n < g->count; n++) count += live[n];
+  rdc_formula_node *nodes = rdc_keep(g->cx, RDC_NEW(g->cx, rdc_formula_node, count));
+  on_diagonal *diagonal = RDC_NEW(g->cx, on_diagonal, count);
+  RDC_TRY(g->cx->status);
+  for (int k = 0, next = 0; k < g->count; k++) {
+    int n = g->order[k];
+    const rdc_node *node = &g->nodes[n];
+    if (!live[n]) continue;
+    nodes[next] =
+        (rdc_formula_node){.op = node->op, .depends = node->depends, .value = node->value};
+    for (int j = 0; j < 3; j++) nodes[next].operands[j] = places[node->operands[j]];
+    find_base(nodes, next);
+    restrict_to_diagonal(nodes, next, diagonal);
+    places[n] = node->op == RDC_OP_UPDATE ? nodes[next].operands[2] : next;
+    next++;
+  }
+  *formula = (rdc_formula){.nodes = nodes, .count = count, .result = places[result]};
+  formula->convolution = is_convolution(formula);
+  mark_cancellation(formula);
+  return RDC_OK;
+}
+
+double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
+                      double c) {
+  if (node->op == RDC_OP_CONSTANT || node->op == RDC_OP_ARRAY) return node->value;
+  return rdc_operate(node->op, a, b, c,
+                     node->op == RDC_OP_GATHER ? formula->data + (ptrdiff_t)b : NULL);
+}
+
+int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values) {
+  int visits = 0;
+  for (int k = 0; k < formula->count; k++, visits++) {
+    const rdc_formula_node *node = &formula->nodes[k];
+    const int *of = node->operands;
+    if (node->op == RDC_OP_INPUT)
+      values[k] = node->depends == RDC_ON_X ? x : y;
+    else if (node->op == RDC_OP_REPEAT)
+      k = values[of[0]] != 0 && visits < RDC_MAX_VISITS ? of[1] : k;
+    else
+      values[node->op == RDC_OP_UPDATE ? of[2] : k] =
+          rdc_node_value(formula, node, values[of[0]], values[of[1]], values[of[2]]);
+  }
+  return visits;
+}

@@ -1,0 +1,40 @@
+/* A function as it was written: the live nodes of its graph, in the order of computing them. The
+ * machine runs a program made from it. This form is for reading it, one point or box at a time. */
+#ifndef RDC_EXPR_FORMULA_H
+#define RDC_EXPR_FORMULA_H
+
+#include "expr/graph.h"
+
+/* Operands are places in the formula. An UPDATE has no value, and sets that of its CARRY. */
+typedef struct {
+  rdc_op op;
+  int operands[3];
+  int depends;
+  double value;
+  int base;      /* the node is a constant multiple of this one, which may be itself */
+  double factor; /* that multiple */
+  bool vanishes; /* it is 0 wherever x = y */
+  bool cancels;  /* something that follows may cancel its leading digits */
+} rdc_formula_node;
+
+typedef struct {
+  rdc_formula_node *nodes;
+  int count, result;
+  bool convolution;   /* it depends on x - y alone, and says so */
+  const double *data; /* of its arrays */
+} rdc_formula;
+
+/* The most nodes that one reading may visit before its loops are given up. */
+enum { RDC_MAX_VISITS = 1 << 18 };
+
+/* In kept memory. The caller sets `data`. */
+rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_formula *formula);
+
+/* The value of a node from those of its operands, where it has any. */
+double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
+                      double c);
+
+/* Sets values[k] to that of node k at one point. Returns the number of nodes visited. */
+int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values);
+
+#endif

@@ -1,0 +1,189 @@
+/* A function costs ten times as much at this precision, and so gets it only if its digits may be
+ * cancelled. Otherwise, and for the special functions, it is the double that the library gives,
+ * corrected to first order for the low part of its argument. */
+#include "expr/precise.h"
+
+#include <float.h>
+
+#include "base/interval.h"
+
+static const rdc_wide ONE = {1, 0}, HALF = {0.5, 0};
+
+/* The slope of a function that has no wide form is a difference over this part of its argument. */
+static const double DIFFERENCE_STEP = 0x1p-20;
+
+static rdc_bounded exactly(double value) { return (rdc_bounded){rdc_widen(value), 0}; }
+
+static rdc_bounded rounded(rdc_wide value, double error) {
+  return (rdc_bounded){value, error + RDC_WIDE_EPSILON * fabs(value.hi)};
+}
+
+/* Only the low parts of a sum are rounded, so x - (x + d) is exact. */
+static rdc_bounded add(rdc_bounded a, rdc_bounded b) {
+  rdc_wide sum = rdc_wide_add(a.value, b.value);
+  double low = fabs(a.value.lo) + fabs(b.value.lo) + fabs(sum.lo);
+  return (rdc_bounded){sum, a.error + b.error + DBL_EPSILON * low};
+}
+
+static rdc_bounded negate(rdc_bounded a) {
+  return (rdc_bounded){rdc_wide_negate(a.value), a.error};
+}
+
+static rdc_bounded multiply(rdc_bounded a, rdc_bounded b) {
+  rdc_wide product = rdc_wide_multiply(a.value, b.value);
+  double low = fabs(a.value.hi * b.value.lo) + fabs(a.value.lo * b.value.hi) + fabs(product.lo);
+  return (rdc_bounded){product, fabs(a.value.hi) * b.error + fabs(b.value.hi) * a.error +
+                                    2 * DBL_EPSILON * low};
+}
+
+static rdc_bounded divide(rdc_bounded a, rdc_bounded b) {
+  rdc_wide quotient = rdc_wide_divide(a.value, b.value);
+  return rounded(quotient, (a.error + fabs(quotient.hi) * b.error) / fabs(b.value.hi));
+}
+
+static rdc_bounded root(rdc_bounded a) {
+  rdc_wide value = rdc_wide_sqrt(a.value);
+  return rounded(value, a.error / (value.hi + sqrt(a.error) + DBL_MIN));
+}
+
+static rdc_bounded exponential(rdc_bounded a, bool less_one) {
+  rdc_wide value = less_one ? rdc_wide_expm1(a.value) : rdc_wide_exp(a.value);
+  return rounded(value, (value.hi + less_one) * a.error);
+}
+
+static rdc_bounded logarithm(rdc_bounded a) {
+  return rounded(rdc_wide_log(a.value), a.error / fabs(a.value.hi));
+}
+
+static rdc_bounded sine(rdc_bounded a, int quarters) {
+  rdc_wide value = rdc_wide_sin(a.value, quarters);
+  double slope = sqrt(fabs(1 - value.hi * value.hi)) + fmin(fabs(a.value.hi), sqrt(DBL_EPSILON));
+  return rounded(value, slope * a.error);
+}
+
+static rdc_bounded angle(rdc_bounded a, rdc_bounded b) {
+  return rounded(rdc_wide_atan2(a.value, b.value),
+                 (a.error + b.error) / hypot(a.value.hi, b.value.hi));
+}
+
+static rdc_bounded halve(rdc_bounded a) { return multiply((rdc_bounded){HALF, 0}, a); }
+
+static rdc_bounded hyperbolic(rdc_op op, rdc_bounded a) {
+  rdc_bounded up = exponential(a, true), down = exponential(negate(a), true);
+  rdc_bounded odd = halve(add(up, negate(down))), even = add(exactly(1), halve(add(up, down)));
+  return op == RDC_OP_SINH ? odd : op == RDC_OP_COSH ? even : divide(odd, even);
+}
+
+/* Its value is NaN where there is no wide form. */
+static rdc_bounded wide_function(rdc_op op, rdc_bounded a, rdc_bounded b) {
+  const rdc_bounded one = {ONE, 0};
+  switch (op) {
+  case RDC_OP_EXP:
+  case RDC_OP_EXPM1: return exponential(a, op == RDC_OP_EXPM1);
+  case RDC_OP_LOG: return logarithm(a);
+  case RDC_OP_LOG1P: return logarithm(add(one, a));
+  case RDC_OP_LOG2: return divide(logarithm(a), logarithm(exactly(2)));
+  case RDC_OP_LOG10: return divide(logarithm(a), logarithm(exactly(10)));
+  case RDC_OP_POW: return exponential(multiply(b, logarithm(a)), false);
+  case RDC_OP_SIN:
+  case RDC_OP_COS: return sine(a, op == RDC_OP_COS);
+  case RDC_OP_TAN: return divide(sine(a, 0), sine(a, 1));
+  case RDC_OP_SINC: return divide(sine(a, 0), a);
+  case RDC_OP_ASIN: return angle(a, root(multiply(add(one, a), add(one, negate(a)))));
+  case RDC_OP_ACOS: return angle(root(multiply(add(one, a), add(one, negate(a)))), a);
+  case RDC_OP_ATAN2: return angle(a, b);
+  case RDC_OP_HYPOT: return root(add(multiply(a, a), multiply(b, b)));
+  case RDC_OP_SINH:
+  case RDC_OP_COSH:
+  case RDC_OP_TANH: return hyperbolic(op, a);
+  default: return exactly(NAN);
+  }
+}
+
+/* It must have all its digits where the function has a zero, and the low part is all there is. */
+static double slope_of(rdc_op op, double x, double b, double value) {
+  switch (op) {
+  case RDC_OP_EXP: return value;
+  case RDC_OP_POW: return b * value / x;
+  case RDC_OP_LOG: return 1 / x;
+  case RDC_OP_SIN: return cos(x);
+  case RDC_OP_COS: return -sin(x);
+  default: {
+    double step = DIFFERENCE_STEP * x;
+    return (rdc_operate(op, x + step, b, 0, NULL) - rdc_operate(op, x - step, b, 0, NULL)) /
+           (2 * step);
+  }
+  }
+}
+
+static rdc_bounded double_function(rdc_op op, rdc_bounded a, rdc_bounded b) {
+  double value = rdc_operate(op, a.value.hi, b.value.hi, 0, NULL);
+  double slope = a.value.lo != 0 || a.error > 0 ? slope_of(op, a.value.hi, b.value.hi, value) : 0;
+  return (rdc_bounded){rdc_corrected(value, slope * a.value.lo),
+                       DBL_EPSILON * fabs(value) + rdc_greater(fabs(slope) * a.error, 0)};
+}
+
+/* The wide forms do not know every special case, such as an overflow or a negative base. Some
+ * functions are too delicate at 1 for a slope by differences. */
+static rdc_bounded function(const rdc_formula_node *node, rdc_bounded a, rdc_bounded b) {
+  bool delicate = node->op == RDC_OP_LOG2 || node->op == RDC_OP_LOG10 || node->op == RDC_OP_ACOS ||
+                  node->op == RDC_OP_ASIN;
+  rdc_bounded wide = node->cancels || delicate ? wide_function(node->op, a, b) : exactly(NAN);
+  return isfinite(wide.value.hi + wide.error) ? wide : double_function(node->op, a, b);
+}
+
+static rdc_bounded modulo(rdc_op op, rdc_bounded a, rdc_bounded b) {
+  double rest = rdc_operate(op, a.value.hi, b.value.hi, 0, NULL);
+  return (rdc_bounded){rdc_exact_sum(rest, a.value.lo), a.error + b.error};
+}
+
+static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *node, rdc_bounded a,
+                           rdc_bounded b, rdc_bounded c) {
+  rdc_wide p = a.value, q = b.value;
+  switch (node->op) {
+  case RDC_OP_CARRY:
+  case RDC_OP_COPY: return a;
+  case RDC_OP_SELECT:
+  case RDC_OP_BRANCH:
+  case RDC_OP_UPDATE: return p.hi != 0 ? b : c;
+  case RDC_OP_LESS:
+  case RDC_OP_AT_MOST:
+  case RDC_OP_EQUAL:
+    return exactly(p.hi == q.hi ? rdc_operate(node->op, p.lo, q.lo, 0, NULL)
+                                : rdc_operate(node->op, p.hi, q.hi, 0, NULL));
+  case RDC_OP_ADD: return add(a, b);
+  case RDC_OP_SUBTRACT: return add(a, negate(b));
+  case RDC_OP_MULTIPLY: return multiply(a, b);
+  case RDC_OP_DIVIDE: return divide(a, b);
+  case RDC_OP_NEGATE: return negate(a);
+  case RDC_OP_ABS: return signbit(p.hi) ? negate(a) : a;
+  case RDC_OP_COPYSIGN: return !signbit(p.hi) != !signbit(q.hi) ? negate(a) : a;
+  case RDC_OP_FLOOR: return (rdc_bounded){rdc_wide_floor(p), 0};
+  case RDC_OP_CEIL: return (rdc_bounded){rdc_wide_negate(rdc_wide_floor(rdc_wide_negate(p))), 0};
+  case RDC_OP_SQRT:
+  case RDC_OP_HALF_POWER: return root(a);
+  case RDC_OP_FMOD:
+  case RDC_OP_MODULO: return modulo(node->op, a, b);
+  default:
+    return node->op >= RDC_OP_POW ? function(node, a, b)
+                                  : exactly(rdc_node_value(formula, node, p.hi, q.hi, c.value.hi));
+  }
+}
+
+int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y, bool same_x,
+                           rdc_bounded *nodes) {
+  int visits = 0;
+  for (int k = 0; k < formula->count; k++, visits++) {
+    const rdc_formula_node *node = &formula->nodes[k];
+    const int *of = node->operands;
+    if (same_x && !(node->depends & RDC_ON_Y)) continue;
+    if (node->op == RDC_OP_INPUT)
+      nodes[k] = (rdc_bounded){node->depends == RDC_ON_X ? x : y, 0};
+    else if (node->op == RDC_OP_REPEAT)
+      k = nodes[of[0]].value.hi != 0 && visits < RDC_MAX_VISITS ? of[1] : k;
+    else
+      nodes[node->op == RDC_OP_UPDATE ? of[2] : k] =
+          operate(formula, node, nodes[of[0]], nodes[of[1]], nodes[of[2]]);
+  }
+  return visits;
+}

@@ -1,0 +1,13 @@
+/* A formula's value in double-double arithmetic, for where doubles leave it too few digits. */
+#ifndef RDC_EXPR_PRECISE_H
+#define RDC_EXPR_PRECISE_H
+
+#include "base/wide.h"
+#include "expr/formula.h"
+
+/* `nodes` has room for one a node. If `same_x`, they are those of a call with this x, and the work
+ * on x alone is not repeated. Returns the number of nodes visited. */
+int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y, bool same_x,
+                           rdc_bounded *nodes);
+
+#endif
