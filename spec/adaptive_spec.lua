@@ -310,8 +310,34 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
   end)
 
   it("names a solution that has no limit at infinity", function()
-    refuses("no limit at infinity", { kernel = function(_, y) return exp(-y) / 2 end, rhs = sqrt,
+    refuses("no limit at infinity", { kernel = function(x, y) return exp(-abs(x - y)) / 4 end, rhs = sqrt,
       domain = { 0, huge } })
+    refuses("no limit at infinity", { kernel = function(_, y) return exp(-y) / 2 end, rhs = cos,
+      domain = { 0, huge } })
+  end)
+
+  it("names rounded data", function()
+    local fields = { kernel = 0.25, rhs = function(x) return math.floor(exp(x) * 1e6 + 0.5) / 1e6 end }
+    refuses("rounded", fields)
+    solves(fields, function(x) return exp(x) + rdc.math.sinh(1) end, { tol = 1e-5 })
+  end)
+
+  it("names the growth of a Volterra equation's solutions", function()
+    refuses("solutions grow", { kernel = 1, rhs = function(x) return 2 * exp(-x) - 1 end, volterra = true,
+      domain = { 0, 40 } })
+    refuses("overflows a double", { kernel = 1, rhs = 1, volterra = true, domain = { 0, 1000 } })
+  end)
+
+  it("names an overflow in Newton's method", function()
+    refuses("overflows", { kernel = -1, rhs = 0, guess = function(x) return 300 * x end,
+      nonlinearity = function(_, f) return exp(f) end })
+  end)
+
+  it("names data that no budget in reach resolves, before it spends its own", function()
+    local spent = 0
+    refuses("too rough or oscillatory", { kernel = 0.25, rhs = function(x) return sin(1e6 * x) end },
+      { progress = function(state) spent = state.unknowns end })
+    check.at_most(500, spent)
   end)
 
   it("names noisy data, and solves to a tolerance above the noise", function()

@@ -16,8 +16,8 @@ local function covers(info, err)
 end
 
 describe("The estimate of a solution's error has", function()
-  local function covers_solution(fields, exact, tol)
-    local f, info = rdc.Problem(fields):solve { tol = tol, best_effort = true }
+  local function covers_solution(fields, exact, tol, compile)
+    local f, info = rdc.Problem(fields):solve { tol = tol, compile = compile, best_effort = true }
     local apart, size = check.distance(f, exact, check.grid(1000, f:domain()))
     covers(info, apart / size)
   end
@@ -81,9 +81,13 @@ describe("The estimate of a solution's error has", function()
     covers_solution({ kernel = function(_, y) return step(y) end, rhs = 0.7, domain = { far, far + 1 } }, constant(1))
   end)
 
-  it("the error of a diagonal model", function()
+  it("the error of a kernel that cancels", function()
     local gap = 1e-3
-    covers_solution({ kernel = cancelling, lambda = (1 - gap) / 2, rhs = gap }, constant(1), 1e-14)
+    covers_solution({ kernel = cancelling, lambda = (1 - gap) / 2, rhs = gap }, constant(1), 1e-14, false)
+    for length = 1, 5 do
+      covers_solution({ kernel = cancelling, lambda = (1 - gap) / length, rhs = gap, domain = { 0, length } },
+        constant(1))
+    end
   end)
 
   it("the chance that a solution of zero is one of many", function()
@@ -163,8 +167,8 @@ describe("The estimate of an eigenvalue's error has", function()
 end)
 
 describe("The estimate of a determinant's error has", function()
-  local function covers_determinant(fields, expected, tol)
-    local d, info = rdc.Problem(fields):determinant { tol = tol, best_effort = true }
+  local function covers_determinant(fields, expected, tol, compile)
+    local d, info = rdc.Problem(fields):determinant { tol = tol, compile = compile, best_effort = true }
     covers(info, abs(d / expected - 1))
   end
 
@@ -198,9 +202,11 @@ describe("The estimate of a determinant's error has", function()
       domain = { far, far + 1 } }, gap)
   end)
 
-  it("the error of a diagonal model", function()
+  it("the error of a kernel that cancels", function()
     for length = 1, 5 do
-      covers_determinant({ kernel = cancelling, lambda = (1 - 1e-3) / length, domain = { 0, length } }, 1e-3)
+      local fields = { kernel = cancelling, lambda = (1 - 1e-3) / length, domain = { 0, length } }
+      covers_determinant(fields, 1e-3)
+      covers_determinant(fields, 1e-3, nil, false)
     end
   end)
 

@@ -125,6 +125,7 @@ describe("eigen", function()
   it("charges a spectrum that clusters without end to the budget", function()
     local problem = rdc.Problem { kernel = function(x, y) return exp(-abs(x - y)) end, domain = { 0, math.huge } }
     local message = check.raises("more work", problem.eigen, problem, { count = 3, max_evaluations = 3e7 })
-    check.at_most(600, tonumber(message:match "(%d+) unknowns"))
+    -- Factorisations alone would go on until the cubes of their sizes came to 500 times the budget.
+    check.at_most(500 * 3e7 / 10, tonumber(message:match "(%d+) unknowns") ^ 3)
   end)
 end)

@@ -22,12 +22,37 @@ static const double CLEARANCE = 4, NEAR_END = 1.0 / 16;
  * inner ones. A singular end would spoil those too. */
 static const double ISOLATED = 1e4;
 
+/* A set that is itself a density has its jumps counted relative to it, and not to the solution. */
+static double largest_size(const rdc_candidate *p) {
+  double size = 0;
+  for (int k = 0; k < p->c->mesh.count; k++) size = fmax(size, p->set->panels[k].size);
+  return size;
+}
+
+/* A jump or a kink in the source's formula needs no differences to find it. */
+static rdc_status close_in_on_switch(const rdc_candidate *p, const double *window, double *points) {
+  rdc_sampler *const *sources = p->set->sources;
+  rdc_sampler *source =
+      sources
+          ? sources[rdc_at(p->residual.function, p->c->equation->unknown_count) + p->panel->unknown]
+          : NULL;
+  rdc_copy(RDC_WINDOW, window, points);
+  if (!source) return RDC_OK;
+  rdc_in_t mapped = rdc_in_t_of(source, p->panel->domain);
+  rdc_box box = {.range = {rdc_between(window[0], window[RDC_WINDOW - 1])},
+                 .gap = {fabs(window[1] - window[0])}};
+  return rdc_find_switch(&(rdc_search){p->c->cx, &mapped.sampler, p->panel->domain, 0}, box,
+                         points);
+}
+
 /* Cuts at the roughest place in a window, if that is sharp or `lone` says that any will do. */
 static rdc_status cut_within(rdc_candidate *p, const double *window, bool lone) {
   const rdc_panel *panel = p->panel;
   double width = panel->hi - panel->lo;
   rdc_feature found;
-  RDC_TRY(rdc_locate(p->c->cx, &p->sampler, window, FINEST_BRACKET * width,
+  double points[RDC_WINDOW];
+  RDC_TRY(close_in_on_switch(p, window, points));
+  RDC_TRY(rdc_locate(p->c->cx, &p->sampler, points, FINEST_BRACKET * width,
                      p->residual.rounding + p->residual.quadrature, &found));
   bool sharp =
       found.width <= SHARP_BRACKET * width + SHARP_SPACINGS * rdc_spacing(found.at, found.at);
@@ -37,7 +62,9 @@ static rdc_status cut_within(rdc_candidate *p, const double *window, bool lone) 
     return rdc_grade(p, (bool[]){found.at - panel->lo < NEAR_END * width,
                                  panel->hi - found.at < NEAR_END * width});
   int order = sharp ? rdc_min(panel->order, RDC_MIDDLE_ORDER) : panel->order;
-  p->c->mesh.jump_error += found.jump_error / rdc_domain_length(panel->domain);
+  /* A jump is at most twice the function, which the mesh may not have seen at its full size yet. */
+  double size = largest_size(p), jump_error = fmin(found.jump_error, 2 * size * found.width);
+  p->panel->jump_error += jump_error / width / (p->set->density ? 1 : size);
   return rdc_split_at(p, found.at, order, sharp);
 }
 
@@ -54,4 +81,23 @@ rdc_status rdc_cut_before_nodes(rdc_candidate *p, int side) {
   double node = panel->gauss.nodes[side ? panel->order - 1 : 0], window[RDC_WINDOW];
   for (int k = 0; k < RDC_WINDOW; k++) window[k] = test + (node - test) * k / (RDC_WINDOW - 1);
   return cut_within(p, window, false);
+}
+
+rdc_status rdc_cut_around_spot(rdc_candidate *p) {
+  const rdc_panel *panel = p->panel;
+  rdc_interval spot = p->residual.locus.missed;
+  double edges[4] = {panel->lo};
+  int count = 1;
+  if (rdc_can_cut(panel, spot.lo)) edges[count++] = spot.lo;
+  if (rdc_can_cut(panel, spot.hi) && rdc_order_limit(edges[count - 1], spot.hi))
+    edges[count++] = spot.hi;
+  edges[count] = panel->hi;
+  for (int k = 0; k < count && count > 1; k++) {
+    rdc_panel *part;
+    bool holds = edges[k] >= spot.lo && edges[k + 1] <= spot.hi;
+    RDC_TRY(rdc_add_part(p, edges[k], edges[k + 1],
+                         holds ? RDC_MIDDLE_ORDER : rdc_min(panel->order, RDC_LOW_ORDER), &part));
+    part->parent_residual = 0;
+  }
+  return RDC_OK;
 }

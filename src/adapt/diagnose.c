@@ -1,4 +1,5 @@
-/* The cause is the first of these that holds: a divergent integral, a singular matrix, rounding
+/* The cause is the first of these that holds: a divergent integral, a solution with no limit,
+ * growth along a Volterra equation (which has no eigenvalue to blame), a singular matrix, rounding
  * that is near the largest part of the estimate, the quadrature, and the place of the worst
  * residual. The constants choose words, and no result. */
 #include "adapt/diagnose.h"
@@ -23,7 +24,7 @@ rdc_diagnosis rdc_diagnose_quadrature(const rdc_collocation *c) {
   return most;
 }
 
-static bool has_diagonal_model(const rdc_equation *equation) {
+static bool has_cancelling_kernel(const rdc_equation *equation) {
   for (int t = 0; t < equation->term_count; t++)
     if (equation->terms[t].kernel.model_error) return true;
   return false;
@@ -32,12 +33,18 @@ static bool has_diagonal_model(const rdc_equation *equation) {
 rdc_diagnosis rdc_diagnose(const rdc_collocation *c, const rdc_estimate *e, rdc_cause singular) {
   rdc_diagnosis of_quadrature = rdc_diagnose_quadrature(c), found = e->place;
   if (of_quadrature.cause == RDC_DIVERGENCE && e->quadrature > e->rounding) return of_quadrature;
-  if (fmax(e->rounding, e->condition * DBL_EPSILON) > RDC_NEARLY_SINGULAR)
+  bool volterra = rdc_is_volterra(c->equation), ill = e->condition > ILL_CONDITIONED;
+  if (found.cause == RDC_NO_LIMIT && e->residual > e->rounding + e->quadrature) return found;
+  if (volterra && ill &&
+      (e->condition * DBL_EPSILON > RDC_NEARLY_SINGULAR ||
+       ROUNDING_LEAD * e->rounding >= fmax(e->residual, e->quadrature)))
+    return (rdc_diagnosis){.cause = RDC_GROWTH, .size = e->condition};
+  if (ill && fmax(e->rounding, e->condition * DBL_EPSILON) > RDC_NEARLY_SINGULAR)
     return (rdc_diagnosis){.cause = singular, .size = e->condition};
   if (ROUNDING_LEAD * e->rounding >= fmax(e->residual, e->quadrature))
-    return (rdc_diagnosis){.cause = e->condition > ILL_CONDITIONED    ? RDC_ILL_CONDITIONING
-                                    : has_diagonal_model(c->equation) ? RDC_CANCELLATION
-                                                                      : RDC_ROUNDING,
+    return (rdc_diagnosis){.cause = ill                                  ? RDC_ILL_CONDITIONING
+                                    : has_cancelling_kernel(c->equation) ? RDC_CANCELLATION
+                                                                         : RDC_ROUNDING,
                            .size = e->condition};
   if (e->quadrature > e->residual) return of_quadrature;
   if (found.cause == RDC_NOISY_DATA && e->residual < MERE_ROUNDING) found.cause = RDC_ROUNDED_DATA;

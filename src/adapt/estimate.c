@@ -7,13 +7,31 @@
  * settle. */
 static const double NEAR_INFINITY = 1e-6;
 
-rdc_diagnosis rdc_place_of(const rdc_panel *panel) {
-  double middle = panel->lo + (panel->hi - panel->lo) / 2;
+/* A function that turns at every few nodes has more waves than the panel can hold. */
+enum { NODES_PER_TURN = 4 };
+
+static bool oscillates(const rdc_panel *panel, const double *values) {
+  int turns = 0;
+  for (int j = 2; j < panel->order; j++)
+    turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]);
+  return NODES_PER_TURN * turns >= panel->order;
+}
+
+rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
+  int function = set->panels[panel->at.index].function;
+  double middle = panel->lo + (panel->hi - panel->lo) / 2,
+         beyond = rdc_domain_beyond(panel->domain, middle);
   rdc_diagnosis place = {.cause = RDC_UNRESOLVED_SOLUTION,
-                         .x = rdc_domain_x(panel->domain, middle)};
-  if (panel->noisy)
-    place.cause = RDC_NOISY_DATA;
-  else if (rdc_domain_beyond(panel->domain, middle) < NEAR_INFINITY)
+                         .x = rdc_domain_x(panel->domain, middle),
+                         .size = panel->needs};
+  if (set->given && rdc_largest_at_points(mesh, panel, set->given) == RDC_CLIPPED)
+    place.cause = RDC_OUTGROWN_KERNEL;
+  else if (beyond < RDC_FAR_OUT && (!panel->noisy || panel->needs) &&
+           oscillates(panel, set->values + rdc_at(function, mesh->size) + panel->at.first))
+    place.cause = RDC_OSCILLATING_TAIL;
+  else if (panel->noisy)
+    place.cause = panel->needs > 0 ? RDC_ROUGH_DATA : RDC_NOISY_DATA;
+  else if (beyond < NEAR_INFINITY)
     place.cause = RDC_NO_LIMIT;
   else if (panel->sliver || rdc_order_limit(panel->lo, panel->hi) < RDC_MAX_ORDER)
     place.cause = RDC_SINGULAR_SOLUTION;
@@ -26,7 +44,7 @@ void rdc_add_local_error(const rdc_mesh *mesh, rdc_residuals *set, double tol, r
   rdc_estimate local = {0};
   for (int k = 0; k < mesh->count; k++) {
     rdc_panel_residual *residual = &set->panels[k];
-    if (mesh->panels[k]->sliver) continue;
+    if (mesh->panels[k]->sliver || residual->apart) continue;
     residual->target = fmin(residual->target, RDC_LOCAL_SHARE * tol * residual->size);
     double bound = residual->bound / residual->size;
     double floor = rdc_residual_floor(residual);
@@ -35,7 +53,7 @@ void rdc_add_local_error(const rdc_mesh *mesh, rdc_residuals *set, double tol, r
                    : 2 * of_rounding > floor ? &local.rounding
                                              : &local.quadrature;
     if (term == &local.residual && bound > fmax(local.residual, e->residual))
-      e->place = rdc_place_of(mesh->panels[k]);
+      e->place = rdc_place_of(mesh, set, mesh->panels[k]);
     *term = rdc_worse(*term, bound);
   }
   e->residual += local.residual;

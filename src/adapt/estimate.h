@@ -26,7 +26,7 @@ static inline double rdc_estimate_total(const rdc_estimate *e) {
 }
 
 /* The `place` of an estimate whose residual matters most on this panel. */
-rdc_diagnosis rdc_place_of(const rdc_panel *panel);
+rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel);
 
 /* Adds the largest residual outside the slivers, and gives each panel a target within `tol`. */
 void rdc_add_local_error(const rdc_mesh *mesh, rdc_residuals *set, double tol, rdc_estimate *e);

@@ -18,6 +18,9 @@ static const double SPARE_NODES = 2;
  * be twice as deep, up to six decades at a time. */
 enum { FIRST_LEVELS = 2, MAX_LEVELS = 10 };
 
+/* Towards infinity each level makes the rows dearer, so it pays to overshoot by less. */
+enum { MAX_TAIL_LEVELS = 4 };
+
 /* The logarithm of what the bound must be divided by. Below the rounding there is nothing to gain.
  */
 static double log_excess(const rdc_candidate *p) {
@@ -46,10 +49,18 @@ static plan plan_towards(const rdc_candidate *p, int side) {
   const rdc_panel *panel = p->panel;
   double end = side ? panel->hi : panel->lo, span = (side ? panel->lo : panel->hi) - end;
   int most = rdc_min(MAX_LEVELS, rdc_max(FIRST_LEVELS, 2 * panel->end[side].levels));
+  if (isinf(rdc_domain_x(panel->domain, end))) most = rdc_min(most, MAX_TAIL_LEVELS);
   double levels = fmin(most, (log_excess(p) + M_LN2) / rate_of(p, side));
   plan own = {0};
   while (own.count < levels && (panel->sliver || !is_sliver_wide(panel, end, span))) {
     span /= RATIO;
+    double sliver = rdc_sliver_width(rdc_domain_length(panel->domain), end);
+    if (!panel->sliver && fabs(span) < sliver &&
+        sliver > RDC_SLIVER * rdc_domain_length(panel->domain)) {
+      /* The numbers are running out, so the last panel before the sliver gets all it can. */
+      own.count -= own.count > 0 && RATIO * fabs(span) < 2 * sliver;
+      if (own.count > 0 || RATIO * fabs(span) >= 2 * sliver) span = copysign(sliver, span);
+    }
     if (!rdc_order_limit(fmin(end, end + span), fmax(end, end + span))) break;
     own.edges[own.count++] = end + span;
   }

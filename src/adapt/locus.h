@@ -6,11 +6,12 @@
 
 typedef struct {
   bool at_end[2];
-  int peak;  /* the test point nearest to a place inside; or -1 */
-  bool lone; /* that place stands out from all the rest */
+  int peak;            /* the test point nearest to a place inside; or -1 */
+  bool lone;           /* that place stands out from all the rest */
+  rdc_interval missed; /* a blind spot that has more than the test points show; or empty */
 } rdc_locus;
 
-static const rdc_locus RDC_ALL_OVER = {.peak = -1};
+static const rdc_locus RDC_ALL_OVER = {.peak = -1, .missed = {INFINITY, -INFINITY}};
 
 /* r is the residual at the panel's test points. */
 rdc_locus rdc_find_locus(const rdc_panel *panel, const double *r);

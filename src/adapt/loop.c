@@ -1,6 +1,7 @@
 #include "adapt/loop.h"
 
 #include "adapt/diagnose.h"
+#include "adapt/probe.h"
 #include "adapt/refine.h"
 #include "adapt/tighten.h"
 
@@ -12,25 +13,73 @@ enum { MAX_ROUNDS = 400 };
 static const double VALUES_AT_NO_DEPTH = 1e5;
 enum { LEAST_FIRST_DEPTH = 4, GREATEST_FIRST_DEPTH = 8 };
 
+/* Once the promise is kept, the aim is pursued for at most this many rounds that do not halve its
+ * error, and until the kernel values or the nodes are this many times what they were, or else
+ * this many. */
+enum { MAX_IDLE_ROUNDS = 4 };
+static const double AIM_EFFORT = 2, LEAST_AIM_VALUES = 1e7, LEAST_AIM_NODES = 1200;
+
+/* On an infinite domain, a matrix that stays singular for so many meshes belongs to an operator
+ * that is, and refinement would follow its solution outwards for ever. */
+enum { MAX_SINGULAR_ROUNDS = 3 };
+
 typedef struct {
   rdc_goal *goal;
   rdc_collocation c;
   rdc_tightening tightening;
-  rdc_estimate best;
-  int best_size; /* 0 until there is one */
+  rdc_attempt best; /* only its estimates last */
+  int best_size;    /* 0 until there is one */
+  int idle_rounds, singular_rounds;
+  double last_value, last_size; /* that the aim may have */
 } loop;
 
+static bool is_kept(const loop *own) {
+  return own->best_size > 0 && rdc_estimate_total(&own->best.estimate) <= own->goal->tol;
+}
+
 /* Estimates above 1 say nothing, and then the finest mesh knows most about why. */
+static bool is_better(loop *own, const rdc_attempt *attempt) {
+  double error = rdc_estimate_total(&attempt->estimate),
+         best = rdc_estimate_total(&own->best.estimate);
+  if (!is_kept(own)) return own->best_size == 0 || best > 1 || error < best;
+  double local = rdc_estimate_total(&attempt->local),
+         best_local = rdc_estimate_total(&own->best.local);
+  own->idle_rounds += !(local <= own->goal->tol || local < best_local / 2 || best_local > 1);
+  return error <= own->goal->tol && (local <= fmax(best_local, own->goal->tol) || best_local > 1);
+}
+
 static rdc_status consider(loop *own, rdc_attempt *attempt) {
   rdc_goal *goal = own->goal;
   if (rdc_is_draft(&own->c) || isnan(rdc_estimate_total(&attempt->estimate)))
-    attempt->estimate.residual = INFINITY;
-  double error = rdc_estimate_total(&attempt->estimate), best = rdc_estimate_total(&own->best);
-  if (own->best_size > 0 && best <= 1 && !(error < best)) return RDC_OK;
-  if (error <= goal->tol || goal->best_effort) RDC_TRY(goal->keep(goal, &own->c, attempt));
-  own->best = attempt->estimate;
+    attempt->estimate.residual = attempt->local.residual = INFINITY;
+  if (!is_better(own, attempt)) return RDC_OK;
+  if (rdc_estimate_total(&attempt->estimate) <= goal->tol || goal->best_effort)
+    RDC_TRY(goal->keep(goal, &own->c, attempt));
+  if (!is_kept(own)) {
+    own->last_value = fmax(LEAST_AIM_VALUES, AIM_EFFORT * own->c.cx->evaluations);
+    own->last_size = fmax(LEAST_AIM_NODES, AIM_EFFORT * own->c.mesh.size);
+  }
+  own->best = *attempt;
   own->best_size = own->c.mesh.size;
   return RDC_OK;
+}
+
+static bool is_singular(const rdc_collocation *c, const rdc_estimate *e) {
+  return !rdc_is_on_finite_domains(c->equation) &&
+         e->condition * DBL_EPSILON > RDC_NEARLY_SINGULAR &&
+         rdc_estimate_total(e) > 1 / RDC_NEARLY_SINGULAR;
+}
+
+static bool is_finished(const loop *own, const rdc_attempt *attempt) {
+  double tol = own->goal->tol;
+  bool met = !attempt->provisional && !attempt->unfinished &&
+             rdc_estimate_total(&attempt->estimate) <= tol &&
+             (!attempt->aims || rdc_estimate_total(&attempt->local) <= tol);
+  return met || attempt->hopeless || own->singular_rounds == MAX_SINGULAR_ROUNDS ||
+         rdc_is_draft(&own->c) ||
+         (is_kept(own) &&
+          (own->idle_rounds > MAX_IDLE_ROUNDS || own->c.cx->evaluations > own->last_value ||
+           own->c.mesh.size > own->last_size));
 }
 
 /* Sets *more if another round may do better. */
@@ -45,12 +94,16 @@ static rdc_status run_round(loop *own, bool *more) {
   RDC_TRY(c->cx->status);
   RDC_TRY(own->goal->attempt(own->goal, c, &attempt));
   if (!attempt.provisional) RDC_TRY(consider(own, &attempt));
-  bool met = !attempt.provisional && rdc_estimate_total(&attempt.estimate) <= tol;
+  if (attempt.hopeless) own->best.estimate.place = attempt.estimate.place;
   *more = false;
-  if (met || rdc_is_draft(c)) return RDC_OK;
+  if (!attempt.provisional)
+    own->singular_rounds = is_singular(c, &attempt.estimate) ? own->singular_rounds + 1 : 0;
+  if (is_finished(own, &attempt)) return RDC_OK;
   RDC_TRY(rdc_refine(c, attempt.set_count, attempt.sets, attempt.bisect, more));
-  *more |= attempt.provisional || rdc_tighten_quadrature(c, attempt.set_count, attempt.sets,
-                                                         &attempt.estimate, tol, &own->tightening);
+  const rdc_estimate *steer =
+      rdc_estimate_total(&attempt.estimate) <= tol ? &attempt.local : &attempt.estimate;
+  *more |= attempt.provisional ||
+           rdc_tighten_quadrature(c, attempt.set_count, attempt.sets, steer, tol, &own->tightening);
   rdc_mesh_commit(&c->mesh);
   return RDC_OK;
 }
@@ -97,7 +150,8 @@ static rdc_status fail_without_result(const loop *own, rdc_status stopped) {
 static rdc_status conclude(const loop *own, rdc_status stopped) {
   rdc_context *cx = own->c.cx;
   const rdc_goal *goal = own->goal;
-  double error = rdc_estimate_total(&own->best);
+  double error = rdc_estimate_total(&own->best.estimate);
+  if (is_kept(own) && stopped != RDC_RAISED && stopped != RDC_NO_MEMORY) stopped = RDC_OK;
   if (stopped == RDC_NOT_FINITE && !rdc_is_on_finite_domains(own->c.equation))
     return rdc_fail(cx, stopped, "%s; on an infinite domain a formula must not overflow far out",
                     cx->message);
@@ -107,12 +161,13 @@ static rdc_status conclude(const loop *own, rdc_status stopped) {
     rdc_recover(cx);
     return RDC_OK;
   }
+  rdc_diagnosis cause = rdc_diagnose(&own->c, &own->best.estimate, goal->singular);
+  if (rdc_is_inherent(cause.cause)) stopped = RDC_OK;
   return rdc_fail(cx, stopped ? stopped : RDC_UNRESOLVED,
                   "tol = %.1e cannot be met, and the accuracy reached is %.1e: %s%s%s (best_effort "
                   "= true returns that result)",
-                  goal->tol, error,
-                  rdc_describe(rdc_diagnose(&own->c, &own->best, goal->singular)).text,
-                  stopped ? ", and " : "", stopped ? cx->message : "");
+                  goal->tol, error, rdc_describe(cause).text, stopped ? ", and " : "",
+                  stopped ? cx->message : "");
 }
 
 static int first_depth(const rdc_context *cx) {
@@ -121,10 +176,11 @@ static int first_depth(const rdc_context *cx) {
 }
 
 rdc_status rdc_adapt(rdc_context *cx, const rdc_equation *equation, rdc_goal *goal,
-                     rdc_estimate *best) {
+                     rdc_attempt *best) {
   size_t mark = rdc_mark(cx);
   loop own = {.goal = goal};
   RDC_TRY(rdc_collocation_init(cx, equation, goal->least, goal->quadrature, &own.c));
+  if (goal->sees_all) RDC_TRY(rdc_cut_at_spots(&own.c.mesh));
   if (own.c.tolerance.max_depth == 0) own.c.tolerance.max_depth = first_depth(cx);
   rdc_status status = goal->best_effort ? draft(&own) : RDC_OK;
   RDC_TRY(conclude(&own, status == RDC_OK ? run_rounds(&own) : status));

@@ -8,7 +8,13 @@
 /* What a goal made of one mesh. It is in scratch memory, which lasts for the round. */
 typedef struct {
   bool provisional; /* there is no result, only a mesh to refine */
+  bool hopeless;    /* no finer mesh will do better */
   rdc_estimate estimate;
+
+  /* A goal may aim at more than it promises: to bring a `local` estimate within tol too, and to
+   * meet further targets, which are `unfinished`. Missing these is no failure. */
+  rdc_estimate local;
+  bool aims, unfinished;
 
   /* What to refine: sets of residuals with their targets, and a mark for each panel. */
   int set_count;
@@ -28,16 +34,17 @@ struct rdc_goal {
 
   double tol;
   bool best_effort;
-  rdc_cause singular;       /* what a huge condition number means */
-  int least;                /* nodes */
+  rdc_cause singular; /* what a huge condition number means */
+  bool sees_all;      /* its functions may have nothing of a feature in x that still matters */
+  int least;          /* nodes */
   rdc_tolerance quadrature; /* to begin with; a depth of 0 leaves that to the budget */
 };
 
 /* Refines until the estimate is within tol, or fails with the cause unless a best effort will do.
- * *best is the estimate of the result that was kept, and cx->unknowns is left at its size. The
+ * *best has the estimates of the result that was kept, and cx->unknowns is left at its size. The
  * equation's kernels must be prepared. */
 rdc_status rdc_adapt(rdc_context *cx, const rdc_equation *equation, rdc_goal *goal,
-                     rdc_estimate *best);
+                     rdc_attempt *best);
 
 /* For `keep`: frees the functions in `kept`, and puts those of `fresh` there beyond the round. */
 void rdc_keep_functions(rdc_context *cx, int count, rdc_interpolant *const *fresh,

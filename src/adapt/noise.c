@@ -26,6 +26,27 @@ static const double SHORT_PANEL = 1e-4;    /* of the domain: such steps show onl
 static const double LOW_STEPS = 1e-7;      /* of the solution: they cost at most half the digits */
 static const double STEPS_SPAN = 1.0 / 32; /* of the panel: on this, what it resolves is a cubic */
 
+/* Roughness is also measured on a span of this many gaps of the finest mesh that the budget allows.
+ * A wave that is rough there has under two nodes of such a mesh. */
+static const double BUDGET_SPAN = 2;
+enum { BUDGET_PLACES = 4 }; /* in the panel, at all of which it must be */
+
+/* Below this part of the solution, such roughness is the last digits of rounded data. */
+static const double LOW_NOISE = 1e-3;
+
+static rdc_status measure_beyond_budget(rdc_candidate *p, double *least) {
+  double width = p->panel->hi - p->panel->lo,
+         span = BUDGET_SPAN * width / rdc_affordable_size(p->c->cx);
+  *least = span > RDC_NOISE_SPACINGS * rdc_spacing(p->panel->lo, p->panel->hi) ? INFINITY : 0;
+  for (int k = 0; k < BUDGET_PLACES && SCATTER_IN_PANEL * *least >= p->residual.largest; k++) {
+    double rough;
+    RDC_TRY(rdc_noise(p->c->cx, &p->sampler,
+                      p->panel->lo + width * (k + RDC_OFF_CENTRE) / BUDGET_PLACES, span, &rough));
+    *least = fmin(*least, rough);
+  }
+  return RDC_OK;
+}
+
 rdc_status rdc_test_for_noise(rdc_candidate *p) {
   rdc_panel *panel = p->panel;
   double noise;
@@ -37,7 +58,12 @@ rdc_status rdc_test_for_noise(rdc_candidate *p) {
       p->residual.largest < LOW_STEPS * p->residual.size)
     RDC_TRY(rdc_noise(p->c->cx, &p->sampler, panel->lo + RDC_OFF_CENTRE * width, STEPS_SPAN * width,
                       &noise));
-  if (p->residual.largest > SCATTER_IN_PANEL * noise) return RDC_OK;
+  if (p->residual.largest > SCATTER_IN_PANEL * noise) {
+    RDC_TRY(measure_beyond_budget(p, &noise));
+    if (p->residual.largest > SCATTER_IN_PANEL * noise) return RDC_OK;
+    if (p->residual.largest > LOW_NOISE * p->residual.size)
+      panel->needs = rdc_affordable_size(p->c->cx);
+  }
   p->done = panel->noisy = true;
   return rdc_mesh_pass(&p->c->mesh, panel);
 }

@@ -4,7 +4,7 @@
 
 #include "adapt/candidate.h"
 
-/* Marks the panel as noisy if it is so throughout. */
+/* Marks the panel as noisy if it is so throughout, or is too rough for any mesh in the budget. */
 rdc_status rdc_test_for_noise(rdc_candidate *p);
 
 /* A formula such as (exp(x) - 1) / x loses its digits just beside an end. So long as the residual

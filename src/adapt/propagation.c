@@ -13,19 +13,60 @@
  * for. Those are propagated in their own right. */
 static const double FLOORS_IN_BOUND = 2;
 
-/* Growth from one half of a panel to the other, beyond which the small end has lost a digit. */
-static const double LOPSIDED = 8;
+/* Of a row's rounding, that of the rule's weights and the basis may be the same in all rows. This
+ * part comes from the row's own values, and is independent from one to the next. A sum of such
+ * errors, each uniform within its bound, is taken to be within this many standard deviations. */
+static const double INDEPENDENT = 0.5, DEVIATIONS = 3;
+
+/* From one level of a grading to the next, a function with a limit changes by less than this part
+ * of its last change, unless it is nearly a logarithm. */
+static const double DIVERGING = 0.97;
+
+/* Whether F has no limit at the sharp end of a sliver, going by the panels outside the slivers. */
+static bool diverges_into(const rdc_mesh *mesh, const double *F, int k, int side) {
+  int step = side ? -1 : 1, unknown = mesh->panels[k]->unknown;
+  double end = side ? mesh->panels[k]->hi : mesh->panels[k]->lo, rates[2];
+  while (k >= 0 && k < mesh->count && mesh->panels[k]->sliver) k += step;
+  for (int level = 0; level < 2; level++, k += step) {
+    if (k < 0 || k >= mesh->count || mesh->panels[k]->unknown != unknown) return false;
+    const rdc_panel *panel = mesh->panels[k];
+    int first = panel->at.first, last = first + panel->order - 1;
+    rates[level] = (F[last] - F[first]) / log((mesh->t[last] - end) / (mesh->t[first] - end));
+  }
+  return rates[0] / rates[1] > DIVERGING &&
+         fabs(rates[0]) > sqrt(DBL_EPSILON) * rdc_largest_at_nodes(mesh->panels[k - step], F);
+}
 
 /* A value at a node is that of the integral formula, and so is an edge value. So the nodes of
- * slivers count here, but for those at the start of a Volterra equation, where nothing depends on
- * the rest. */
+ * slivers count here, unless there is no value to promise: at the start of a Volterra equation,
+ * where nothing depends on the rest, and where the solution has no limit. */
+static bool is_exempt(const rdc_collocation *c, const rdc_residuals *set, int first, int end) {
+  const rdc_panel *left = c->mesh.panels[first];
+  if (left->lo == left->domain->lo && rdc_is_volterra(c->equation)) return true;
+  for (int k = first; k < end && set->count == 1; k++)
+    for (int side = 0; side < 2; side++)
+      if (c->mesh.panels[k]->end[side].sharp && c->mesh.panels[k]->end[side].levels > 0 &&
+          diverges_into(&c->mesh, set->values, k, side))
+        return true;
+  return false;
+}
+
+/* A panel's size is that of its small end. An error from elsewhere falls across it as f does. */
 static void weigh_nodes(const rdc_collocation *c, const rdc_residuals *set, double *weights) {
-  bool start = false;
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
-    start =
-        panel->sliver && (panel->lo == panel->domain->lo ? rdc_is_volterra(c->equation) : start);
-    rdc_fill(panel->order, start ? 0 : 1 / set->panels[k].size, weights + panel->at.first);
+  const rdc_mesh *mesh = &c->mesh;
+  bool exempt = false;
+  for (int k = 0, end = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
+    if (panel->sliver && k >= end) {
+      for (end = k; end < mesh->count && mesh->panels[end]->sliver &&
+                    mesh->panels[end]->unknown == panel->unknown;)
+        end++;
+      exempt = is_exempt(c, set, k, end);
+    }
+    for (int j = panel->at.first; j < panel->at.first + panel->order; j++) {
+      double value = set->count > 1 ? 0 : fabs(set->values[j]) / rdc_unit_of(mesh, set, 0);
+      weights[j] = panel->sliver && exempt ? 0 : 1 / fmax(set->panels[k].size, value);
+    }
   }
 }
 
@@ -51,30 +92,28 @@ static void apportion(const rdc_mesh *mesh, const double *effects, double tol, r
     const rdc_panel *panel = mesh->panels[k];
     double effect = rdc_sum_abs(panel->order, effects + panel->at.first);
     if (e->residual > share && effect > 0)
-      set->panels[k].target = set->panels[k].bound * share / mesh->count / effect;
-    if (effect > *largest) *largest = effect, e->place = rdc_place_of(panel);
+      set->panels[k].target =
+          fmin(set->panels[k].target, set->panels[k].bound * share / mesh->count / effect);
+    if (effect > *largest) *largest = effect, e->place = rdc_place_of(mesh, set, panel);
   }
 }
 
-/* Where a Volterra solution grows by orders of magnitude, a panel's rounding errors are those of
- * its large end, and the growth amplifies them again. Shorter panels cure that. */
-static void mark_lopsided(const rdc_mesh *mesh, const rdc_residuals *set, const double *worst_row,
-                          double tol, bool *bisect) {
-  for (int k = 0; k < mesh->count; k++) {
-    const rdc_panel *panel = mesh->panels[k];
-    int first = panel->at.first, half = panel->order / 2;
-    double effect = rdc_dot(panel->order, worst_row + first, set->rounding + first);
-    if (panel->sliver || effect < RDC_PROPAGATED_SHARE * tol / mesh->count) continue;
-    for (int function = 0; function < set->count; function++) {
-      const double *f = set->values + rdc_at(function, mesh->size) + first;
-      double ratio = rdc_largest(half, f) / rdc_largest(half, f + half);
-      bisect[k] |= ratio > LOPSIDED || ratio < 1 / LOPSIDED;
-    }
-  }
+/* What of the rows' plain rounding cancels in the worst row's sum. `nodal` is room. */
+static double averaged_out(const rdc_collocation *c, const rdc_residuals *set,
+                           const double *worst_row, double *nodal) {
+  int n = c->mesh.size;
+  rdc_fill(n, 0, nodal);
+  for (int k = 0; k < set->count; k++)
+    rdc_raise_to(n, 1 / rdc_unit_of(&c->mesh, set, k), set->given + rdc_at(k, c->mesh.points),
+                 nodal);
+  rdc_collocation_bound(c, set->density_size, false, nodal);
+  for (int j = 0; j < n; j++)
+    nodal[j] = INDEPENDENT * worst_row[j] * fmin(RDC_ROW_ROUNDING * nodal[j], set->rounding[j]);
+  return fmax(0, rdc_sum_abs(n, nodal) - DEVIATIONS / sqrt(3) * rdc_norm(n, nodal));
 }
 
 rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of, double tol,
-                                    bool *bisect, rdc_estimate *e) {
+                                    rdc_estimate *e) {
   rdc_context *cx = c->cx;
   const rdc_residuals *solution = of.sets;
   int n = c->mesh.size, length = c->discrete.density_size;
@@ -98,17 +137,25 @@ rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of
   double rounding = rdc_dot(n, worst_row, solution->rounding);
   double quadrature = rdc_dot(n, worst_row, solution->quadrature);
   e->rounding += rounding;
+  if (rounding > RDC_PROPAGATED_SHARE * tol)
+    e->rounding -= averaged_out(c, solution, worst_row, nodal);
   e->quadrature += quadrature;
   e->residual += fmax(0, total - rounding - quadrature);
 
   rdc_collocation_bound_transposed(c, worst_row, reach);
+  rdc_copy(length, solution->density_size, sum);
+  rdc_weigh(length, reach, sum);
+  rdc_gather(&c->discrete, sum, nodal);
+  for (int k = 0; k < c->mesh.count; k++) {
+    const rdc_panel *panel = c->mesh.panels[k];
+    solution->panels[k].carried =
+        RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, nodal + panel->at.first);
+  }
   for (int s = 0; s < of.count; s++) {
     rdc_weigh(length, reach, perturbations + rdc_at(s, length));
     rdc_gather(&c->discrete, perturbations + rdc_at(s, length), nodal);
     apportion(&c->mesh, nodal, tol, &of.sets[s], e, &largest);
   }
-  if (rounding > (1 - RDC_LOCAL_SHARE) * tol && rdc_is_volterra(c->equation))
-    mark_lopsided(&c->mesh, solution, worst_row, tol, bisect);
   rdc_release(cx, mark);
   return RDC_OK;
 }

@@ -15,9 +15,8 @@ typedef struct {
 } rdc_propagation;
 
 /* Adds to the estimate. If that is then over its share of `tol`, gives each panel a target for an
- * equal part of the share, so this comes before rdc_add_local_error. Marks in `bisect` the panels
- * whose rounding errors a bisection would reduce. */
+ * equal part of the share, so this comes before rdc_add_local_error. */
 rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of, double tol,
-                                    bool *bisect, rdc_estimate *e);
+                                    rdc_estimate *e);
 
 #endif

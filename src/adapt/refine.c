@@ -1,5 +1,6 @@
 /* hp refinement, led by the locus of each panel's residual:
  *
+ *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
  *     an end            grade towards it                    grade.c
  *     a point inside    cut there                           cut.c
@@ -28,7 +29,14 @@ static rdc_status refine_all_over(rdc_candidate *p) {
 static rdc_status reduce_residual(rdc_candidate *p) {
   const rdc_panel *panel = p->panel;
   rdc_locus locus = p->residual.locus;
-  if (panel->parent_residual > 0 && LEAST_GAIN * p->residual.largest > panel->parent_residual)
+  const bool endless[] = {isinf(rdc_domain_x(panel->domain, panel->lo)),
+                          isinf(rdc_domain_x(panel->domain, panel->hi))};
+  /* What a polynomial cannot hold on the way to infinity may show anywhere in the last panel. */
+  if (locus.peak >= 0 || locus.at_end[0] || locus.at_end[1] || !rdc_is_empty(locus.missed))
+    RDC_TRY(rdc_grade(p, endless));
+  if (!p->done && !rdc_is_empty(locus.missed)) RDC_TRY(rdc_cut_around_spot(p));
+  if (!p->done && panel->parent_residual > 0 &&
+      LEAST_GAIN * p->residual.largest > panel->parent_residual)
     RDC_TRY(rdc_test_for_noise(p));
   for (int side = 0; side < 2; side++) {
     if (!locus.at_end[side]) continue;
@@ -48,8 +56,9 @@ static rdc_status reduce_tail_error(rdc_candidate *p) {
   if (!rdc_domain_reaches_infinity(panel->domain, panel->lo, panel->hi)) return RDC_OK;
   rdc_candidate tail = *p;
   tail.residual.largest = tail.residual.bound =
-      rdc_collocation_error_from(p->c, panel, p->set->density_size);
-  if (tail.residual.bound <= fmax(tail.residual.target, DBL_EPSILON)) return RDC_OK;
+      fmax(rdc_collocation_error_from(p->c, panel, p->set->density_size), p->residual.remainder);
+  if (tail.residual.bound <= fmax(tail.residual.target, DBL_EPSILON * fmin(1, p->residual.size)))
+    return RDC_OK;
   RDC_TRY(rdc_grade(&tail, (bool[]){isinf(rdc_domain_x(panel->domain, panel->lo)),
                                     isinf(rdc_domain_x(panel->domain, panel->hi))}));
   p->done = tail.done;

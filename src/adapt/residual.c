@@ -4,10 +4,6 @@
 
 #include "adapt/scale.h"
 
-/* As a fraction of each term of a row: the kernel's value, its weight, the product and the sum each
- * round. */
-static const double ROUNDING = 4 * DBL_EPSILON;
-
 /* A test point sees the error of its own row, and those of the nodes' rows times the Lebesgue
  * function, which is 3 to 5 over most of a panel. The quadrature's errors are overstated already.
  */
@@ -22,6 +18,9 @@ static const double SMOOTH_SAFETY = 2, END_SAFETY = 4, CUSP_SAFETY = 16;
  * singularity as strong as x^-0.95, the mean of the residual over that gap is this many times its
  * value there. */
 static const double SLIVER_SAFETY = 6;
+
+/* Where a function has fallen below this part of its scale, the error of a distant jump has too. */
+static const double FADED = 1e-6;
 
 /* A source that overflows must be nil from this many times as far from infinity, in t. */
 static const double BEFORE_OVERFLOW = 1.5;
@@ -45,6 +44,14 @@ static void clear_overflow(const rdc_domain *domain, int count, const double *t,
   for (int i = 0; i < count; i++) values[i] = isfinite(values[i]) ? values[i] : 0;
 }
 
+/* Unless the source is that large in the core too. */
+static void clip_growth(const rdc_domain *domain, int count, const double *t, double *values) {
+  for (int i = 0; i < count; i++)
+    if (fabs(values[i]) > RDC_CLIPPED && rdc_domain_beyond(domain, t[i]) == 1) return;
+  for (int i = 0; i < count; i++)
+    if (fabs(values[i]) > RDC_CLIPPED) values[i] = copysign(RDC_CLIPPED, values[i]);
+}
+
 /* At the points from `first` up to `end`, which are of one unknown. */
 static rdc_status sample_source(const rdc_mesh *mesh, int unknown, rdc_sampler *source, int first,
                                 int end, double *given) {
@@ -52,8 +59,10 @@ static rdc_status sample_source(const rdc_mesh *mesh, int unknown, rdc_sampler *
   double *values = given + first;
   if (!source || count == 0) return RDC_OK;
   RDC_TRY(rdc_sample(mesh->cx, source, count, mesh->x + first, NULL, values));
-  if (rdc_first_not_finite(count, values) < 0) return RDC_OK;
-  clear_overflow(&mesh->equation->unknowns[unknown].domain, count, mesh->t + first, values);
+  if (rdc_largest(count, values) < RDC_CLIPPED) return RDC_OK;
+  const rdc_domain *domain = &mesh->equation->unknowns[unknown].domain;
+  clear_overflow(domain, count, mesh->t + first, values);
+  clip_growth(domain, count, mesh->t + first, values);
   int i = rdc_first_not_finite(count, values);
   return i < 0 ? RDC_OK
                : rdc_fail_not_finite(mesh->cx, source->name, values[i], mesh->x[first + i], NULL);
@@ -103,15 +112,25 @@ static void gather_sizes(const rdc_mesh *mesh, const rdc_residuals *set, int len
 }
 
 /* The density whose integral by the operator bounds the rounding errors of the rows. A jump that
- * lies somewhere between two numbers adds its uncertain part. That is spread over the domain: what
- * it does just beside the jump is no more than moving x there by a spacing would. */
+ * lies somewhere between two numbers adds its uncertain part. That is spread over the panel that
+ * was cut: what it does just beside the jump is no more than moving x there by a spacing would. */
 static double *uncertain_density(const rdc_collocation *c, const rdc_residuals *set) {
   int length = c->discrete.density_size;
-  double *uncertain = rdc_alloc_matrix(c->cx, 1, (size_t)length), size = 0;
+  double *uncertain = rdc_alloc_matrix(c->cx, 1, (size_t)length + (size_t)c->mesh.size), size = 0;
   if (!uncertain) return NULL;
   for (int k = 0; k < c->mesh.count; k++) size = fmax(size, set->panels[k].size);
-  rdc_fill(length, c->mesh.jump_error * rdc_largest(length, set->density_size) / size, uncertain);
-  rdc_add_scaled(length, ROUNDING, set->density_size, uncertain);
+  double gain = rdc_largest(length, set->density_size) / size;
+  for (int k = 0; k < c->mesh.count; k++) {
+    const rdc_panel *panel = c->mesh.panels[k];
+    double fade = 0;
+    for (int function = 0; panel->jump_error > 0 && function < set->count; function++)
+      fade = fmax(fade, rdc_largest_at_nodes(panel, set->values + rdc_at(function, c->mesh.size)) /
+                            rdc_unit_of(&c->mesh, set, function) / FADED);
+    rdc_fill(panel->order, gain * panel->jump_error * fmin(1, fade),
+             uncertain + length + panel->at.first);
+  }
+  rdc_spread(&c->discrete, uncertain + length, uncertain);
+  rdc_add_scaled(length, RDC_ROW_ROUNDING, set->density_size, uncertain);
   return uncertain;
 }
 
@@ -119,7 +138,7 @@ static double *uncertain_density(const rdc_collocation *c, const rdc_residuals *
 static rdc_status bound_row_errors(const rdc_collocation *c, rdc_residuals *set) {
   const rdc_mesh *mesh = &c->mesh;
   gather_sizes(mesh, set, mesh->points, set->given, set->rounding);
-  rdc_scale(mesh->points, ROUNDING, set->rounding);
+  rdc_scale(mesh->points, RDC_ROW_ROUNDING, set->rounding);
   if (!set->density) return RDC_OK;
   gather_sizes(mesh, set, c->discrete.density_size, set->density, set->density_size);
   const double *uncertain = uncertain_density(c, set);
@@ -167,6 +186,8 @@ static void bound_panel(const rdc_mesh *mesh, const rdc_residuals *set, const rd
   residual->bound = residual->largest * (residual->locus.peak >= 0 ? CUSP_SAFETY
                                          : at_end                  ? END_SAFETY
                                                                    : SMOOTH_SAFETY);
+  if (set->given && rdc_largest_at_points(mesh, panel, set->given) == RDC_CLIPPED)
+    residual->bound = fmax(residual->bound, RDC_CLIPPED / rdc_unit_of(mesh, set, 0));
 }
 
 rdc_status rdc_measure_residuals(const rdc_collocation *c, rdc_residuals *set) {

@@ -11,8 +11,13 @@
 #define RDC_ADAPT_RESIDUAL_H
 
 #include "adapt/locus.h"
+#include "approx/fit.h"
 #include "base/vector.h"
 #include "equation/collocation.h"
+
+/* As a fraction of each term of a row: the kernel's value, its weight, the product and the sum each
+ * round. */
+static const double RDC_ROW_ROUNDING = 4 * DBL_EPSILON;
 
 typedef struct {
   double largest;              /* at the panel's points */
@@ -21,7 +26,11 @@ typedef struct {
   double rounding, quadrature; /* the largest errors in the panel's rows */
   double size; /* what its errors are relative to: the error scale, or |F| if more */
   rdc_locus locus;
-  double target; /* for the bound. It is infinite until an estimate lowers it */
+  double target;    /* for the bound. It is infinite until an estimate lowers it */
+  double remainder; /* on a panel that reaches infinity: what a finer mesh should follow further */
+
+  double carried;       /* what the rounding of its density does to the solution, once estimated */
+  const rdc_fit *apart; /* the source's own mesh here, as in rhs.h; or NULL */
 } rdc_panel_residual;
 
 typedef struct {
@@ -37,9 +46,14 @@ typedef struct {
   double *rounding, *quadrature; /* the errors of each row */
   double *density_size;          /* a density of magnitudes */
   rdc_panel_residual *panels;
+  const double *rest; /* F less the source at the nodes, if any panel has that apart */
 } rdc_residuals;
 
-/* The `given` of some sources. A value that is not finite is a failure. */
+/* A source that grows towards infinity is held to this, which leaves room for its square. Its
+ * residual there is as large, so that the kernel must have died away. */
+static const double RDC_CLIPPED = 1e150;
+
+/* The `given` of some sources. Any other value that is not finite is a failure. */
 rdc_status rdc_sample_sources(const rdc_mesh *mesh, int count, rdc_sampler *const *sources,
                               double **given);
 

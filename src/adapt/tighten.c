@@ -21,17 +21,26 @@ static bool take_depth_events(rdc_collocation *c) {
   for (int t = 0; t < c->equation->term_count; t++) {
     met |= c->quadratures[t].events[RDC_ROUGH_INTEGRAND].met;
     c->quadratures[t].events[RDC_ROUGH_INTEGRAND].met = false;
+    c->quadratures[t].demand = c->quadratures[t].roughness = 0;
   }
   return met;
+}
+
+static double worst_row(const rdc_mesh *mesh, const rdc_residuals *set) {
+  double worst = 0;
+  for (int k = 0; k < mesh->count; k++)
+    worst = fmax(worst, set->panels[k].quadrature / set->panels[k].size);
+  return worst;
 }
 
 bool rdc_tighten_quadrature(rdc_collocation *c, int count, const rdc_residuals *sets,
                             const rdc_estimate *e, double tol, rdc_tightening *history) {
   double factor = RDC_QUADRATURE_SHARE * tol / e->quadrature;
   if (count == 0 || !(2 * factor < 1)) return false;
+  for (int t = 0; t < c->equation->term_count; t++)
+    if (rdc_is_beyond_budget(&c->quadratures[t])) return false;
   double error = 0;
-  for (int s = 0; s < count; s++)
-    error = fmax(error, rdc_largest(c->mesh.points, sets[s].quadrature));
+  for (int s = 0; s < count; s++) error = fmax(error, worst_row(&c->mesh, &sets[s]));
   bool deepen = take_depth_events(c);
   if (!deepen) {
     history->stalls += history->last_error > 0 && error > history->last_error / 2;
@@ -40,8 +49,10 @@ bool rdc_tighten_quadrature(rdc_collocation *c, int count, const rdc_residuals *
   }
   double largest = 0;
   for (int s = 0; s < count; s++) {
-    double threshold = rdc_largest(c->mesh.points, sets[s].quadrature) * factor / PANELS_PER_ROW;
-    largest = fmax(largest, rdc_collocation_discard(c, sets[s].density_size, threshold));
+    double threshold = worst_row(&c->mesh, &sets[s]) * factor / PANELS_PER_ROW;
+    for (int k = 0; k < c->mesh.count; k++)
+      largest = fmax(largest, rdc_collocation_discard(c, c->mesh.panels[k], sets[s].density_size,
+                                                      threshold * sets[s].panels[k].size));
   }
   if (deepen) {
     c->tolerance.max_depth += DEPTH_STEP;

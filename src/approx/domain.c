@@ -2,21 +2,27 @@
 
 #include "base/vector.h"
 
-/* Nothing is known of the data's length scale, so it is taken to be 1, and the core gets a margin
- * of a few such lengths. Far from the origin the margin must grow, or t would have no digits. */
-static const double LEAST_MARGIN = 4, MARGIN_PER_DISTANCE = 0x1p-10;
+/* The core gets a margin of a few of the data's scales. Far from the origin the margin must grow,
+ * or t would have no digits. */
+static const double MARGIN_IN_SCALES = 4, MARGIN_PER_DISTANCE = 0x1p-10;
 
 /* As a fraction of the domain, in t. Data are sampled at rounded points on a graded tail, so it is
  * kept short. */
 static const double GRADED_TAIL = 1.0 / 256;
 
 rdc_domain rdc_domain_of(double a, double b, rdc_breaks breaks) {
-  rdc_domain domain = {a, b, a, b, a, b, 0};
-  if (isfinite(a) && isfinite(b)) return domain;
   double first = isfinite(a) ? a : breaks.count ? breaks.at[0] : isfinite(b) ? b : 0;
   double last = isfinite(b) ? b : breaks.count ? breaks.at[breaks.count - 1] : first;
-  double margin =
-      fmax(fmax(LEAST_MARGIN, last - first), MARGIN_PER_DISTANCE * fmax(fabs(first), fabs(last)));
+  return rdc_domain_around(a, b, first, last, 0);
+}
+
+/* Data with no scale at all are the same in any unit. */
+rdc_domain rdc_domain_around(double a, double b, double first, double last, double scale) {
+  rdc_domain domain = {a, b, a, b, a, b, 0};
+  if (isfinite(a) && isfinite(b)) return domain;
+  if (scale == 0 && first == last) scale = first == 0 ? 1 : fabs(first);
+  double margin = fmax(fmax(MARGIN_IN_SCALES * scale, last - first),
+                       MARGIN_PER_DISTANCE * fmax(fabs(first), fabs(last)));
   /* A tail keeps clear of t = 0, where many numbers t would stand for one x. */
   if (isinf(a)) {
     domain.core_lo = first > margin && first < 3 * margin ? 0 : first - margin;
@@ -88,6 +94,13 @@ double rdc_domain_x(const rdc_domain *domain, double t) {
   return on.start + (t - on.start) / remaining(on, t);
 }
 
+rdc_wide rdc_domain_wide_x(const rdc_domain *domain, double t) {
+  tail on;
+  if (!find_tail(domain, t, &on)) return rdc_widen(t);
+  rdc_wide left = rdc_wide_divide(rdc_exact_sum(on.end, -t), rdc_exact_sum(on.end, -on.start));
+  return rdc_wide_add(rdc_widen(on.start), rdc_wide_divide(rdc_exact_sum(t, -on.start), left));
+}
+
 double rdc_domain_t(const rdc_domain *domain, double x) {
   tail on;
   if (!find_tail(domain, x, &on)) return x;
@@ -97,10 +110,23 @@ double rdc_domain_t(const rdc_domain *domain, double x) {
   return on.end - reach * (reach / (reach + (x - on.start)));
 }
 
+double rdc_domain_t_from(const rdc_domain *domain, double x, double *origin) {
+  tail on;
+  *origin = 0;
+  if (domain->grading || !find_tail(domain, x, &on) || fabs(x - on.start) < fabs(on.end - on.start))
+    return rdc_domain_t(domain, x);
+  double reach = on.end - on.start;
+  *origin = on.end;
+  return -reach * (reach / (reach + (x - on.start)));
+}
+
+bool rdc_domain_equals(const rdc_domain *a, const rdc_domain *b) {
+  return a->lo == b->lo && a->hi == b->hi && a->core_lo == b->core_lo && a->core_hi == b->core_hi &&
+         a->grading == b->grading;
+}
+
 double rdc_domain_convert(const rdc_domain *from, const rdc_domain *to, double t) {
-  bool same = from->lo == to->lo && from->hi == to->hi && from->core_lo == to->core_lo &&
-              from->core_hi == to->core_hi && from->grading == to->grading;
-  return same ? t : rdc_domain_t(to, rdc_domain_x(from, t));
+  return rdc_domain_equals(from, to) ? t : rdc_domain_t(to, rdc_domain_x(from, t));
 }
 
 /* The slope between two points of one tail, or of the core. */

@@ -12,6 +12,8 @@
 
 #include <stdbool.h>
 
+#include "base/wide.h"
+
 typedef struct {
   double a, b;             /* in x; either may be infinite */
   double lo, hi;           /* in t */
@@ -28,15 +30,23 @@ typedef struct {
 /* The core of an infinite domain holds its finite end and the breaks. */
 rdc_domain rdc_domain_of(double a, double b, rdc_breaks breaks);
 
+/* The same with a core from `first` to `last`, for data on this scale, which is 0 if unknown. */
+rdc_domain rdc_domain_around(double a, double b, double first, double last, double scale);
+
 /* A finite domain with a graded map at the ends (0 left, 1 right) that are chosen. */
 rdc_domain rdc_domain_graded(double a, double b, rdc_breaks breaks, int grading,
                              const bool chosen[2]);
 
+bool rdc_domain_equals(const rdc_domain *a, const rdc_domain *b); /* in their maps */
 bool rdc_domain_is_finite(const rdc_domain *domain);
 bool rdc_domain_is_plain(const rdc_domain *domain); /* t is x throughout */
 bool rdc_domain_reaches_infinity(const rdc_domain *domain, double lo, double hi); /* in t */
 double rdc_domain_x(const rdc_domain *domain, double t);
+rdc_wide rdc_domain_wide_x(const rdc_domain *domain, double t); /* but for a graded map */
 double rdc_domain_t(const rdc_domain *domain, double x);
+
+/* The same as t - *origin. On an infinite tail that is its end, so that t keeps its digits. */
+double rdc_domain_t_from(const rdc_domain *domain, double x, double *origin);
 
 static inline double rdc_domain_length(const rdc_domain *domain) { return domain->hi - domain->lo; }
 

@@ -10,6 +10,9 @@ enum { OCTAVES = 7 };
 /* Across this many of its nodes an interpolant of any kind is within reach of a small rule. */
 enum { NODES_PER_EDGE = 12 };
 
+/* On this last fraction of a tail, a law times a smooth function is one power to ten digits. */
+static const double PURE_POWER = 0x1p-33;
+
 static void add_edge(const rdc_domain *domain, double t, rdc_edges *edges) {
   if (t > domain->lo && t < domain->hi) edges->at[edges->count++] = t;
 }
@@ -27,7 +30,7 @@ static void add_interpolant(const rdc_domain *domain, const rdc_interpolant *f, 
 
 rdc_status rdc_edges_of(rdc_context *cx, const rdc_domain *domain, rdc_breaks breaks,
                         const rdc_interpolant *f, rdc_edges *edges) {
-  int most = 2 * (2 + OCTAVES) + breaks.count + (f ? f->count : 0);
+  int most = 2 * (3 + OCTAVES) + breaks.count + (f ? f->count : 0);
   *edges = (rdc_edges){2, RDC_NEW(cx, double, most)};
   RDC_TRY(cx->status);
   edges->at[0] = domain->lo, edges->at[1] = domain->hi;
@@ -41,6 +44,10 @@ rdc_status rdc_edges_of(rdc_context *cx, const rdc_domain *domain, rdc_breaks br
       add_edge(domain, domain->hi - ldexp(domain->hi - domain->core_hi, -k), edges);
   }
   if (f) add_interpolant(domain, f, edges);
+  if (f && f->tails[0].value != 0)
+    add_edge(domain, domain->lo + PURE_POWER * (domain->core_lo - domain->lo), edges);
+  if (f && f->tails[1].value != 0)
+    add_edge(domain, domain->hi - PURE_POWER * (domain->hi - domain->core_hi), edges);
   edges->count = rdc_sort_distinct(edges->count, edges->at);
   return RDC_OK;
 }

@@ -8,6 +8,9 @@
 /* These bound the memory of an evaluation, however many points it has. */
 enum { POINTS_PER_BATCH = 1024, SAMPLES_PER_BATCH = 1 << 18 };
 
+/* A peak that an interpolant resolves spans more nodes than this. */
+static const double NODES_PER_GAP = 4;
+
 rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
                            rdc_interpolant **f) {
   *f = rdc_interpolant_copy(cx, shape);
@@ -75,7 +78,38 @@ static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const 
   return RDC_OK;
 }
 
+/* The mean gap between the nodes of the finest panel that meets a range. */
+static double finest_gap(const rdc_interpolant *f, rdc_interval range) {
+  double finest = (f->domain.b - f->domain.a) / f->count;
+  for (int k = 0, first; f->kind == RDC_PIECEWISE && k < f->panels; k++) {
+    rdc_basis basis = rdc_piecewise_basis(f, k, &first);
+    double lo = rdc_domain_x(&f->domain, basis.lo), hi = rdc_domain_x(&f->domain, basis.hi);
+    if (hi > range.lo && lo < range.hi) finest = fmin(finest, (hi - lo) / basis.order);
+  }
+  return finest;
+}
+
+/* An interpolant has nothing finer than its nodes. Its range is only an estimate: that of the
+ * values at the nodes nearby, widened for what it does between them. */
+static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                          rdc_enclosure *enclosure) {
+  const rdc_interpolant *f = ((rdc_evaluator *)self)->f;
+  int first = rdc_max(0, rdc_nearest_node(f, box->range[0].lo) - 1);
+  int last = rdc_min(f->count - 1, rdc_nearest_node(f, box->range[0].hi) + 1);
+  rdc_interval range = RDC_EMPTY;
+  for (int j = first; j <= last; j++) range = rdc_hull(rdc_point(rdc_values(f)[j]), range);
+  double width = rdc_width(range);
+  *enclosure = (rdc_enclosure){
+      .range = {range.lo - width, range.hi + width},
+      .hidden = box->gap[0] > NODES_PER_GAP * finest_gap(f, box->range[0]) ? width : 0};
+  return rdc_tick(cx, last - first + f->panels);
+}
+
 rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
                                rdc_sampler *rhs) {
-  return (rdc_evaluator){{.name = name, .points = evaluate}, f, kernel, rhs};
+  return (rdc_evaluator){
+      {.name = name, .points = evaluate, .enclose = f->kind == RDC_NYSTROM ? NULL : enclose},
+      f,
+      kernel,
+      rhs};
 }

@@ -7,6 +7,7 @@
 
 #include "approx/domain.h"
 #include "approx/rule.h"
+#include "approx/tail_law.h"
 
 typedef enum { RDC_RATIONAL, RDC_VP, RDC_PIECEWISE, RDC_NYSTROM } rdc_interpolant_kind;
 
@@ -17,6 +18,7 @@ typedef struct {
   int M;       /* VP; N is count */
   int panels;  /* piecewise */
   rdc_domain domain;
+  rdc_tail_law tails[2]; /* piecewise: towards each infinite end */
   size_t length;
   double data[]; /* the nodes, the values, then the kind's own arrays */
 } rdc_interpolant;

@@ -34,15 +34,19 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
 
 RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const double *place,
                                     const double *scale, double *table) {
+  enum { LANES = 4 }; /* the compiler's own reduction costs as much as the divisions */
   const int order = basis->order;
   const double *nodes = basis->place, *barycentric = basis->barycentric;
   for (int k = 0; k < count; k++) {
-    double *row = table + rdc_at(k, order), at = place[k], sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int j = 0; j < order; j++) {
-      row[j] = barycentric[j] / (at - nodes[j]);
-      sum += row[j];
+    double *row = table + rdc_at(k, order), at = place[k], sums[LANES] = {0}, sum = 0;
+    int whole = order / LANES * LANES;
+    for (int j = 0; j < whole; j += LANES) {
+      RDC_SIMD
+      for (int l = 0; l < LANES; l++)
+        sums[l] += row[j + l] = barycentric[j + l] / (at - nodes[j + l]);
     }
+    for (int j = whole; j < order; j++) sum += row[j] = barycentric[j] / (at - nodes[j]);
+    sum += (sums[0] + sums[2]) + (sums[1] + sums[3]);
     if (!isfinite(sum)) {
       for (int j = 0; j < order; j++) row[j] = isinf(row[j]) ? 1 : 0;
       sum = 1;
@@ -107,7 +111,8 @@ rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first) {
                      own.place + *first, own.barycentric + *first};
 }
 
-static double value_at(const rdc_interpolant *f, double t) {
+static double value_at(const rdc_interpolant *f, double origin, double offset) {
+  double t = origin + offset;
   piecewise_arrays own = arrays_of(f);
   int k = 0, next = f->panels, first;
   while (next - k > 1) {
@@ -117,11 +122,34 @@ static double value_at(const rdc_interpolant *f, double t) {
   if (t == own.edge[k] && !isnan(own.edge_values[k])) return own.edge_values[k];
   if (t == own.edge[next] && !isnan(own.edge_values[next])) return own.edge_values[next];
   rdc_basis basis = rdc_piecewise_basis(f, k, &first);
-  return rdc_basis_value(&basis, rdc_values(f) + first, t);
+  basis.lo -= origin, basis.hi -= origin;
+  return rdc_basis_value(&basis, rdc_values(f) + first, offset);
+}
+
+/* Half an octave apart: wide enough for noise to matter little, and still all on the tail. */
+rdc_tail_law rdc_fit_tail_law(const rdc_interpolant *f, double t) {
+  const rdc_domain *domain = &f->domain;
+  bool right = t >= domain->core_hi;
+  double end = right ? domain->hi : domain->lo, start = right ? domain->core_hi : domain->core_lo;
+  double distances[RDC_LAW_POINTS], values[RDC_LAW_POINTS];
+  t = nextafter(t, start);
+  for (int k = 0; k < RDC_LAW_POINTS; k++) {
+    double at = end + (t - end) * exp2(k / 2.0);
+    if (fabs(at - end) > fabs(start - end)) return (rdc_tail_law){0};
+    distances[k] = (end - start) / rdc_domain_beyond(domain, at);
+    values[k] = value_at(f, 0, at);
+  }
+  return rdc_tail_law_through(rdc_domain_x(domain, t), distances, values);
 }
 
 rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
                                   const double *x, double *values) {
-  for (int k = 0; k < count; k++) values[k] = value_at(f, rdc_domain_t(&f->domain, x[k]));
+  for (int k = 0; k < count; k++) {
+    int side = x[k] >= f->domain.core_hi;
+    const rdc_tail_law *law = &f->tails[side];
+    bool by_law = law->holds && (side ? x[k] > law->from : x[k] < law->from);
+    double origin, offset = rdc_domain_t_from(&f->domain, x[k], &origin);
+    values[k] = by_law ? rdc_tail_law_value(law, x[k]) : value_at(f, origin, offset);
+  }
   return rdc_tick(cx, (double)count * f->count / f->panels);
 }

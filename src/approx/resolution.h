@@ -8,6 +8,10 @@
  * covers a hundredth of it holds a sample. */
 enum { RDC_SAMPLING_DENSITY = 101 };
 
+/* The density in y for a formula that is known to hide nothing from it: that of the largest rule on
+ * the whole domain. */
+enum { RDC_SPARSE_DENSITY = 43 };
+
 /* A sliver is the stretch beside a jump or a singular point in which nothing is promised. It is
  * this fraction of the domain, but never so few spacings that it could not hold a panel. */
 static const double RDC_SLIVER = 1e-13, RDC_SLIVER_SPACINGS = 512;

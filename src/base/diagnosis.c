@@ -19,12 +19,21 @@ static rdc_clause say_of_integrand(rdc_diagnosis d, const char *what) {
              d.may_cancel ? "; " RDC_CANCELLATION_ADVICE : "");
 }
 
+bool rdc_is_inherent(rdc_cause cause) {
+  return cause == RDC_NOISY_INTEGRAND || cause == RDC_DIVERGENCE || cause == RDC_GROWTH ||
+         (cause >= RDC_NOISY_DATA && cause <= RDC_NO_LIMIT);
+}
+
 rdc_clause rdc_describe(rdc_diagnosis d) {
   switch (d.cause) {
   case RDC_DIVERGENCE: return say_of_integrand(d, "is non-integrable");
   case RDC_OVERFLOW: return say_of_integrand(d, "is not finite, perhaps by overflow,");
-  case RDC_ROUGH_INTEGRAND: return say_of_integrand(d, "is too rough or oscillatory");
-  case RDC_NOISY_INTEGRAND: return say_of_integrand(d, "is noisy data");
+  case RDC_ROUGH_INTEGRAND:
+    if (d.size == 0) return say_of_integrand(d, "is too rough or oscillatory");
+    d.may_cancel = false;
+    return say("%s: it needs max_evaluations above %.0e",
+               say_of_integrand(d, "is too rough or oscillatory").text, d.size);
+  case RDC_NOISY_INTEGRAND: return say_of_integrand(d, "is noisy, or rounded,");
   case RDC_SINGULAR_INTEGRAND:
     return say_of_integrand(
         d, "is too singular for double precision (declare the 'singularity' or 'weight')");
@@ -42,18 +51,38 @@ rdc_clause rdc_describe(rdc_diagnosis d) {
                d.size);
   case RDC_ZERO_DETERMINANT:
     return say("the determinant is 0, or too near it for a relative tolerance: I - lambda K is "
-               "singular (condition number %.1e)",
+               "singular (condition number %.1e); give an 'abstol'",
                d.size);
   case RDC_ILL_CONDITIONING:
     return say("the problem is ill-conditioned, and amplifies rounding errors by %.1e", d.size);
-  case RDC_CANCELLATION: return say("the kernel is noisy data; " RDC_CANCELLATION_ADVICE);
+  case RDC_GROWTH:
+    return say(
+        "the equation's solutions grow, and amplify an early error by %.1e; shorten the domain, or "
+        "solve for f times a factor that takes the growth out",
+        d.size);
+  case RDC_CANCELLATION: return say("the kernel is noisy; " RDC_CANCELLATION_ADVICE);
   case RDC_ROUNDING: return say("rounding errors in double precision prevent more");
   case RDC_UNRESOLVED_SPECTRUM: return say("the kernel's spectrum is unresolved");
-  case RDC_NOISY_DATA: return say("the data are noisy near x = %.9g", d.x);
+  case RDC_NOISY_DATA:
+    return say(
+        "the data are noisy near x = %.9g, or rounded: ask for no more digits than they have", d.x);
   case RDC_ROUNDED_DATA: return say("the data are noisy near x = %.9g, by rounding", d.x);
+  case RDC_ROUGH_DATA:
+    return say("the solution is too rough or oscillatory near x = %.9g: it needs over %.0f "
+               "unknowns there, which is more work than max_evaluations allows",
+               d.x, d.size);
+  case RDC_OSCILLATING_TAIL:
+    return say(
+        "the solution oscillates towards infinity, and is unresolved at x = %.3g; ask for a larger "
+        "tol, or give a finite domain",
+        d.x);
+  case RDC_OUTGROWN_KERNEL:
+    return say("the right-hand side grows faster than the kernel decays, and overflows before x = "
+               "%.3g: the integral may not exist",
+               d.x);
   case RDC_NO_LIMIT:
     return say("the solution has no limit at infinity, or nears it too slowly (unresolved at "
-               "x = %.3g)",
+               "x = %.3g); solve for f times a factor that makes it decay",
                d.x);
   case RDC_SINGULAR_SOLUTION:
     return say(

@@ -20,6 +20,7 @@ typedef enum {
   RDC_DEFECTIVE_EIGENVALUE,
   RDC_ZERO_DETERMINANT,
   RDC_ILL_CONDITIONING,
+  RDC_GROWTH,
 
   RDC_CANCELLATION,
   RDC_ROUNDING,
@@ -28,6 +29,9 @@ typedef enum {
   /* These have a place x. */
   RDC_NOISY_DATA,
   RDC_ROUNDED_DATA,
+  RDC_ROUGH_DATA, /* its size is a number of unknowns */
+  RDC_OSCILLATING_TAIL,
+  RDC_OUTGROWN_KERNEL,
   RDC_NO_LIMIT,
   RDC_SINGULAR_SOLUTION,
   RDC_UNRESOLVED_SOLUTION
@@ -37,8 +41,8 @@ enum { RDC_EVENT_CAUSES = RDC_SINGULAR_INTEGRAND + 1 };
 
 typedef struct {
   rdc_cause cause;
-  double x, y; /* x is NaN for an integrand of y alone */
-  double size;
+  double x, y;           /* x is NaN for an integrand of y alone */
+  double size;           /* for a rough integrand, the values that it needs, if known */
   const char *integrand; /* its name */
   bool may_cancel;       /* the point is beside a diagonal that has no declared singularity */
 } rdc_diagnosis;
@@ -49,6 +53,9 @@ typedef struct {
 
 /* A part of a sentence, with no capital and no full stop. */
 rdc_clause rdc_describe(rdc_diagnosis diagnosis);
+
+/* Whether a larger budget would be of no use against it. */
+bool rdc_is_inherent(rdc_cause cause);
 
 #define RDC_CANCELLATION_ADVICE \
   "if its formula cancels beside the diagonal, rewrite it, as 2 sin(d/2)^2 for 1 - cos(d)"

@@ -16,7 +16,17 @@ typedef struct {
   bool compile;
 } settings;
 
-typedef enum { METHOD, SIZE, COUNT, THREADS, FRACTION, BUDGET, FLAG, CALLBACK } option_type;
+typedef enum {
+  METHOD,
+  SIZE,
+  COUNT,
+  THREADS,
+  FRACTION,
+  SIZE_OF_ERROR,
+  BUDGET,
+  FLAG,
+  CALLBACK
+} option_type;
 
 typedef struct {
   const char *name;
@@ -42,6 +52,7 @@ static const option known[] = {
     SIZE_OPTION(M, RDC_TAKES_VP),
     OPTION(condition, FLAG, RDC_TAKES_N),
     OPTION(tol, FRACTION, RDC_TAKES_TOL),
+    OPTION(abstol, SIZE_OF_ERROR, RDC_TAKES_TOL),
     OPTION(best_effort, FLAG, RDC_TAKES_TOL),
     SETTING(max_evaluations, BUDGET),
     SETTING(max_memory, BUDGET),
@@ -61,6 +72,7 @@ static void store(rdc_call *call, const option *o, void *place) {
   case THREADS: *(int *)place = rdc_arg_integer(call, top, o->name, 1, 1 << 16); break;
   case FRACTION: *(double *)place = rdc_arg_fraction(call, top, o->name); break;
   case FLAG: *(bool *)place = rdc_arg_boolean(call, top, o->name); break;
+  case SIZE_OF_ERROR: rdc_arg_finite(call, top, o->name); /* fall through */
   case BUDGET:
     if (!(rdc_arg_number(call, top, o->name) > 0))
       rdc_bad_value(call, top, o->name, "a positive number");
@@ -135,9 +147,12 @@ void rdc_push_info(rdc_call *call, const rdc_job *job) {
   set_size(L, "N", job->options.sizes.N);
   set_size(L, "M", job->options.sizes.M);
   if (info->condition > 0) lua_pushnumber(L, info->condition), lua_setfield(L, -2, "condition");
+  lua_pushboolean(L, info->estimated && !call->cx.sampled);
+  lua_setfield(L, -2, "enclosed");
   if (!info->estimated) return;
   lua_pushboolean(L, info->converged);
   lua_setfield(L, -2, "converged");
   lua_pushnumber(L, info->error);
   lua_setfield(L, -2, "error");
+  if (info->localised) lua_pushnumber(L, info->local_error), lua_setfield(L, -2, "local_error");
 }

@@ -133,9 +133,15 @@ static rdc_status update_blocks(rdc_collocation *c, int term) {
   return RDC_OK;
 }
 
+static double affordable_work(const rdc_context *cx) {
+  return fmax(LEAST_WORK, WORK_PER_EVALUATION * cx->max_evaluations);
+}
+
+double rdc_affordable_size(const rdc_context *cx) { return cbrt(affordable_work(cx)); }
+
 static rdc_status charge_work(rdc_collocation *c) {
   c->work += pow(c->mesh.size, 3);
-  if (c->work <= fmax(LEAST_WORK, WORK_PER_EVALUATION * c->cx->max_evaluations)) return RDC_OK;
+  if (c->work <= affordable_work(c->cx)) return RDC_OK;
   return rdc_fail(
       c->cx, RDC_BUDGET,
       "the budget is too small: %d unknowns are more work than max_evaluations = %.0f allows",
@@ -163,18 +169,22 @@ rdc_status rdc_collocation_assemble(rdc_collocation *c) {
   return RDC_OK;
 }
 
-double rdc_collocation_discard(rdc_collocation *c, const double *size, double threshold) {
+double rdc_collocation_discard(rdc_collocation *c, const rdc_panel *rows, const double *size,
+                               double threshold) {
   double largest = 0;
-  for (const rdc_block *block = c->blocks; block < c->blocks + rdc_block_count(c); block++)
-    for (int k = 0; k < block->panels; k++) {
+  for (const rdc_block *block = c->blocks; block < c->blocks + rdc_block_count(c); block++) {
+    int first = (block->tests ? rows->at.first_test : rows->at.first) - block->first_row;
+    int end = first + (block->tests ? rdc_tests_in(&c->mesh, rows) : rows->order);
+    for (int k = 0; first >= 0 && end <= block->dense.op.rows && k < block->panels; k++) {
       double weight = rdc_block_size_on(c, block, k, size);
-      for (int i = 0; i < block->dense.op.rows; i++) {
+      for (int i = first; i < end; i++) {
         double *error = &block->errors[rdc_at(i, block->panels) + k];
         if (!(*error * weight > threshold)) continue;
         largest = fmax(largest, *error);
         *error = NAN;
       }
     }
+  }
   return largest;
 }
 

@@ -36,12 +36,16 @@ rdc_status rdc_collocation_init(rdc_context *cx, const rdc_equation *equation, i
 /* Brings the operator up to date with the mesh, computing only the moments that are missing. */
 rdc_status rdc_collocation_assemble(rdc_collocation *c);
 
+/* The most nodes that the budget allows one mesh. */
+double rdc_affordable_size(const rdc_context *cx);
+
 /* Discards all the moments. */
 void rdc_collocation_forget(rdc_collocation *c);
 
-/* Discards those whose errors exceed `threshold` on a density as large as `size`. Returns the
- * largest of these errors for a density of 1, or 0 if there are none. */
-double rdc_collocation_discard(rdc_collocation *c, const double *size, double threshold);
+/* Discards those in the rows of a panel whose errors exceed `threshold` on a density as large as
+ * `size`. Returns the largest of these errors for a density of 1, or 0 if there are none. */
+double rdc_collocation_discard(rdc_collocation *c, const rdc_panel *rows, const double *size,
+                               double threshold);
 
 /* out[k * count + i] += (A v_k)(t[i]), for `densities` vectors v and any points of one unknown. It
  * is NaN where the kernel is not finite. *error grows by that on a density as large as `size`. */

@@ -3,7 +3,8 @@
 #include "base/vector.h"
 
 /* Slopes are central differences, whose best step is the cube root of the rounding unit. Where f is
- * near a zero, the step is relative to a small part of its largest value. */
+ * near a zero, the step is relative to a small part of its largest value where u has not
+ * died away. */
 static const double STEP = 0x1p-17, SMALL_PART = 1.0 / 1024;
 
 void rdc_spread(const rdc_discrete *discrete, const double *f, double *density) {
@@ -50,21 +51,41 @@ rdc_status rdc_discrete_apply(rdc_context *cx, const rdc_discrete *discrete, con
   return RDC_OK;
 }
 
+/* Sets upper = f + step and above = u(y, upper). Relative steps come first, since they show where u
+ * has died away; then those that are too short are taken again. */
+static rdc_status step_up(rdc_context *cx, const rdc_discrete_term *term, const double *f,
+                          double *upper, double *above) {
+  int n = term->op->columns, count = 0;
+  double *y = RDC_NEW(cx, double, rdc_at(3, n)), largest = 0, size = 0;
+  RDC_TRY(cx->status);
+  double *again = y + n, *values = again + n;
+  for (int j = 0; j < n; j++) upper[j] = f[j] + STEP * fabs(f[j]);
+  RDC_TRY(rdc_sample(cx, term->u, n, term->y, upper, above));
+  for (int j = 0; j < n; j++)
+    if (isfinite(above[j])) largest = fmax(largest, fabs(above[j]));
+  for (int j = 0; j < n; j++)
+    if (!(fabs(above[j]) < DBL_EPSILON * largest)) size = fmax(size, fabs(f[j]));
+  double least = size > 0 ? SMALL_PART * size : 1;
+  for (int j = 0; j < n; j++)
+    if (fabs(f[j]) < least) y[count] = term->y[j], again[count++] = upper[j] = f[j] + STEP * least;
+  if (count > 0) RDC_TRY(rdc_sample(cx, term->u, count, y, again, values));
+  for (int j = 0, k = 0; j < n; j++)
+    if (fabs(f[j]) < least) above[j] = values[k++];
+  rdc_free(cx, y);
+  return RDC_OK;
+}
+
 /* One-sided where u is defined on one side only. The slopes need few digits: their error slows
  * Newton's method but does not move its limit. */
 static rdc_status differentiate(rdc_context *cx, const rdc_discrete_term *term, const double *f,
                                 double *slope) {
   int n = term->op->columns;
-  double *lower = RDC_NEW(cx, double, rdc_at(4, n)), size = rdc_largest(n, f);
+  double *lower = RDC_NEW(cx, double, rdc_at(4, n));
   RDC_TRY(cx->status);
   double *upper = lower + n, *below = upper + n, *above = below + n;
-  for (int j = 0; j < n; j++) {
-    double step = STEP * (size > 0 ? fmax(fabs(f[j]), SMALL_PART * size) : 1);
-    lower[j] = f[j] - step;
-    upper[j] = f[j] + step;
-  }
+  RDC_TRY(step_up(cx, term, f, upper, above));
+  for (int j = 0; j < n; j++) lower[j] = f[j] - (upper[j] - f[j]);
   RDC_TRY(rdc_sample(cx, term->u, n, term->y, lower, below));
-  RDC_TRY(rdc_sample(cx, term->u, n, term->y, upper, above));
   for (int j = 0; j < n; j++) {
     double centre = 0;
     if (!isfinite(below[j] + above[j]))

@@ -26,10 +26,10 @@ rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, c
                   equation->unknown_count, equation->term_count);
 }
 
-rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation) {
+rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol) {
   for (rdc_term *term = equation->terms; term < equation->terms + equation->term_count; term++) {
     const rdc_unknown *unknown = &equation->unknowns[term->unknown];
-    RDC_TRY(rdc_kernel_prepare(cx, unknown->domain, unknown->breaks, &term->kernel));
+    RDC_TRY(rdc_kernel_prepare(cx, unknown->domain, unknown->breaks, tol, &term->kernel));
   }
   return RDC_OK;
 }

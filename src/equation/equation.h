@@ -37,6 +37,6 @@ bool rdc_is_on_finite_domains(const rdc_equation *equation);
 rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, const char *who);
 
 /* Prepares each term's kernel on the domain of its unknown. */
-rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation);
+rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol);
 
 #endif

@@ -28,6 +28,8 @@ static const double NARROWEST_PANEL = 128, OVERSTATEMENT = 16;
  * than tol get the map only if it may yet succeed, and is clearly the better. */
 static const double UNCERTAINTY = 16;
 
+static const double INSIDE_TAIL = 1e-3; /* of the way to the middle: a point that the map covers */
+
 typedef struct {
   const rdc_kernel *kernel;
   double at, next, middle; /* the end, the next number, and a point well inside */
@@ -71,17 +73,23 @@ static rdc_status add_change(rdc_context *cx, const rdc_kernel *kernel, const do
 
 /* The error that rounded points would put in the solution, or NaN. A change of the kernel with y
  * counts only for the mass that it affects. One with x counts in full, and so does one across the
- * diagonal, which would be noise to the quadrature in every row. */
-static rdc_status rounding_error(rdc_context *cx, domain_end end, double mass, int count,
+ * diagonal, which would be noise to the quadrature in every row. Beside 0 that shows only farther
+ * in, where it counts for the mass within a spacing. */
+static rdc_status rounding_error(rdc_context *cx, domain_end end, double strength, int count,
                                  rdc_sampler *const *rhs, double *error) {
   const double points[] = {end.at, end.next, end.middle};
   const double middle[] = {end.middle, end.middle, end.middle}, ends[] = {end.at, end.at, end.at};
-  double values[3];
+  double values[3], mass = mass_within(end, strength, fabs(end.next - end.at));
   *error = 0;
   RDC_TRY(add_change(cx, end.kernel, points, middle, 1, error));
   RDC_TRY(add_change(cx, end.kernel, middle, points, mass, error));
   RDC_TRY(add_change(cx, end.kernel, points, ends, 1, error));
   RDC_TRY(add_change(cx, end.kernel, ends, points, 1, error));
+  double inside = end.at + (end.middle - end.at) * INSIDE_TAIL,
+         before = inside - rdc_spacing(inside, inside);
+  RDC_TRY(add_change(cx, end.kernel, (double[]){inside, inside, inside},
+                     (double[]){inside, before, fmin(inside, end.at)},
+                     mass_within(end, strength, inside - before), error));
   for (int c = 0; c < count; c++) {
     RDC_TRY(rdc_sample(cx, rhs[c], 3, points, NULL, values));
     *error = rdc_worse(*error, change(values));
@@ -103,8 +111,7 @@ static rdc_status needs_map(rdc_context *cx, domain_end end, double lambda, doub
   double narrowest = NARROWEST_PANEL * rdc_spacing(end.at, end.length);
   double mass = mass_within(end, strength, narrowest);
   if (!isfinite(mass) || !(OVERSTATEMENT * mass * mass > tol)) return RDC_OK;
-  double rounded = mass_within(end, strength, fabs(end.next - end.at));
-  RDC_TRY(rounding_error(cx, end, rounded, count, rhs, &error));
+  RDC_TRY(rounding_error(cx, end, strength, count, rhs, &error));
   *needed = error <= fmax(tol, fmin(UNCERTAINTY * tol, mass * mass / UNCERTAINTY));
   return RDC_OK;
 }

@@ -74,6 +74,7 @@ static rdc_status add_panel(rdc_mesh *mesh, int unknown, const rdc_panel *parent
                              MARGIN_IN_SLIVERS * RDC_SLIVER * rdc_domain_length(panel->domain)};
   panel->end[0] = parent && parent->lo == lo ? parent->end[0] : fresh;
   panel->end[1] = parent && parent->hi == hi ? parent->end[1] : fresh;
+  panel->jump_error = parent ? parent->jump_error : 0;
   panel->sliver = parent && parent->sliver;
   place_tests(panel);
   return rdc_mesh_pass(mesh, panel);

@@ -43,8 +43,10 @@ typedef struct {
   /* What refinement has learnt. */
   rdc_panel_end end[2];
   double parent_residual; /* or 0 */
-  bool sliver;            /* so near a singular point that its own error is not counted */
-  bool noisy;             /* its residual is noise in the data */
+  double jump_error; /* that of each jump that it or a forebear was cut at, over that one's width */
+  bool sliver;       /* so near a singular point that its own error is not counted */
+  bool noisy;        /* its residual is noise in the data, or as good as that */
+  double needs;      /* if it is only that: more nodes than the budget allows; otherwise 0 */
 } rdc_panel;
 
 typedef struct {
@@ -55,7 +57,6 @@ typedef struct {
   size_t capacity, next_capacity;
   rdc_unit_rule *rules;
   bool wants_tests;
-  double jump_error; /* that of rdc_feature over the domain's length, summed over the cuts */
 
   /* Set by rdc_mesh_number. */
   int size, points;     /* nodes; nodes and test points */

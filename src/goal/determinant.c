@@ -11,7 +11,9 @@
 
 #include <limits.h>
 
+#include "adapt/probe.h"
 #include "base/vector.h"
+#include "equation/inspect.h"
 #include "goal/traces.h"
 #include "kernel/diagonal.h"
 #include "linalg/solver.h"
@@ -56,6 +58,7 @@ typedef struct {
 
 typedef struct {
   rdc_goal goal;
+  double floor; /* abstol / tol, or 0 */
   int fitting_rounds, stage_count;
   rdc_trace traces[2];
   stage stages[MAX_STAGES], latest, kept;
@@ -69,7 +72,7 @@ static bool is_unchanged(const rdc_mesh *mesh) {
 
 /* Asks that K v and K^2 v be resolved, for a smooth v that has no symmetry and decays towards
  * infinity. A panel enters the determinant by its width. */
-static rdc_status fit_mesh(const rdc_collocation *c, double tol, rdc_attempt *attempt) {
+static rdc_status fit_mesh(rdc_collocation *c, double tol, rdc_attempt *attempt) {
   const rdc_mesh *mesh = &c->mesh;
   const rdc_domain *domain = &c->equation->unknowns->domain;
   const rdc_operator *op = c->discrete.terms->op;
@@ -83,6 +86,7 @@ static rdc_status fit_mesh(const rdc_collocation *c, double tol, rdc_attempt *at
     RDC_TRY(op->apply(op, c->cx, 1, v + rdc_at(k, mesh->size), v + rdc_at(k + 1, mesh->size)));
   *set = (rdc_residuals){.count = 2, .density = v, .values = v + mesh->size};
   RDC_TRY(rdc_measure_residuals(c, set));
+  RDC_TRY(rdc_probe_blind_spots(c, set, INFINITY));
   for (int k = 0; k < mesh->count; k++) {
     const rdc_panel *panel = mesh->panels[k];
     if (panel->sliver) continue;
@@ -201,8 +205,23 @@ static rdc_status add_stage(determinant_goal *goal, const rdc_collocation *c) {
   return RDC_OK;
 }
 
-static bool may_improve(const determinant_goal *goal) {
-  const rdc_estimate *e = &goal->latest.estimate;
+/* A determinant below the floor has its error relative to that. It is then as good as 0, and so is
+ * any that is within the floor of it: its error is at most the sum of two stages' values. */
+static rdc_estimate reported(const determinant_goal *goal) {
+  rdc_estimate e = goal->latest.estimate;
+  double factor = exp(goal->latest.best - log(goal->floor));
+  if (!(factor < 1)) return e;
+  double before = goal->stage_count > 1
+                      ? exp(goal->stages[goal->stage_count - 2].best - log(goal->floor))
+                      : INFINITY;
+  e.residual =
+      fmin(rdc_times(e.residual, factor) + (factor == 0 ? before : 0), 2 * (factor + before));
+  e.quadrature = rdc_times(e.quadrature, factor);
+  e.rounding = isfinite(e.rounding) ? e.rounding * factor : DBL_EPSILON / goal->floor;
+  return e;
+}
+
+static bool may_improve(const determinant_goal *goal, const rdc_estimate *e) {
   double floor = e->rounding + e->quadrature;
   return goal->stage_count < MAX_STAGES && (goal->stage_count == 1 || !(floor > goal->goal.tol) ||
                                             e->residual > FLOOR_SAFETY * floor);
@@ -231,8 +250,9 @@ static rdc_status attempt_determinant(rdc_goal *self, rdc_collocation *c, rdc_at
     RDC_TRY(end_fitting(goal, c));
   }
   RDC_TRY(add_stage(goal, c));
-  attempt->estimate = goal->latest.estimate;
-  for (int k = 0; k < c->mesh.count; k++) attempt->bisect[k] = may_improve(goal);
+  attempt->estimate = reported(goal);
+  for (int k = 0; k < c->mesh.count; k++)
+    attempt->bisect[k] = may_improve(goal, &attempt->estimate);
   return RDC_OK;
 }
 
@@ -254,7 +274,8 @@ rdc_status rdc_determinant_from(rdc_context *cx, double sign, double logarithm,
 
 rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double *determinant) {
   RDC_TRY(rdc_require_one_term(cx, &job->equation, "determinant"));
-  RDC_TRY(rdc_prepare_kernels(cx, &job->equation));
+  RDC_TRY(rdc_inspect_equation(cx, &job->equation, 0, NULL));
+  RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
   RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
   if (rdc_is_volterra(&job->equation)) { /* which has no eigenvalue but 0 */
     job->info = (rdc_info){.condition = 1, .estimated = true, .converged = true};
@@ -263,9 +284,11 @@ rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double *deter
   }
   determinant_goal own = {.goal = {.attempt = attempt_determinant,
                                    .keep = keep_determinant,
+                                   .sees_all = true,
                                    .singular = RDC_ZERO_DETERMINANT,
                                    .quadrature = {.relative = job->options.tol / QUADRATURE_MARGIN,
-                                                  .max_depth = INT_MAX}}};
+                                                  .max_depth = INT_MAX}},
+                          .floor = job->options.abstol / job->options.tol};
   RDC_TRY(rdc_pursue(cx, job, &own.goal));
   return rdc_determinant_from(cx, own.kept.sign, own.kept.best, determinant);
 }

@@ -7,9 +7,12 @@
 #include "goal/eigen.h"
 
 #include "adapt/edge_value.h"
+#include "adapt/probe.h"
 #include "adapt/scale.h"
+#include "adapt/tail.h"
 #include "base/vector.h"
 #include "equation/graded_map.h"
+#include "equation/inspect.h"
 #include "goal/modes.h"
 #include "goal/projection.h"
 #include "quad/integral.h"
@@ -35,6 +38,7 @@ static const double ASYMMETRY_IN_ERRORS = 1e3;
 typedef struct {
   rdc_goal goal;
   int wanted;
+  double floor; /* abstol / tol, or 0 */
   bool symmetric;
   rdc_spectrum spectrum; /* of the latest attempt */
   rdc_eigenpairs kept;
@@ -67,8 +71,14 @@ static rdc_status find_spectrum(rdc_collocation *c, int wanted, rdc_spectrum *sp
   return RDC_OK;
 }
 
-static rdc_status measure_modes(const rdc_collocation *c, const rdc_spectrum *spectrum,
-                                rdc_residuals *set) {
+/* What the error of eigenvalue k is relative to. */
+static double yardstick(const eigen_goal *goal, int k) {
+  const rdc_eigenvalue *values = goal->spectrum.values;
+  return goal->floor > 0 ? fmax(rdc_modulus(values[k]), goal->floor) : rdc_modulus(values[0]);
+}
+
+static rdc_status measure_modes(const eigen_goal *goal, rdc_collocation *c, rdc_residuals *set) {
+  const rdc_spectrum *spectrum = &goal->spectrum;
   int n = c->mesh.size, count = spectrum->count;
   double *values = rdc_alloc_matrix(c->cx, (size_t)count, (size_t)n);
   double *scales = RDC_NEW(c->cx, double, count);
@@ -79,12 +89,13 @@ static rdc_status measure_modes(const rdc_collocation *c, const rdc_spectrum *sp
     double *first = values + rdc_at(k, n), *last = first + rdc_at(parts - 1, n);
     double scale =
         fmax(rdc_error_scale(&c->mesh, 0, first, false), rdc_error_scale(&c->mesh, 0, last, false));
-    rdc_fill(parts, fmax(RDC_TINY, rdc_modulus(spectrum->values[0]) * scale), scales + k);
+    rdc_fill(parts, fmax(RDC_TINY, yardstick(goal, k) * scale), scales + k);
     multiply(spectrum->values[k], n, first, parts == 2 ? last : NULL);
   }
   *set = (rdc_residuals){
       .count = count, .density = spectrum->vectors, .values = values, .scales = scales};
-  return rdc_measure_residuals(c, set);
+  RDC_TRY(rdc_measure_residuals(c, set));
+  return rdc_probe_blind_spots(c, set, goal->goal.tol);
 }
 
 /* What the residual at each node of a sliver makes of K phi, in the row outside the slivers where
@@ -144,7 +155,7 @@ static rdc_status add_sliver_error(const rdc_collocation *c, rdc_residuals *set,
     double effect = fmax(rdc_sum_abs(panel->order, effects + panel->at.first) / first,
                          weights[k] * residual->largest);
     residual->target = residual->bound * SLIVER_SHARE * tol / effect;
-    if (effect > largest) largest = effect, e->place = rdc_place_of(panel);
+    if (effect > largest) largest = effect, e->place = rdc_place_of(&c->mesh, set, panel);
     e->residual += effect;
   }
   return RDC_OK;
@@ -154,14 +165,14 @@ static rdc_status add_sliver_error(const rdc_collocation *c, rdc_residuals *set,
 static rdc_status add_projection_error(const eigen_goal *goal, const rdc_collocation *c,
                                        rdc_attempt *attempt) {
   const rdc_spectrum *spectrum = &goal->spectrum;
-  double first = rdc_modulus(spectrum->values[0]), tol = goal->goal.tol, largest = 0, *errors;
+  double first = yardstick(goal, spectrum->count - 1), tol = goal->goal.tol, largest = 0, *errors;
   double allowed = fmax(rdc_modulus(spectrum->values[spectrum->count - 1]), tol * first) / 2;
   RDC_TRY(rdc_projection_errors(c, &errors));
   for (int k = 0; k < c->mesh.count; k++) {
     const rdc_panel *panel = c->mesh.panels[k];
     attempt->bisect[k] = !panel->sliver && errors[k] > allowed * attempt->sets->panels[k].size;
     if (attempt->bisect[k] && errors[k] > largest)
-      largest = errors[k], attempt->estimate.place = rdc_place_of(panel);
+      largest = errors[k], attempt->estimate.place = rdc_place_of(&c->mesh, attempt->sets, panel);
   }
   if (largest > 0) attempt->estimate.residual += fmax(2 * tol, largest / first);
   return RDC_OK;
@@ -173,10 +184,14 @@ static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   attempt->set_count = 1;
   attempt->sets = RDC_NEW(c->cx, rdc_residuals, 1);
   RDC_TRY(find_spectrum(c, goal->wanted, &goal->spectrum));
-  RDC_TRY(measure_modes(c, &goal->spectrum, attempt->sets));
-  e->condition = goal->symmetric ? 1 : goal->spectrum.condition;
+  RDC_TRY(measure_modes(goal, c, attempt->sets));
+  /* Samples cannot tell whether something narrow is symmetric. */
+  const rdc_survey *survey = &c->equation->terms->kernel.survey;
+  e->condition = goal->symmetric && !survey->narrow_rows && survey->spots.count == 0
+                     ? 1
+                     : goal->spectrum.condition;
   if (rdc_is_draft(c)) return RDC_OK;
-  double first = rdc_modulus(goal->spectrum.values[0]), tol = self->tol / e->condition;
+  double first = yardstick(goal, goal->spectrum.count - 1), tol = self->tol / e->condition;
   /* From now on the quadrature has a better scale than its own largest term. */
   if (c->tolerance.relative * first > 0)
     c->tolerance.absolute = c->tolerance.relative * first, c->tolerance.relative = 0;
@@ -209,6 +224,9 @@ static rdc_status keep_modes(rdc_goal *self, rdc_collocation *c, const rdc_attem
   RDC_TRY(c->cx->status);
   RDC_TRY(rdc_make_functions(c, attempt->sets, spectrum->vectors, allowed, f));
   divide_edge_values(spectrum, f);
+  if (!rdc_is_draft(c))
+    rdc_cut_off_tails(&c->mesh, spectrum->count, spectrum->vectors,
+                      fmax(allowed, RDC_FULL_ACCURACY), f);
   rdc_keep_functions(c->cx, spectrum->count, f, goal->kept.f);
   goal->kept.count = spectrum->count;
   for (int k = 0; k < spectrum->count; k++) goal->kept.values[k] = spectrum->values[k];
@@ -220,15 +238,18 @@ rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   eigen_goal own = {.goal = {.attempt = attempt_eigen,
                              .keep = keep_modes,
                              .singular = RDC_DEFECTIVE_EIGENVALUE,
+                             .sees_all = true,
                              .least = NODES_PER_MODE * wanted,
                              .quadrature.relative = job->options.tol / RDC_QUADRATURE_MARGIN},
                     .wanted = wanted,
+                    .floor = job->options.abstol / job->options.tol,
                     .kept = {.values = RDC_NEW(cx, rdc_eigenvalue, wanted + 1),
                              .f = RDC_NEW(cx, rdc_interpolant *, wanted + 1)}};
   RDC_TRY(cx->status);
+  RDC_TRY(rdc_inspect_equation(cx, &job->equation, 0, NULL));
   RDC_TRY(rdc_inspect_eigenproblem(cx, &job->equation, &own.symmetric));
   RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, 0, NULL));
-  RDC_TRY(rdc_prepare_kernels(cx, &job->equation));
+  RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
   RDC_TRY(rdc_pursue(cx, job, &own.goal));
   double asymmetry = ASYMMETRY_IN_ERRORS * fmax(job->info.error, DBL_EPSILON);
   return rdc_make_modes(cx, job, own.kept, own.symmetric ? asymmetry : RDC_UNSYMMETRIC, modes);

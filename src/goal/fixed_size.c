@@ -8,6 +8,7 @@
 #include "goal/modes.h"
 #include "kernel/diagonal.h"
 #include "linalg/solver.h"
+#include "quad/integral.h"
 
 static rdc_scheme scheme_of(const rdc_job *job, bool dense) {
   return (rdc_scheme){job->method->name, &job->equation, job->options.sizes, job->method->rule,
@@ -16,7 +17,9 @@ static rdc_scheme scheme_of(const rdc_job *job, bool dense) {
 
 /* A method that samples the formula takes just the values that the paper counts. */
 static rdc_status prepare_if_needed(rdc_context *cx, rdc_job *job) {
-  return job->method->takes & RDC_INTEGRATES ? rdc_prepare_kernels(cx, &job->equation) : RDC_OK;
+  return job->method->takes & RDC_INTEGRATES
+             ? rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY)
+             : RDC_OK;
 }
 
 static rdc_status discretise(rdc_context *cx, const rdc_job *job, bool dense, rdc_system *system) {
@@ -80,7 +83,7 @@ rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determin
   rdc_discrete_term term;
   const rdc_factors *factors;
   double sign, inverse_norm;
-  RDC_TRY(rdc_prepare_kernels(cx, &job->equation));
+  RDC_TRY(rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY));
   RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
   /* A Volterra operator has no eigenvalue but 0, whatever its matrix has. */
   *determinant = 1;

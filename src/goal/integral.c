@@ -10,18 +10,29 @@ static const double BUDGET = 2e7; /* values of the integrand: a few seconds' wor
 /* f(y) phi(y), as a kernel that ignores x. */
 typedef struct {
   rdc_sampler sampler, *f, *phi;
+  double size; /* of f, so far */
 } integrand;
 
 static rdc_status sample_integrand(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                                    const double *y, double *values) {
-  const integrand *own = (integrand *)self;
+  integrand *own = (integrand *)self;
   double *f = rdc_alloc_matrix(cx, 1, (size_t)count);
   (void)x;
   RDC_TRY(cx->status);
   RDC_TRY(rdc_sample(cx, own->f, count, y, NULL, f));
   RDC_TRY(rdc_sample(cx, own->phi, count, y, NULL, values));
-  rdc_weigh(count, f, values);
+  own->size = fmax(own->size, rdc_largest(count, f));
+  for (int k = 0; k < count; k++) values[k] = f[k] == 0 && isinf(values[k]) ? 0 : values[k] * f[k];
   rdc_free(cx, f);
+  return RDC_OK;
+}
+
+static rdc_status enclose_integrand(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                    rdc_enclosure *enclosure) {
+  const integrand *own = (integrand *)self;
+  RDC_TRY(own->phi->enclose(own->phi, cx,
+                            &(rdc_box){.range = {box->range[1]}, .gap = {box->gap[1]}}, enclosure));
+  *enclosure = rdc_enclose_product(*enclosure, (rdc_enclosure){.range = {-own->size, own->size}});
   return RDC_OK;
 }
 
@@ -29,7 +40,8 @@ static rdc_status sample_integrand(rdc_sampler *self, rdc_context *cx, int count
 rdc_status rdc_integral(rdc_context *cx, const rdc_interpolant *f, rdc_sampler *values,
                         rdc_sampler *phi, double *integral) {
   integrand own = {
-      {.name = "the integrand", .metered = true, .points = sample_integrand}, values, phi};
+      {.name = "the integrand", .metered = true, .points = sample_integrand}, values, phi, 0};
+  if (phi->enclose) own.sampler.enclose = enclose_integrand;
   rdc_domain domain =
       f->domain.grading ? rdc_domain_of(f->domain.a, f->domain.b, (rdc_breaks){0}) : f->domain;
   rdc_kernel kernel;

@@ -11,7 +11,7 @@ typedef struct {
   rdc_sizes sizes;
   double theta;
   bool condition;
-  double tol;
+  double tol, abstol;
   bool best_effort;
   int count; /* of eigenvalues */
 } rdc_options;
@@ -22,6 +22,8 @@ typedef struct {
   bool estimated;   /* the next two apply */
   bool converged;
   double error;
+  bool localised; /* the next applies */
+  double local_error;
 } rdc_info;
 
 typedef struct {
@@ -49,7 +51,7 @@ enum {
   RDC_TAKES_N = 1 << 0,       /* the options n and condition */
   RDC_TAKES_M = 1 << 1,       /* theta and m */
   RDC_TAKES_VP = 1 << 2,      /* N and M */
-  RDC_TAKES_TOL = 1 << 3,     /* tol and best_effort */
+  RDC_TAKES_TOL = 1 << 3,     /* tol, abstol and best_effort */
   RDC_INTEGRATES = 1 << 4,    /* the prepared kernel, and so the fields singularity and volterra */
   RDC_TAKES_INFINITE = 1 << 5 /* an infinite domain */
 };

@@ -2,13 +2,21 @@
  * block-by-block method, in which each panel is a small equation of its own. */
 #include "goal/nonlinear.h"
 
+#include "adapt/probe.h"
+#include "adapt/rhs.h"
 #include "approx/resolution.h"
 #include "equation/hammerstein.h"
+#include "goal/composition.h"
 
 /* A coarse system may have no solution where the equation has one. A Fredholm equation doubles its
  * whole mesh, so it tries only while that is cheap. A Volterra equation bisects one panel, down to
  * a point's width if need be, and may meet several such places. */
 enum { FREDHOLM_RETRIES = 3, LARGEST_RETRIED = 256, VOLTERRA_RETRIES = 200 };
+
+/* A guess is rough by nature, so the mesh need hold it only to this part of its size. One that
+ * takes more rounds or nodes than these is noisy or singular, and has been followed far enough. */
+static const double GUESS_ACCURACY = 1e-2;
+enum { GUESS_ROUNDS = 8, LARGEST_FOR_GUESS = 512 };
 
 static bool newton_failed(rdc_status status) {
   return status == RDC_UNRESOLVED || status == RDC_NOT_FINITE;
@@ -36,6 +44,7 @@ static rdc_status solve_at_once(const rdc_nonlinear *own, const rdc_collocation 
       int first = mesh->starts[u].first, count = mesh->starts[u + 1].first - first;
       RDC_TRY(rdc_piecewise_evaluate(c->cx, own->latest[u], count, mesh->x + first, f + first));
     }
+    if (own->less_rhs) rdc_add_scaled(mesh->size, 1, g, f);
     rdc_status status = rdc_newton(c->cx, &equation.fixed_point, f);
     if (!newton_failed(status)) return status;
     rdc_recover(c->cx);
@@ -45,8 +54,7 @@ static rdc_status solve_at_once(const rdc_nonlinear *own, const rdc_collocation 
   return (guessed ? rdc_newton : rdc_newton_unaided)(c->cx, &equation.fixed_point, f);
 }
 
-/* The equation of one panel, and its right-hand side: g and the integrals over the panels before.
- */
+/* The equation of one panel, whose right-hand side is g and the integrals over those before. */
 static rdc_status restrict_to(const rdc_collocation *c, const rdc_panel *panel, const double *g,
                               const double *density, rdc_discrete *local, double *known) {
   int first = panel->at.first, order = panel->order, terms = c->discrete.term_count;
@@ -127,70 +135,105 @@ static rdc_status ask_for_finer_mesh(rdc_nonlinear *own, const rdc_collocation *
                   c->cx->message, c->mesh.x[stuck->at.first]);
 }
 
-rdc_status rdc_solve_nonlinear(rdc_nonlinear *own, const rdc_collocation *c, const double *g,
-                               double *f, rdc_attempt *attempt) {
-  const rdc_panel *reached = NULL;
-  bool marches = c->equation->unknown_count == 1 && rdc_is_volterra(c->equation);
-  rdc_status status = marches ? march(c, g, f, &reached) : solve_at_once(own, c, g, f);
-  if (newton_failed(status)) return ask_for_finer_mesh(own, c, status, reached, attempt);
-  RDC_TRY(status);
-  own->failures = 0;
+/* How well the mesh's polynomials hold a function of one unknown. It is zero on the others. */
+static rdc_status measure_function(rdc_collocation *c, int unknown, rdc_sampler *function,
+                                   const double *values, double *scales, rdc_residuals *set) {
+  rdc_sampler **sources = RDC_NEW(c->cx, rdc_sampler *, c->equation->unknown_count);
+  double *given;
+  RDC_TRY(c->cx->status);
+  sources[unknown] = function;
+  RDC_TRY(rdc_sample_sources(&c->mesh, 1, sources, &given));
+  *set = (rdc_residuals){.count = 1,
+                         .sources = sources,
+                         .given = given,
+                         .values = values ? values : given,
+                         .scales = scales};
+  RDC_TRY(rdc_measure_residuals(c, set));
+  return rdc_probe_blind_spots(c, set, INFINITY);
+}
+
+/* A guess says which solution is meant only if the mesh holds it, and its density. A guess is no
+ * part of the equation, so it matters not whether it could be searched. */
+static rdc_status resolve_guesses(rdc_nonlinear *own, rdc_collocation *c, rdc_attempt *attempt) {
+  const rdc_equation *equation = c->equation;
+  bool sampled = c->cx->sampled;
+  attempt->sets = RDC_NEW(c->cx, rdc_residuals, 2 * equation->term_count);
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++) {
+    rdc_sampler *guess = equation->unknowns[term->unknown].guess;
+    if (!guess || !term->nonlinearity) continue;
+    rdc_sampler *density = rdc_compose(c->cx, term->nonlinearity, NULL, guess, 1);
+    RDC_TRY(c->cx->status);
+    for (int k = 0; k < 2; k++) {
+      rdc_residuals *set = &attempt->sets[attempt->set_count];
+      rdc_status status = measure_function(c, term->unknown, k ? density : guess, NULL, NULL, set);
+      if (status != RDC_NOT_FINITE) RDC_TRY(status);
+      rdc_recover(c->cx);
+      for (int p = 0; status == RDC_OK && p < c->mesh.count; p++) {
+        const rdc_panel *panel = c->mesh.panels[p];
+        set->panels[p].target = panel->sliver ? INFINITY : GUESS_ACCURACY;
+        attempt->provisional |=
+            set->panels[p].bound > set->panels[p].target && rdc_is_curable(panel, &set->panels[p]);
+      }
+      attempt->set_count += status == RDC_OK;
+    }
+  }
+  c->cx->sampled = sampled;
+  attempt->provisional &= ++own->guess_rounds < GUESS_ROUNDS && c->mesh.size < LARGEST_FOR_GUESS;
+  if (!attempt->provisional) own->guess_rounds = GUESS_ROUNDS, attempt->set_count = 0;
+  return RDC_OK;
+}
+
+/* f - rhs is formed from the integral, since the difference would have no digits. */
+static rdc_status keep_latest(rdc_nonlinear *own, const rdc_collocation *c, const double *g,
+                              const double *f) {
+  const rdc_mesh *mesh = &c->mesh;
+  double *density = RDC_NEW(c->cx, double, c->discrete.density_size),
+         *rest = RDC_NEW(c->cx, double, mesh->size);
+  RDC_TRY(c->cx->status);
+  RDC_TRY(rdc_linearise(c->cx, &c->discrete, f, density, NULL));
+  RDC_TRY(rdc_discrete_apply(c->cx, &c->discrete, density, rest));
+  double largest = rdc_largest(mesh->size, rest);
+  own->less_rhs = false;
+  for (int k = 0; k < mesh->count; k++)
+    own->less_rhs |= rdc_dominates_on(mesh, mesh->panels[k], g, largest);
   for (int u = 0; u < c->equation->unknown_count; u++) {
     rdc_interpolant *solution;
-    RDC_TRY(rdc_mesh_function(&c->mesh, u, f, &solution));
+    RDC_TRY(rdc_mesh_function(mesh, u, own->less_rhs ? rest : f, &solution));
     rdc_keep_functions(c->cx, 1, &solution, &own->latest[u]);
   }
   return RDC_OK;
 }
 
-/* lambda u(y, f(y)) */
-typedef struct {
-  rdc_sampler sampler, *u;
-  const rdc_interpolant *f;
-  double lambda;
-} composition;
-
-/* Between the nodes f may stray where u has no value, and the nearest node's value then stands in.
- */
-static rdc_status compose(rdc_sampler *self, rdc_context *cx, int count, const double *y,
-                          const double *none, double *values) {
-  const composition *own = (composition *)self;
-  double *f = rdc_alloc_matrix(cx, 1, (size_t)count);
-  (void)none;
-  RDC_TRY(cx->status);
-  RDC_TRY(rdc_piecewise_evaluate(cx, own->f, count, y, f));
-  RDC_TRY(rdc_sample(cx, own->u, count, y, f, values));
-  for (int k = 0; k < count; k++)
-    if (!isfinite(values[k]))
-      RDC_TRY(rdc_sample(cx, own->u, 1, y + k, rdc_values(own->f) + rdc_nearest_node(own->f, y[k]),
-                         values + k));
-  rdc_scale(count, own->lambda, values);
-  rdc_free(cx, f);
-  return RDC_OK;
+rdc_status rdc_solve_nonlinear(rdc_nonlinear *own, rdc_collocation *c, const double *g, double *f,
+                               rdc_attempt *attempt) {
+  const rdc_panel *reached = NULL;
+  bool marches = c->equation->unknown_count == 1 && rdc_is_volterra(c->equation);
+  if (!marches && !rdc_is_draft(c) && own->guess_rounds < GUESS_ROUNDS)
+    RDC_TRY(resolve_guesses(own, c, attempt));
+  if (attempt->provisional) return RDC_OK;
+  rdc_status status = marches ? march(c, g, f, &reached) : solve_at_once(own, c, g, f);
+  if (newton_failed(status)) return ask_for_finer_mesh(own, c, status, reached, attempt);
+  RDC_TRY(status);
+  own->failures = 0;
+  return keep_latest(own, c, g, f);
 }
 
-/* It is in the solution's unit, and is zero on the other unknowns. */
-static rdc_status measure_density(const rdc_nonlinear *own, const rdc_collocation *c, int t,
+/* It is in the solution's unit. */
+static rdc_status measure_density(const rdc_nonlinear *own, rdc_collocation *c, int t,
                                   const rdc_residuals *solution, rdc_residuals *set) {
   const rdc_discrete_term *term = &c->discrete.terms[t];
   int unknown = c->equation->terms[t].unknown;
-  composition *u = RDC_NEW(c->cx, composition, 1);
-  rdc_sampler **sources = RDC_NEW(c->cx, rdc_sampler *, c->equation->unknown_count);
-  double *values = RDC_NEW(c->cx, double, c->mesh.size), *given;
+  rdc_sampler *u =
+      rdc_compose(c->cx, term->u, own->latest[unknown],
+                  own->less_rhs ? solution->sources[unknown] : NULL, c->equation->lambda);
+  double *values = RDC_NEW(c->cx, double, c->mesh.size);
   RDC_TRY(c->cx->status);
-  *u = (composition){{.name = term->u->name, .points = compose},
-                     term->u,
-                     own->latest[unknown],
-                     c->equation->lambda};
-  sources[unknown] = &u->sampler;
   rdc_copy(term->op->columns, solution->density + term->first, values + term->column);
-  RDC_TRY(rdc_sample_sources(&c->mesh, 1, sources, &given));
-  *set = (rdc_residuals){
-      .count = 1, .sources = sources, .given = given, .values = values, .scales = solution->scales};
-  return rdc_measure_residuals(c, set);
+  return measure_function(c, unknown, u, values, solution->scales, set);
 }
 
-rdc_status rdc_measure_densities(const rdc_nonlinear *own, const rdc_collocation *c,
+rdc_status rdc_measure_densities(const rdc_nonlinear *own, rdc_collocation *c,
                                  rdc_propagation *of) {
   int length = c->discrete.density_size;
   double *gains = RDC_NEW(c->cx, double, rdc_at(1 + c->discrete.term_count, length));

@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "kernel/diagonal.h"
 #include "kernel/prepare.h"
+#include "kernel/survey.h"
 #include "quad/integral.h"
 #include "quad/moments.h"
 
@@ -31,6 +32,24 @@ static rdc_status sample_round_trip(rdc_sampler *self, rdc_context *cx, int coun
   RDC_TRY(rdc_sample(cx, h, count, y, x, back));
   rdc_weigh(count, back, values);
   rdc_free(cx, back);
+  return RDC_OK;
+}
+
+static rdc_status enclose_round_trip(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                     rdc_enclosure *enclosure) {
+  rdc_sampler *h = ((round_trip *)self)->h;
+  rdc_enclosure back;
+  RDC_TRY(h->enclose(h, cx, box, enclosure));
+  RDC_TRY(h->enclose(
+      h, cx, &(rdc_box){.range = {box->range[1], box->range[0]}, .gap = {box->gap[1], box->gap[0]}},
+      &back));
+  back.zero = RDC_EMPTY;
+  if (back.course.lo == INFINITY)
+    back.course = rdc_point(0);
+  else
+    back.course = rdc_magnitude(back.course) == 0 ? rdc_point(INFINITY)
+                                                  : rdc_interval_divide(rdc_point(1), back.course);
+  *enclosure = rdc_enclose_product(*enclosure, back);
   return RDC_OK;
 }
 
@@ -60,6 +79,7 @@ static rdc_status integrate(rdc_context *cx, const rdc_kernel *kernel, rdc_sampl
   rdc_kernel integrand;
   rdc_quadrature q;
   RDC_TRY(rdc_kernel_with(cx, kernel, diagonal, &integrand));
+  integrand.survey.ridges = false;
   RDC_TRY(rdc_quadrature_init(cx, &integrand, &q));
   q.tolerance.relative = relative;
   RDC_TRY(rdc_integrate(&q, edges, 1, &(double){NAN}, &trace->value, &trace->error));
@@ -72,6 +92,19 @@ static rdc_status integrate(rdc_context *cx, const rdc_kernel *kernel, rdc_sampl
                  (RDC_FEW_SPACINGS * DBL_EPSILON + rdc_kernel_model_error(kernel).relative) * size;
   trace->resolved = trace->error <= (RESOLVED + relative) * size + NOISE_SAFETY * noise;
   trace->error += noise;
+  return RDC_OK;
+}
+
+/* Where a row and a column both have something narrow, so has the diagonal of K^2. */
+static rdc_status add_spots(rdc_context *cx, const rdc_spots *spots, rdc_edges *edges) {
+  double *at = RDC_NEW(cx, double, edges->count + 2 * spots->count);
+  RDC_TRY(cx->status);
+  rdc_copy(edges->count, edges->at, at);
+  for (int k = 0; k < spots->count; k++) {
+    rdc_interval range = spots->at[k].between ? rdc_spot_group(spots, k) : spots->at[k].range;
+    at[edges->count++] = range.lo, at[edges->count++] = range.hi;
+  }
+  *edges = (rdc_edges){rdc_sort_distinct(edges->count, at), at};
   return RDC_OK;
 }
 
@@ -96,7 +129,12 @@ rdc_status rdc_traces_of(rdc_context *cx, const rdc_kernel *kernel, const rdc_in
   iterated_diagonal twice = {
       .sampler = {.name = "the iterated kernel on its diagonal", .points = sample_iterated}};
   rdc_kernel inner;
+  if (kernel->h->enclose) both.sampler.enclose = enclose_round_trip;
   RDC_TRY(rdc_kernel_with(cx, kernel, &both.sampler, &inner));
+  if (kernel->survey.narrow_rows || kernel->survey.spots.count > 0) {
+    RDC_TRY(rdc_survey_kernel(cx, &inner));
+    RDC_TRY(add_spots(cx, &inner.survey.spots, &edges));
+  }
   RDC_TRY(rdc_edges_of(cx, domain, kernel->breaks, NULL, &twice.edges));
   RDC_TRY(rdc_quadrature_init(cx, &inner, &twice.q));
   twice.q.tolerance.relative = relative / INNER_MARGIN;

@@ -3,6 +3,7 @@
 #include "goal/trial.h"
 
 #include "approx/resolution.h"
+#include "equation/inspect.h"
 #include "kernel/prepare.h"
 #include "quad/integral.h"
 #include "quad/moments.h"
@@ -62,6 +63,31 @@ static rdc_status product_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid
   return RDC_OK;
 }
 
+/* A density that has a formula is enclosed too. Any other is as large as it has been seen to be. */
+static rdc_status enclose_product(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                  rdc_enclosure *enclosure) {
+  const product *own = (product *)self;
+  rdc_sampler *h = own->term->kernel.h;
+  rdc_enclosure density = {.range = {-own->largest_density, own->largest_density}};
+  if (own->f->precise && !own->term->nonlinearity)
+    RDC_TRY(own->f->enclose(own->f, cx, &(rdc_box){.range = {box->range[1]}, .gap = {box->gap[1]}},
+                            &density));
+  RDC_TRY(h->enclose(h, cx, box, enclosure));
+  *enclosure = rdc_enclose_product(*enclosure, density);
+  return RDC_OK;
+}
+
+static rdc_status product_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                                    rdc_bounded *value) {
+  product *own = (product *)self;
+  double *density;
+  RDC_TRY(sample_density(cx, own, 1, &y.hi, &density));
+  RDC_TRY(rdc_sample_precisely(cx, own->term->kernel.h, x, y, value));
+  *value = (rdc_bounded){rdc_widen(*density * value->value.hi), fabs(*density) * value->error};
+  rdc_free(cx, density);
+  return RDC_OK;
+}
+
 /* One unknown's equation, as a function that gives its residual. */
 typedef struct {
   rdc_context *cx;
@@ -81,7 +107,11 @@ static rdc_status begin(rdc_context *cx, rdc_equation *equation, const rdc_trial
                              .products = RDC_NEW(cx, product, equation->term_count),
                              .relative = RDC_FULL_ACCURACY};
   RDC_TRY(cx->status);
-  RDC_TRY(rdc_prepare_kernels(cx, equation));
+  rdc_sampler **rhs = RDC_NEW(cx, rdc_sampler *, equation->unknown_count);
+  RDC_TRY(cx->status);
+  for (int u = 0; u < equation->unknown_count; u++) rhs[u] = trials[u].g;
+  RDC_TRY(rdc_inspect_equation(cx, equation, 1, rhs));
+  RDC_TRY(rdc_prepare_kernels(cx, equation, RDC_FULL_ACCURACY));
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++) {
     if (term->equation != unknown) continue;
@@ -90,7 +120,10 @@ static rdc_status begin(rdc_context *cx, rdc_equation *equation, const rdc_trial
     *p = (product){{.name = "kernel times f", .points = product_points, .grid = product_grid},
                    .f = trial->f,
                    .term = term};
+    if (term->kernel.h->enclose) p->sampler.enclose = enclose_product;
+    if (term->kernel.h->precise) p->sampler.precise = product_precisely;
     RDC_TRY(rdc_kernel_with(cx, &term->kernel, &p->sampler, &p->kernel));
+    p->kernel.survey.narrow_rows |= trial->f->precise != NULL;
     RDC_TRY(rdc_quadrature_init(cx, &p->kernel, &p->q));
     RDC_TRY(rdc_edges_of(cx, &p->kernel.domain, p->kernel.breaks, trial->interpolant, &p->edges));
   }
@@ -156,11 +189,33 @@ static rdc_status add_end(rdc_context *cx, rdc_trial trial, double end, int *cou
   return RDC_OK;
 }
 
+/* The blind spots of f and g where they are formulas, and those of the kernels. */
+static rdc_status find_spots(const residual_function *own, const rdc_domain *domain,
+                             rdc_spots *spots) {
+  rdc_box box = {.range = {{domain->lo, domain->hi}},
+                 .gap = {rdc_domain_length(domain) / RDC_SAMPLING_DENSITY}};
+  for (int k = 0; k < 2; k++) {
+    rdc_in_t f = rdc_in_t_of(k ? own->trial.g : own->trial.f, domain);
+    if (f.f->precise && rdc_can_search(own->cx, &f.sampler))
+      RDC_TRY(rdc_find_spots(&(rdc_search){own->cx, &f.sampler, domain, RDC_TINY}, box, spots));
+  }
+  for (const product *p = own->products; p < own->products + own->count; p++)
+    for (int k = 0;
+         rdc_domain_equals(domain, &p->kernel.domain) && k < p->kernel.survey.spots.count; k++)
+      RDC_TRY(rdc_add_spot(own->cx, spots, p->kernel.survey.spots.at[k]));
+  return RDC_OK;
+}
+
 /* Collocation leaves the most halfway between its nodes. The slivers beside a singular point, in
  * which the adaptive method promises nothing, are left out. */
-static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_trial trial,
-                                int *count, double **points) {
-  double *x = *points = RDC_NEW(cx, double, EVEN_POINTS + MAX_BETWEEN_NODES + 2);
+static rdc_status choose_points(const residual_function *own, const rdc_domain *domain, int *count,
+                                double **points) {
+  rdc_context *cx = own->cx;
+  rdc_trial trial = own->trial;
+  rdc_spots spots = {0};
+  RDC_TRY(find_spots(own, domain, &spots));
+  double *x = *points =
+      RDC_NEW(cx, double, EVEN_POINTS + MAX_BETWEEN_NODES + 2 + spots.count * (RDC_SPOT_GAPS + 1));
   double length = rdc_domain_length(domain);
   RDC_TRY(cx->status);
   for (*count = 0; *count < EVEN_POINTS; ++*count)
@@ -173,6 +228,13 @@ static rdc_status choose_points(rdc_context *cx, const rdc_domain *domain, rdc_t
     double middle = below + NEAR_MIDDLE * gap;
     if (gap > rdc_sliver_width(length, below) && middle > domain->a && middle < domain->b)
       x[(*count)++] = middle;
+  }
+  for (const rdc_spot *spot = spots.at; spot != spots.at + spots.count; spot++) {
+    if (rdc_width(spot->range) <= rdc_sliver_width(length, spot->range.lo) ||
+        rdc_domain_beyond(domain, spot->range.lo) < RDC_FAR_OUT)
+      continue;
+    for (int end = *count + rdc_spot_points(*spot, x + *count); *count < end; ++*count)
+      x[*count] = rdc_domain_x(domain, x[*count]);
   }
   *count = rdc_sort_distinct(*count, x);
   return RDC_OK;
@@ -196,7 +258,7 @@ rdc_status rdc_largest_residual(rdc_context *cx, rdc_equation *equation, const r
   int count;
   double *x;
   RDC_TRY(begin(cx, equation, trials, unknown, &own));
-  RDC_TRY(choose_points(cx, domain, own.trial, &count, &x));
+  RDC_TRY(choose_points(&own, domain, &count, &x));
   double *residuals = RDC_NEW(cx, double, count);
   RDC_TRY(cx->status);
   RDC_TRY(evaluate_cheaply(&own, count, x, residuals));

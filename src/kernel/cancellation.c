@@ -7,8 +7,7 @@
 #include "kernel/diagonal_model.h"
 
 /* Two of three rows must cancel, so that one which meets another feature decides nothing. */
-enum { PROBE_ROWS = 3, MAJORITY = 2 };
-static const double PLACES[PROBE_ROWS] = {0.3217, 0.5833, 0.8719};
+enum { PROBE_ROWS = RDC_PROBE_ROWS, MAJORITY = 2 };
 
 /* Distances from the diagonal, as powers of two of the core. A formula that divides by the distance
  * has lost six digits at NEAR and none at FAR. A model's samples stay within FAR if its radius is
@@ -150,7 +149,7 @@ rdc_status rdc_model_cancellation(rdc_context *cx, rdc_kernel *kernel) {
   int cancelling = 0;
   if (kernel->singularity) return RDC_OK;
   for (int k = 0; k < PROBE_ROWS; k++) {
-    double x = domain->core_lo + PLACES[k] * core_length(kernel);
+    double x = rdc_probe_row(domain, k);
     RDC_TRY(probe(cx, kernel, x, x, &rows[k]));
     cancelling += rows[k].cancels;
   }

@@ -63,7 +63,8 @@ static rdc_status find_limit(rdc_context *cx, const rdc_kernel *kernel, double x
     d[k] = y[k] - x;
     reach /= RATIO;
   }
-  RDC_TRY(rdc_sample_grid(cx, kernel->formula, (rdc_grid){1, RUNGS, &x, y}, h));
+  RDC_TRY(rdc_sample_grid(cx, kernel->h->precise ? kernel->h : kernel->formula,
+                          (rdc_grid){1, RUNGS, &x, y}, h));
   *found = extrapolate(d, h);
   return RDC_OK;
 }
@@ -84,9 +85,19 @@ static rdc_status sample_diagonal(rdc_sampler *self, rdc_context *cx, int count,
   return RDC_OK;
 }
 
+static rdc_status enclose_diagonal(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                   rdc_enclosure *enclosure) {
+  rdc_sampler *h = ((rdc_diagonal *)self)->kernel->h;
+  return h->enclose(h, cx, &(rdc_box){{box->range[1], box->range[1]}, {box->gap[1]}, true, {1, 1}},
+                    enclosure);
+}
+
 rdc_diagonal rdc_diagonal_of(const rdc_kernel *kernel) {
-  return (rdc_diagonal){
-      {.name = "the kernel on its diagonal", .points = sample_diagonal}, kernel, 0};
+  return (rdc_diagonal){{.name = "the kernel on its diagonal",
+                         .points = sample_diagonal,
+                         .enclose = kernel->h->enclose ? enclose_diagonal : NULL},
+                        kernel,
+                        0};
 }
 
 static rdc_status jumps_at(rdc_context *cx, const rdc_kernel *kernel, double x, bool *jumps) {

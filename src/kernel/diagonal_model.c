@@ -3,6 +3,7 @@
 #include <lapacke.h>
 
 #include "base/vector.h"
+#include "kernel/amended.h"
 
 enum {
   TERMS = RDC_MODEL_TERMS,
@@ -149,7 +150,7 @@ static rdc_status fit_best(rdc_context *cx, crossing at, rdc_row_fit *best) {
 }
 
 typedef struct {
-  rdc_sampler sampler;
+  rdc_amended base;
   rdc_kernel kernel;
   rdc_diagonal_model model;
   rdc_model_error error;
@@ -173,40 +174,23 @@ static rdc_status replace_near(rdc_context *cx, modelled_kernel *own, double x, 
   return RDC_OK;
 }
 
-static rdc_status replace_in_row(rdc_context *cx, modelled_kernel *own, double x, int count,
+static rdc_status replace_in_row(rdc_amended *self, rdc_context *cx, double x, int count,
                                  const double *y, double *values) {
+  modelled_kernel *own = (modelled_kernel *)self;
   double a = own->kernel.domain.a, b = own->kernel.domain.b;
   if (own->model.periodic)
     RDC_TRY(replace_near(cx, own, x, x - a < b - x ? b + (x - a) : a - (b - x), count, y, values));
   return replace_near(cx, own, x, x, count, y, values);
 }
 
-static rdc_status sample_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
-                                const double *y, double *values) {
-  modelled_kernel *own = (modelled_kernel *)self;
-  RDC_TRY(rdc_sample(cx, own->kernel.formula, count, x, y, values));
-  for (int k = 0; k < count; k++) RDC_TRY(replace_in_row(cx, own, x[k], 1, y + k, values + k));
-  return RDC_OK;
-}
-
-static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid, double *values) {
-  modelled_kernel *own = (modelled_kernel *)self;
-  RDC_TRY(rdc_sample_grid(cx, own->kernel.formula, grid, values));
-  for (int i = 0; i < grid.rows; i++)
-    RDC_TRY(
-        replace_in_row(cx, own, grid.x[i], grid.columns, grid.y, values + rdc_at(i, grid.columns)));
-  return RDC_OK;
-}
-
 rdc_status rdc_install_model(rdc_context *cx, const rdc_diagonal_model *model, rdc_kernel *kernel) {
   modelled_kernel *own = RDC_NEW(cx, modelled_kernel, 1);
   RDC_TRY(cx->status);
-  *own = (modelled_kernel){
-      .sampler = {.name = kernel->formula->name, .points = sample_points, .grid = sample_grid},
-      .kernel = *kernel,
-      .model = *model,
-      .error = {model->least_error, model->least_error / model->row_size}};
-  kernel->h = &own->sampler;
+  *own = (modelled_kernel){.base = rdc_amended_of(kernel->formula, replace_in_row),
+                           .kernel = *kernel,
+                           .model = *model,
+                           .error = {model->least_error, model->least_error / model->row_size}};
+  kernel->h = &own->base.sampler;
   kernel->model_error = &own->error;
   return RDC_OK;
 }

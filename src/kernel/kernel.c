@@ -4,6 +4,11 @@
 
 #include "base/simd.h"
 
+double rdc_probe_row(const rdc_domain *domain, int k) {
+  static const double places[RDC_PROBE_ROWS] = {0.3217, 0.5833, 0.8719};
+  return domain->core_lo + places[k] * (domain->core_hi - domain->core_lo);
+}
+
 /* A whole power is a polynomial, and needs no rule of its own. */
 static double fractional(double exponent) {
   return exponent > 0 ? exponent - floor(exponent) : exponent;
@@ -15,12 +20,16 @@ double rdc_kernel_exponent(const rdc_kernel *kernel, double origin, double x) {
          (origin == x && kernel->factor == RDC_POWER ? kernel->power : 0);
 }
 
+double rdc_kernel_least_power(const rdc_kernel *kernel) {
+  return fmin(fmin(kernel->weight.alpha, kernel->weight.beta), fmin(kernel->power, 0));
+}
+
 bool rdc_kernel_is_singular_at(const rdc_kernel *kernel, double point, double x) {
   return (kernel->factor && point == x) || rdc_kernel_exponent(kernel, point, NAN) != 0;
 }
 
-RDC_VECTORISED static void multiply_by_power(int count, double base, const double *offset,
-                                             double power, double *values) {
+RDC_VECTORISED void rdc_multiply_by_power(int count, double base, const double *offset,
+                                          double power, double *values) {
   if (power == 0) return;
   if (power == 1) {
     RDC_SIMD
@@ -41,7 +50,7 @@ void rdc_kernel_weigh_singular(const rdc_kernel *kernel, double origin, double x
                                const double *offset, double *values) {
   if (kernel->factor == RDC_LOG) multiply_by_logarithm(count, origin - x, offset, values);
   if (kernel->factor == RDC_POWER && origin != x)
-    multiply_by_power(count, origin - x, offset, kernel->power, values);
+    rdc_multiply_by_power(count, origin - x, offset, kernel->power, values);
 }
 
 void rdc_kernel_weigh(const rdc_kernel *kernel, double origin, double x, int count,
@@ -49,7 +58,7 @@ void rdc_kernel_weigh(const rdc_kernel *kernel, double origin, double x, int cou
   const double ends[] = {kernel->domain.lo, kernel->domain.hi};
   const double powers[] = {kernel->weight.beta, kernel->weight.alpha};
   for (int k = 0; k < 2; k++)
-    multiply_by_power(count, origin - ends[k], offset,
-                      powers[k] - (origin == ends[k] ? fractional(powers[k]) : 0), values);
+    rdc_multiply_by_power(count, origin - ends[k], offset,
+                          powers[k] - (origin == ends[k] ? fractional(powers[k]) : 0), values);
   if (!isnan(x)) rdc_kernel_weigh_singular(kernel, origin, x, count, offset, values);
 }

@@ -8,17 +8,26 @@
 #ifndef RDC_KERNEL_KERNEL_H
 #define RDC_KERNEL_KERNEL_H
 
-#include "approx/domain.h"
 #include "approx/jacobi.h"
-#include "base/sampler.h"
+#include "approx/search.h"
 
 typedef enum { RDC_REGULAR, RDC_LOG, RDC_POWER } rdc_singularity;
 
-/* The largest error that a diagonal model has made so far in the integral of a row. The noise in
- * the formula just outside the model is about as large. */
+/* For a formula that cancels: the largest error so far in the integral of a row, from a model
+ * beside the diagonal or from the formula's rounding just outside that. */
 typedef struct {
   double absolute, relative;
 } rdc_model_error;
+
+/* What the formula says of features too narrow for the sampling density. It is zeros if nothing. */
+typedef struct {
+  bool broad_rows;  /* nothing hides in a row even at RDC_SPARSE_DENSITY */
+  bool narrow_rows; /* some rows have them */
+  bool ridges;      /* and at places that move with x */
+  rdc_spots spots;  /* in x. Their heights are integrals over y */
+  double size;      /* that the integral of some row reaches */
+  double rounding;  /* of any value, at most; 0 if unknown */
+} rdc_survey;
 
 typedef struct {
   /* Declared. */
@@ -32,24 +41,44 @@ typedef struct {
   rdc_domain domain; /* of y */
   double length;     /* in t */
   rdc_breaks breaks;
-  rdc_sampler *h; /* the formula, with a model in its place where it cancels beside the diagonal */
-  const rdc_model_error *model_error; /* NULL if there is no model */
+  rdc_sampler *h; /* the formula, with its digits restored where it cancels beside the diagonal */
+  const rdc_model_error *model_error; /* NULL if it does not cancel */
 
   /* In the domain's coordinate, k(x, y) dy is mapped(t, tau) s(t - tau) w(tau) dtau, where s is of
    * the kind `factor`. */
   rdc_sampler *mapped;
   rdc_singularity factor;
+  rdc_survey survey;
+
+  /* If it is magnified: the domain that it came from, and the point of that where t is 0. */
+  const rdc_domain *magnified;
+  double origin;
 } rdc_kernel;
 
-/* Zeros if there is no model. */
+/* Zeros if the formula does not cancel. */
 static inline rdc_model_error rdc_kernel_model_error(const rdc_kernel *kernel) {
   return kernel->model_error ? *kernel->model_error : (rdc_model_error){0};
+}
+
+/* The rows on which a kernel's behaviour beside the diagonal is studied. They are at no simple
+ * places in the core. */
+enum { RDC_PROBE_ROWS = 3 };
+double rdc_probe_row(const rdc_domain *domain, int k);
+
+/* values[k] *= |base + offset[k]|^power */
+void rdc_multiply_by_power(int count, double base, const double *offset, double power,
+                           double *values);
+
+/* The user's x at a point t. */
+static inline double rdc_kernel_x(const rdc_kernel *kernel, double t) {
+  return rdc_domain_x(kernel->magnified ? kernel->magnified : &kernel->domain, kernel->origin + t);
 }
 
 /* The rest is about s w, in t. An x that is NaN stands for a row far from the points. */
 
 /* The power of |y - origin| that s w has at the origin, less any whole part. */
 double rdc_kernel_exponent(const rdc_kernel *kernel, double origin, double x);
+double rdc_kernel_least_power(const rdc_kernel *kernel); /* of any one factor, or 0 */
 bool rdc_kernel_is_singular_at(const rdc_kernel *kernel, double point, double x);
 
 /* Multiplies by s w at y = origin + offset[k], but for that power. */

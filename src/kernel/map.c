@@ -29,6 +29,11 @@ static double singular_factor(const rdc_kernel *kernel, double t, double tau) {
   return kernel->singularity == RDC_POWER ? pow(slope, kernel->power) : log(slope * fabs(t - tau));
 }
 
+double rdc_map_factor(const rdc_kernel *kernel, double t, double tau) {
+  if (rdc_domain_is_plain(&kernel->domain)) return 1;
+  return column_factor(kernel, tau) * singular_factor(kernel, t, tau);
+}
+
 static double *points_in_x(rdc_context *cx, const rdc_domain *domain, int count, const double *t) {
   double *x = rdc_alloc_matrix(cx, 1, (size_t)count);
   for (int k = 0; x && k < count; k++) x[k] = rdc_domain_x(domain, t[k]);
@@ -42,8 +47,7 @@ static rdc_status sample_points(rdc_sampler *self, rdc_context *cx, int count, c
   double *y = points_in_x(cx, &kernel->domain, count, tau);
   RDC_TRY(cx->status);
   RDC_TRY(rdc_sample(cx, kernel->h, count, x, y, values));
-  for (int k = 0; k < count; k++)
-    values[k] *= column_factor(kernel, tau[k]) * singular_factor(kernel, t[k], tau[k]);
+  for (int k = 0; k < count; k++) values[k] *= rdc_map_factor(kernel, t[k], tau[k]);
   rdc_free(cx, x), rdc_free(cx, y);
   return RDC_OK;
 }
@@ -63,6 +67,26 @@ static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid,
   return RDC_OK;
 }
 
+/* It is that of h times dy / dtau, since the other factors hide nothing. */
+static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                          rdc_enclosure *enclosure) {
+  const rdc_kernel *kernel = &((mapped_kernel *)self)->kernel;
+  const rdc_domain *domain = &kernel->domain;
+  rdc_interval tau = box->range[1];
+  rdc_box in_x = *box;
+  double across = rdc_box_in_x(domain, &in_x, 0), most = rdc_box_in_x(domain, &in_x, 1);
+  double least =
+      fmin(rdc_domain_slope(domain, tau.lo, tau.lo), rdc_domain_slope(domain, tau.hi, tau.hi));
+  RDC_TRY(kernel->h->enclose(kernel->h, cx, &in_x, enclosure));
+  if (rdc_is_empty(enclosure->range)) return RDC_OK;
+  enclosure->range = rdc_interval_multiply(enclosure->range, (rdc_interval){fmin(least, 1), most});
+  rdc_zero_in_t(domain, enclosure);
+  enclosure->hidden *= most, enclosure->rounding *= most;
+  enclosure->course =
+      (rdc_interval){enclosure->course.lo * across / most, enclosure->course.hi * across / most};
+  return RDC_OK;
+}
+
 rdc_status rdc_map_kernel(rdc_context *cx, rdc_kernel *kernel) {
   kernel->mapped = kernel->h;
   kernel->factor = kernel->singularity;
@@ -71,6 +95,7 @@ rdc_status rdc_map_kernel(rdc_context *cx, rdc_kernel *kernel) {
   RDC_TRY(cx->status);
   *own = (mapped_kernel){{.name = kernel->h->name, .points = sample_points, .grid = sample_grid},
                          *kernel};
+  if (kernel->h->enclose) own->sampler.enclose = enclose;
   kernel->mapped = &own->sampler;
   if (kernel->singularity == RDC_LOG) kernel->factor = RDC_REGULAR;
   return RDC_OK;

@@ -4,8 +4,8 @@
 
 #include "kernel/kernel.h"
 
-/* Sets the prepared fields from the declared ones. */
-rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks breaks,
+/* Sets the prepared fields from the declared ones, for results that are good to `tol`. */
+rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks breaks, double tol,
                               rdc_kernel *kernel);
 
 /* A prepared kernel with another h(x, y), which is built on its own and so has the same relative

@@ -10,7 +10,7 @@ enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 30 };
 /* Armijo's constant: a step of length t must take t times this off the residual. */
 static const double SUFFICIENT_DECREASE = 1.0 / 16;
 
-/* Residuals, relative to the terms that they are the difference of. No step can improve on the
+/* Residuals, relative to N(f). No step can improve on the
  * first. The second is what rounding may leave in sums of a few hundred terms. */
 static const double EXACT = 2 * DBL_EPSILON, ROUNDED = 1e-13;
 
@@ -26,18 +26,22 @@ enum { MAX_CONTINUATIONS = 24 };
 typedef struct {
   double *f, *residual;
   double largest, norm; /* of the residual */
-  double terms;         /* the size of what the residual is the difference of */
+  double terms;         /* the size of N(f) */
 } iterate;
 
-/* residual = g + s N(f) - f */
+/* residual = g + s N(f) - f. What is within the rounding of its own g counts as 0, so that a huge g
+ * in some rows neither excuses nor holds up the others. */
 static rdc_status evaluate(rdc_context *cx, const rdc_fixed_point *equation, double s,
                            iterate *at) {
   int n = equation->size;
   RDC_TRY(equation->apply(equation, cx, at->f, at->residual));
   rdc_scale(n, s, at->residual);
-  at->terms = rdc_largest(n, at->residual) + rdc_largest(n, equation->g);
+  at->terms = rdc_largest(n, at->residual);
   double squares = 0;
-  for (int j = 0; j < n; j++) at->residual[j] += equation->g[j] - at->f[j];
+  for (int j = 0; j < n; j++) {
+    at->residual[j] += equation->g[j] - at->f[j];
+    if (fabs(at->residual[j]) <= DBL_EPSILON * fabs(equation->g[j])) at->residual[j] = 0;
+  }
   at->largest = rdc_largest(n, at->residual);
   for (int j = 0; j < n && at->largest > 0; j++)
     squares += (at->residual[j] / at->largest) * (at->residual[j] / at->largest);
@@ -101,7 +105,14 @@ static rdc_status solve(rdc_context *cx, const rdc_fixed_point *equation, double
     now = next;
     next = before;
   }
-  if (!(now.largest <= fmax(noise, ROUNDED * now.terms)))
+  bool converged = now.largest <= fmax(noise, ROUNDED * now.terms);
+  if (!converged && DBL_EPSILON * now.terms > rdc_largest(n, now.f) + rdc_largest(n, equation->g))
+    return rdc_fail(
+        cx, RDC_UNRESOLVED,
+        "Newton's method did not converge: the nonlinearity all but overflows where |f| is %.3g, "
+        "and its integral of %.1e leaves f no digits; give a guess at which it is moderate",
+        rdc_largest(n, now.f), now.terms);
+  if (!converged)
     return rdc_fail(cx, RDC_UNRESOLVED,
                     "Newton's method did not converge (%s): the last residual is %.2e, after %d "
                     "iterations; the equation may have no solution, or none near this guess",
@@ -130,11 +141,24 @@ static rdc_status follow_branch(rdc_context *cx, const rdc_fixed_point *equation
   return RDC_OK;
 }
 
+/* Where N overflows at g, or nearly, the branch has no usable start either, and 0 is tried. */
 rdc_status rdc_newton_unaided(rdc_context *cx, const rdc_fixed_point *equation, double *f) {
-  rdc_copy(equation->size, equation->g, f);
+  int n = equation->size;
+  iterate at_g = {.f = f, .residual = RDC_NEW(cx, double, n)};
+  RDC_TRY(cx->status);
+  rdc_copy(n, equation->g, f);
   rdc_status status = rdc_newton(cx, equation, f);
-  if (status != RDC_UNRESOLVED) return status;
+  if (status != RDC_UNRESOLVED && status != RDC_NOT_FINITE) return status;
   rdc_recover(cx);
-  RDC_TRY(follow_branch(cx, equation, f));
+  RDC_TRY(try_point(cx, equation, 1, &at_g));
+  if (!(DBL_EPSILON * at_g.largest <= rdc_largest(n, f))) {
+    rdc_fill(n, 0, f);
+    status = rdc_newton(cx, equation, f);
+    if (status != RDC_UNRESOLVED && status != RDC_NOT_FINITE) return status;
+    rdc_recover(cx);
+    rdc_copy(n, equation->g, f);
+  } else {
+    RDC_TRY(follow_branch(cx, equation, f));
+  }
   return rdc_newton(cx, equation, f);
 }

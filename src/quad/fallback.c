@@ -1,6 +1,7 @@
 #include "quad/fallback.h"
 
-#include "base/vector.h"
+#include "approx/resolution.h"
+#include "kernel/magnify.h"
 #include "quad/null_rules.h"
 #include "quad/power_law.h"
 
@@ -11,6 +12,9 @@ static const double JUST_INSIDE = 1.001;
 /* Noise below this, relative to the kernel, is ordinary rounding and not worth a user's attention.
  */
 static const double ORDINARY_NOISE = 1e3 * DBL_EPSILON;
+
+/* One measure of roughness on a few points may be this much below the rule's misfit. */
+static const double SCATTER = 4;
 
 /* In narrow widths. Beside a singular point, the level of a grading that is only just wide enough
  * is itself at the mercy of rounding and may be split, so narrow parts lie this far out. */
@@ -85,9 +89,9 @@ static rdc_status accept_as_it_stands(rdc_quadrature *q, rdc_subinterval part, r
 
 static rdc_status accept_better(rdc_quadrature *q, rdc_subinterval part, rdc_row *row,
                                 const rdc_power_law *law) {
-  return isfinite(law->error) && !(row->error <= law->error)
-             ? rdc_accept_power_law(q, part, row, law)
-             : accept_as_it_stands(q, part, row);
+  bool by_law = isfinite(law->error) && !(row->error <= law->error);
+  if (rdc_magnifies(q, row, by_law ? law->error : row->error)) return RDC_OK;
+  return by_law ? rdc_accept_power_law(q, part, row, law) : accept_as_it_stands(q, part, row);
 }
 
 /* The singular point is the diagonal, an end of the subinterval or one of the domain, whichever
@@ -139,21 +143,63 @@ rdc_status rdc_accept_if_law_fits(rdc_quadrature *q, rdc_subinterval part, const
   return RDC_OK;
 }
 
+/* The bound is taken at one point, and so only if it is beyond the formula's ordinary rounding. */
+static rdc_status is_rounded(rdc_quadrature *q, rdc_subinterval part, const rdc_row *row,
+                             bool *rounded) {
+  double y = part.lo + RDC_OFF_CENTRE * (part.hi - part.lo);
+  rdc_enclosure e;
+  RDC_TRY(q->kernel->mapped->enclose(q->kernel->mapped, q->cx,
+                                     &(rdc_box){.range = {rdc_point(row->x), rdc_point(y)}}, &e));
+  *rounded = row->misfit <= e.rounding / 2 && e.rounding > ORDINARY_NOISE * row->size;
+  return RDC_OK;
+}
+
+rdc_status rdc_accept_rounded(rdc_quadrature *q, rdc_subinterval part, const rdc_row_list *rows,
+                              const rdc_row *worst) {
+  bool any = false, rounded;
+  double most = q->kernel->survey.rounding;
+  if (rdc_can_magnify(q->kernel) && !(most > 0 && worst->misfit > most) &&
+      q->futile <= RDC_MOST_FUTILE)
+    RDC_TRY(is_rounded(q, part, worst, &any));
+  for (int i = 0; any && i < rows->count; i++) {
+    rdc_row *row = rows->at[i];
+    RDC_TRY(is_rounded(q, part, row, &rounded));
+    if (rounded && !rdc_magnifies(q, row, row->error)) rdc_accept(q, 1, &row);
+  }
+  return RDC_OK;
+}
+
 /* Whether a row's misfit is the kernel's own noise, which no subdivision removes. A few samples may
  * show only half of that. */
-static rdc_status test_for_noise(rdc_quadrature *q, rdc_subinterval part, const rdc_row *row,
+static rdc_status test_for_noise(rdc_quadrature *q, rdc_subinterval part, rdc_row *row,
                                  bool *noisy) {
   double noise;
   rdc_row_sampler values = rdc_row_of(q->kernel->mapped, row->x);
   RDC_TRY(rdc_noise_within(q->cx, &values.sampler, part.lo, part.hi, q->kernel->length, &noise));
   *noisy = row->misfit <= 2 * noise;
-  if (*noisy && noise > ORDINARY_NOISE * row->size && is_in_core(q, part))
+  if (*noisy && !rdc_magnifies(q, row, row->error) && noise > ORDINARY_NOISE * row->size &&
+      is_in_core(q, part))
     note(q, RDC_NOISY_INTEGRAND, row, part);
   return RDC_OK;
 }
 
+/* Samples must be closer than the finest spacing on which the row is still about as rough. */
+static rdc_status add_demand(rdc_quadrature *q, rdc_subinterval part, const rdc_row *row,
+                             int rows) {
+  rdc_row_sampler values = rdc_row_of(q->kernel->mapped, row->x);
+  double width = part.hi - part.lo, spacing = width / RDC_LARGE_RULE, rough;
+  while (spacing > RDC_NOISE_SPACINGS * rdc_spacing(part.lo, part.hi)) {
+    RDC_TRY(rdc_noise(q->cx, &values.sampler, part.lo + RDC_OFF_CENTRE * width, spacing, &rough));
+    if (!(SCATTER * rough > row->misfit)) break;
+    spacing /= 2 * (RDC_WINDOW - 1);
+  }
+  q->demand += rows * width / spacing;
+  q->roughness = fmax(q->roughness, row->misfit / row->size);
+  return RDC_OK;
+}
+
 rdc_status rdc_accept_unresolvable(rdc_quadrature *q, rdc_subinterval part,
-                                   const rdc_row_list *rows, const rdc_row *worst) {
+                                   const rdc_row_list *rows, rdc_row *worst) {
   rdc_row_list unresolvable = {0};
   bool any;
   RDC_TRY(test_for_noise(q, part, worst, &any));
@@ -161,10 +207,13 @@ rdc_status rdc_accept_unresolvable(rdc_quadrature *q, rdc_subinterval part,
     rdc_row *row = rows->at[i];
     bool noisy = any;
     if (any && row != worst) RDC_TRY(test_for_noise(q, part, row, &noisy));
-    if (isnan(row->error) || !(noisy || part.depth >= q->tolerance.max_depth)) continue;
+    if (row->accepted || isnan(row->error) || !(noisy || part.depth >= q->tolerance.max_depth))
+      continue;
     if (!noisy) note(q, RDC_ROUGH_INTEGRAND, row, part);
     unresolvable.at[unresolvable.count++] = row;
   }
+  if (unresolvable.count > 0 && !any && !worst->accepted)
+    RDC_TRY(add_demand(q, part, worst, unresolvable.count));
   rdc_accept(q, unresolvable.count, unresolvable.at);
   return RDC_OK;
 }

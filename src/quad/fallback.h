@@ -16,8 +16,13 @@ rdc_status rdc_accept_if_law_fits(rdc_quadrature *q, rdc_subinterval part, const
 /* A row with samples that are not finite, if they are far out on a tail. */
 rdc_status rdc_accept_if_overflown(rdc_quadrature *q, rdc_subinterval part, rdc_row *row);
 
+/* The rows whose misfit is within the bound that the formula gives for its rounding, if the worst's
+ * is. They are magnified if their errors matter. */
+rdc_status rdc_accept_rounded(rdc_quadrature *q, rdc_subinterval part, const rdc_row_list *rows,
+                              const rdc_row *worst);
+
 /* The rows that are only noisy, if the worst is, and at the limit of depth the rest. */
 rdc_status rdc_accept_unresolvable(rdc_quadrature *q, rdc_subinterval part,
-                                   const rdc_row_list *rows, const rdc_row *worst);
+                                   const rdc_row_list *rows, rdc_row *worst);
 
 #endif

@@ -5,8 +5,10 @@
 #include "quad/moments.h"
 
 #include <limits.h>
+#include <string.h>
 
 #include "base/vector.h"
+#include "kernel/magnify.h"
 #include "quad/null_rules.h"
 #include "quad/split.h"
 
@@ -102,6 +104,100 @@ static rdc_status detach(rdc_quadrature *q, rdc_subinterval part, int *count, in
   return RDC_OK;
 }
 
+/* The point that a row most needs numbers beside. */
+static double origin_for(rdc_subinterval part, double x) {
+  double width = part.hi - part.lo;
+  return x >= part.lo - width && x <= part.hi + width ? x : part.suspect[1] ? part.hi : part.lo;
+}
+
+static void learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin) {
+  q->rules = inner->rules, q->spots = inner->spots, q->largest_term = inner->largest_term;
+  q->wasted_reading = inner->wasted_reading;
+  q->demand += inner->demand, q->roughness = fmax(q->roughness, inner->roughness);
+  for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++) {
+    rdc_event event = inner->events[cause];
+    if (event.met) q->events[cause] = (rdc_event){true, origin + event.x, origin + event.y};
+  }
+  rdc_free(q->cx, inner->cuts);
+}
+
+/* A quadrature of its own adds the row's moments, with everything moved to the new origin. */
+static rdc_status magnify(rdc_quadrature *q, rdc_subinterval part, rdc_detour detour,
+                          bool plainly) {
+  rdc_workspace *w = q->workspace;
+  const rdc_basis *basis = w->basis;
+  const rdc_moment_table table = w->table;
+  double origin = origin_for(part, table.x[detour.index]), x = table.x[detour.index] - origin;
+  double error = 0;
+  rdc_magnified row;
+  rdc_magnify(q->kernel, table.x[detour.index], origin, plainly, &row);
+  rdc_quadrature inner = {q->cx,
+                          &row.kernel,
+                          q->tolerance,
+                          q->family,
+                          .largest_term = q->largest_term,
+                          .wasted_reading = q->wasted_reading,
+                          .spots = q->spots,
+                          .rules = q->rules,
+                          .workspace = w};
+  rdc_basis moved = *basis;
+  moved.lo -= origin, moved.hi -= origin;
+  part.lo = rdc_magnified_t(&row, part.lo), part.hi = rdc_magnified_t(&row, part.hi);
+  w->basis = &moved;
+  w->table =
+      (rdc_moment_table){&x, table.moments + rdc_at(detour.index, table.stride), &error, 0, 0};
+  int height;
+  rdc_status status = integrate(&inner, part, 1, &(int){0}, &height);
+  w->basis = basis, w->table = table;
+  learn_from(q, &inner, origin);
+  add_error(q, error, 1, &detour.index);
+  q->futile =
+      error < detour.error / 2 || isnan(detour.error) ? rdc_max(0, q->futile - 1) : q->futile + 1;
+  return status;
+}
+
+/* On a tail x - y loses digits with the square of the distance, and an offset costs nothing. */
+static bool is_better_by_offset(const rdc_quadrature *q, rdc_subinterval part, double x) {
+  const rdc_kernel *kernel = q->kernel;
+  return kernel->h->convolution && (x == part.lo || x == part.hi) && rdc_can_magnify(kernel) &&
+         rdc_domain_beyond(&kernel->domain, x) < RDC_FAR_OUT &&
+         q->tolerance.max_depth != RDC_ONE_RULE &&
+         !rdc_domain_reaches_infinity(&kernel->domain, part.lo, part.hi);
+}
+
+static rdc_status cut_around(rdc_quadrature *q, rdc_subinterval part, rdc_interval around,
+                             int count, int *rows) {
+  const double edges[] = {part.lo, around.lo, around.hi, part.hi};
+  for (int k = 0, height; k < 3; k++) {
+    rdc_subinterval piece = part;
+    if (edges[k] > part.lo) piece = side_of(piece, edges[k], 1, false);
+    if (edges[k + 1] < part.hi) piece = side_of(piece, edges[k + 1], 0, false);
+    piece.least_rule = k == 1 ? RDC_MIDDLE_RULE : RDC_SMALL_RULE;
+    if (piece.lo < piece.hi) RDC_TRY(integrate(q, piece, count, rows, &height));
+  }
+  return RDC_OK;
+}
+
+/* Rows in a run that have their feature at one place stay together. */
+static rdc_status take_detours(rdc_quadrature *q, rdc_subinterval part) {
+  int count = q->workspace->detour_count;
+  if (count == 0) return RDC_OK;
+  rdc_detour *detours = RDC_NEW(q->cx, rdc_detour, count);
+  int *rows = RDC_NEW(q->cx, int, count);
+  RDC_TRY(q->cx->status);
+  memcpy(detours, q->workspace->detours, (size_t)count * sizeof *detours);
+  for (int first = 0, end = 0; first < count; first = end) {
+    rdc_interval around = detours[first].around;
+    do rows[end] = detours[end].index;
+    while (++end < count && !rdc_is_empty(around) && detours[end].around.lo == around.lo &&
+           detours[end].around.hi == around.hi);
+    RDC_TRY(rdc_is_empty(around) ? magnify(q, part, detours[first], false)
+                                 : cut_around(q, part, around, end - first, rows + first));
+  }
+  rdc_free(q->cx, detours), rdc_free(q->cx, rows);
+  return RDC_OK;
+}
+
 static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, int *rows,
                             int *height) {
   const double *x = q->workspace->table.x;
@@ -110,12 +206,14 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
   if (count == 0) return RDC_OK;
   double at = rdc_planned_cut(q->kernel, part, count == 1 ? x[*rows] : NAN);
   if (!isnan(at)) return cut(q, part, at, false, count, rows);
+  if (count == 1 && is_better_by_offset(q, part, x[*rows]))
+    return magnify(q, part, (rdc_detour){*rows, RDC_EMPTY, NAN}, true);
   if (part.skip > 0) return bisect(q, part, count, rows, height);
   RDC_TRY(rdc_try_rule(q, part, count, rows));
-  if (q->workspace->pending == 0) return RDC_OK;
 
-  rdc_split split;
-  RDC_TRY(rdc_choose_split(q, part, rows, &split));
+  rdc_split split = {0};
+  if (q->workspace->pending > 0) RDC_TRY(rdc_choose_split(q, part, rows, &split));
+  RDC_TRY(take_detours(q, part));
   for (int *row = rows + split.shared; row < rows + split.shared + split.alone; row++)
     RDC_TRY(cut(q, part, x[*row], true, 1, row));
   if (split.shared == 0) return RDC_OK;
@@ -174,7 +272,10 @@ rdc_status rdc_moments(rdc_quadrature *q, const rdc_basis *basis, rdc_moment_tab
 }
 
 rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_kernel *kernel, rdc_quadrature *q) {
-  *q = (rdc_quadrature){.cx = cx, .kernel = kernel, .tolerance.max_depth = INT_MAX};
+  *q = (rdc_quadrature){.cx = cx,
+                        .kernel = kernel,
+                        .tolerance.max_depth = INT_MAX,
+                        .largest_term = kernel->survey.size};
   double mass;
   if (fmax(kernel->weight.alpha, kernel->weight.beta) > MAX_EXPONENT)
     return rdc_fail(

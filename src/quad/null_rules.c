@@ -13,6 +13,7 @@
 #include "base/product.h"
 #include "base/simd.h"
 #include "base/vector.h"
+#include "quad/blind_spots.h"
 
 /* From the largest of the last coefficients to the sum of those beyond, if they fall by a fifth. */
 static const double SAFETY = 4;
@@ -76,12 +77,14 @@ static rdc_status undo_rounding(rdc_quadrature *q, rdc_row *row) {
   return RDC_OK;
 }
 
-/* Sets the row's error, and says whether that is within `allowed`. */
+/* Sets the row's error, and says whether that is within `allowed`. Values that are near underflow
+ * have no relative accuracy to ask for. */
 static bool is_within(const rdc_quadrature *q, rdc_row *row, double allowed) {
   row->error = 0;
   if (row->misfit <= ROUNDING * row->size) return true;
   row->error = SAFETY * row->misfit * rdc_row_mass(q, row);
-  return SAFETY * row->misfit <= q->tolerance.relative * row->size || row->error <= allowed;
+  return SAFETY * row->misfit <= q->tolerance.relative * row->size + RDC_TINY ||
+         row->error <= allowed;
 }
 
 static double strict_allowance(const rdc_quadrature *q, rdc_subinterval part) {
@@ -93,19 +96,19 @@ static double strict_allowance(const rdc_quadrature *q, rdc_subinterval part) {
 
 /* A misfit may be no more than the rounding of the points times the kernel's slope. The first order
  * of that can be undone, and the second only grows as the subinterval shrinks. */
-static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed, rdc_row *row,
-                        bool *passed) {
+static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed, rdc_row *row) {
   const rdc_placed_rule *rule = &q->workspace->rule;
   row->size = largest_sample(rule->unit->size, row->samples + 1);
   row->misfit = misfit_of(rule, row);
-  *passed = is_within(q, row, allowed);
-  if (*passed || rule->narrow) return RDC_OK;
+  row->passed = is_within(q, row, allowed);
+  if (row->passed || rule->narrow) return RDC_OK;
   double jitter = RDC_FEW_SPACINGS * rdc_spacing(part.lo, part.hi) / (part.hi - part.lo);
   if (!(row->misfit <= jitter * rule->count * row->size)) return RDC_OK;
   double slope = variation(rule->unit->size, row->samples + 1);
   if (row->misfit > jitter * slope) return RDC_OK;
   RDC_TRY(undo_rounding(q, row));
-  *passed = is_within(q, row, rdc_allowance(q, part)) || row->misfit <= jitter * jitter * slope;
+  row->passed = is_within(q, row, rdc_allowance(q, part)) ||
+                (row->misfit <= jitter * jitter * slope && !rdc_magnifies(q, row, row->error));
   return RDC_OK;
 }
 
@@ -134,6 +137,7 @@ static rdc_status sample_rows(rdc_quadrature *q, rdc_subinterval part, int count
   const rdc_placed_rule *rule = &w->rule;
   double x[RDC_BATCH], *samples[RDC_BATCH], *nulls[RDC_BATCH];
   w->count = w->pending = count;
+  w->detour_count = 0;
   for (int i = 0; i < count; i++) {
     rdc_row *row = &w->rows[i];
     row->samples = samples[i] = w->samples + rdc_at(i, rule->count);
@@ -156,10 +160,10 @@ rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, cons
   rdc_row *good[RDC_BATCH];
   int good_count = 0;
   double allowed = strict_allowance(q, part);
+  for (rdc_row *row = w->rows; row < w->rows + count; row++) RDC_TRY(judge(q, part, allowed, row));
+  RDC_TRY(rdc_check_blind_spots(q, part));
   for (rdc_row *row = w->rows; row < w->rows + count; row++) {
-    bool passed;
-    RDC_TRY(judge(q, part, allowed, row, &passed));
-    if (!passed) continue;
+    if (!row->passed || row->accepted) continue;
     good[good_count++] = row;
     if (row->size * w->rule.mass > q->largest_term) q->largest_term = row->size * w->rule.mass;
   }

@@ -6,6 +6,9 @@
  * digits. */
 static const double BESIDE_DIAGONAL = 1e-6;
 
+/* Roughness that no budget resolves is noise, or rounded data, if below this part of the kernel. */
+static const double LOW_NOISE = 1e-4;
+
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump) {
   bool shared = false;
   for (const rdc_event *seen = q->jumps; seen < q->jumps + RDC_RECENT_JUMPS; seen++)
@@ -32,8 +35,11 @@ rdc_diagnosis rdc_quadrature_diagnosis(const rdc_quadrature *q) {
   const rdc_kernel *kernel = q->kernel;
   for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++) {
     rdc_event event = q->events[cause];
+    bool endless = cause == RDC_ROUGH_INTEGRAND && rdc_is_beyond_budget(q);
     if (event.met)
-      return (rdc_diagnosis){.cause = (rdc_cause)cause,
+      return (rdc_diagnosis){.cause = endless && q->roughness < LOW_NOISE ? RDC_NOISY_INTEGRAND
+                                                                          : (rdc_cause)cause,
+                             .size = endless ? q->demand : 0,
                              .x = rdc_domain_x(&kernel->domain, event.x),
                              .y = rdc_domain_x(&kernel->domain, event.y),
                              .integrand = kernel->h->name,
@@ -45,7 +51,7 @@ rdc_diagnosis rdc_quadrature_diagnosis(const rdc_quadrature *q) {
 
 rdc_status rdc_fail_on_sample(const rdc_quadrature *q, double value, double t, double tau) {
   const rdc_kernel *kernel = q->kernel;
-  double x = rdc_domain_x(&kernel->domain, t), y = rdc_domain_x(&kernel->domain, tau);
+  double x = rdc_kernel_x(kernel, t), y = rdc_kernel_x(kernel, tau);
   rdc_fail_not_finite(q->cx, kernel->h->name, value, isnan(x) ? y : x, isnan(x) ? NULL : &y);
   if (!may_cancel(kernel, t, tau)) return q->cx->status;
   return rdc_fail(q->cx, RDC_NOT_FINITE, "%s; " RDC_CANCELLATION_ADVICE, q->cx->message);

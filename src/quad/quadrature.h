@@ -29,6 +29,8 @@ typedef struct {
   double x, y;
 } rdc_event;
 
+enum { RDC_MOST_FUTILE = 32 }; /* after which the kernel's noise is its own, and no rounding */
+
 enum { RDC_RECENT_JUMPS = 64 }; /* as many as a row may have and still share them with the next */
 
 typedef struct {
@@ -41,10 +43,16 @@ typedef struct {
 
   rdc_event events[RDC_EVENT_CAUSES]; /* by cause: why errors may exceed what was asked */
   double largest_term;
+  double demand;     /* the values that what was left as too rough would take, at least */
+  double roughness;  /* the largest misfit there, relative to its row */
   rdc_feature *cuts; /* ascending: the breaks, and the jumps that several rows have shown */
   size_t cut_count, cut_capacity;
   rdc_event jumps[RDC_RECENT_JUMPS]; /* a ring of those that one row has shown */
   int next_jump;
+
+  rdc_spots spots;       /* of the latest search */
+  double wasted_reading; /* on rows that had failed, and that it did not help */
+  int futile;            /* magnifications that gained nothing, less those that did */
 
   rdc_unit_rule *rules;
   struct rdc_workspace *workspace;
@@ -52,6 +60,10 @@ typedef struct {
 
 /* Notes a jump in the row at x. One that two rows have at one place becomes a cut in all. */
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump);
+
+static inline bool rdc_is_beyond_budget(const rdc_quadrature *q) {
+  return q->demand > q->cx->max_evaluations;
+}
 
 /* Why the errors exceed what was asked. */
 rdc_diagnosis rdc_quadrature_diagnosis(const rdc_quadrature *q);

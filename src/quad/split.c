@@ -1,5 +1,6 @@
 /* The worst row decides. Its fourth differences show where its trouble is: a point inside is cut
- * at, an end is graded towards, and trouble all over is bisected. */
+ * at, an end is graded towards, and trouble all over is bisected. The point is the zero of a
+ * switching function if the formula has one there, and is otherwise found by more differences. */
 #include "quad/split.h"
 
 #include "approx/resolution.h"
@@ -30,7 +31,7 @@ static void grade_towards(const rdc_placed_rule *rule, rdc_subinterval part, int
 }
 
 /* A lone value that is not finite is stepped around, and a stretch of them is a failure. */
-static rdc_status step_around(rdc_quadrature *q, rdc_subinterval part, const rdc_row *row,
+static rdc_status step_around(rdc_quadrature *q, rdc_subinterval part, rdc_row *row,
                               rdc_split *split) {
   const rdc_placed_rule *rule = &q->workspace->rule;
   int k = 1 + rdc_first_not_finite(rule->unit->size, row->samples + 1);
@@ -42,7 +43,8 @@ static rdc_status step_around(rdc_quadrature *q, rdc_subinterval part, const rdc
   double apart = fmin(width / 2, fmax(RDC_SLIVER * q->kernel->length, rdc_narrow_width(part)));
   double y = rule->y[k] + (rule->y[k] < part.lo + width / 2 ? apart : -apart);
   RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, 1, &row->x, &y, &value));
-  if (!isfinite(value)) return rdc_fail_on_sample(q, row->samples[k], row->x, rule->y[k]);
+  if (!isfinite(value) && !rdc_magnifies(q, row, NAN))
+    return rdc_fail_on_sample(q, row->samples[k], row->x, rule->y[k]);
   split->how = RDC_CUT, split->at = rule->y[k], split->sharp = true;
   return RDC_OK;
 }
@@ -83,7 +85,14 @@ static rdc_status find_feature(rdc_quadrature *q, rdc_subinterval part, const rd
   }
   rdc_feature feature;
   rdc_row_sampler values = rdc_row_of(q->kernel->mapped, row->x);
-  RDC_TRY(rdc_locate(q->cx, &values.sampler, rule->y + window, FINEST * width, 0, &feature));
+  double points[RDC_WINDOW];
+  rdc_copy(RDC_WINDOW, rule->y + window, points);
+  rdc_box box = {.range = {rdc_point(isnan(row->x) ? part.lo : row->x),
+                           rdc_between(points[0], points[RDC_WINDOW - 1])},
+                 .gap = {0, width}};
+  RDC_TRY(
+      rdc_find_switch(&(rdc_search){q->cx, q->kernel->mapped, &q->kernel->domain, 0}, box, points));
+  RDC_TRY(rdc_locate(q->cx, &values.sampler, points, FINEST * width, 0, &feature));
   if (feature.width > BROAD * width) return RDC_OK;
   double end = feature.at - part.lo < part.hi - feature.at ? part.lo : part.hi;
   if (fabs(feature.at - end) <= feature.width + END_PROBES * rdc_probe_distance(part, end)) {
@@ -108,13 +117,24 @@ static rdc_row *worst_of(const rdc_row_list *rows) {
   return worst;
 }
 
-static rdc_status split_together(rdc_quadrature *q, rdc_subinterval part, const rdc_row_list *rows,
+static void drop_accepted(rdc_row_list *rows) {
+  int count = 0;
+  for (int i = 0; i < rows->count; i++)
+    if (!rows->at[i]->accepted) rows->at[count++] = rows->at[i];
+  rows->count = count;
+}
+
+static rdc_status split_together(rdc_quadrature *q, rdc_subinterval part, rdc_row_list *rows,
                                  rdc_split *split) {
   const rdc_placed_rule *rule = &q->workspace->rule;
   rdc_row *worst = worst_of(rows);
   if (rule->final || rule->narrow || (isnan(worst->error) && rdc_is_sliver(q, part)))
     return rdc_accept_indivisible(q, part, rows);
   if (isnan(worst->error)) return step_around(q, part, worst, split);
+  RDC_TRY(rdc_accept_rounded(q, part, rows, worst));
+  drop_accepted(rows);
+  if (rows->count == 0) return RDC_OK;
+  worst = worst_of(rows);
   RDC_TRY(find_feature(q, part, worst, split));
   if (split->how == RDC_GRADE) return rdc_accept_if_law_fits(q, part, rows, split->at);
   return split->sharp ? RDC_OK : rdc_accept_unresolvable(q, part, rows, worst);
@@ -149,6 +169,7 @@ rdc_status rdc_choose_split(rdc_quadrature *q, rdc_subinterval part, int *indice
   for (int i = 0; i < together.count; i++)
     if (!together.at[i]->accepted) indices[listed++] = together.at[i]->index;
   split->shared = listed;
+  q->cx->sampled |= w->unsearched && listed + alone.count + w->detour_count < w->count;
   for (int i = 0; i < alone.count; i++) indices[listed++] = alone.at[i]->index;
   for (rdc_row *row = w->rows; row < end; row++)
     if (row->accepted) indices[listed++] = row->index;

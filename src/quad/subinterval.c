@@ -31,7 +31,12 @@ double rdc_probe_distance(rdc_subinterval part, double at) {
 /* The widest gap between n Gauss nodes is pi / 2n of their interval. */
 double rdc_nodes_for_density(const rdc_quadrature *q, double width) {
   if (q->tolerance.max_depth == RDC_ONE_RULE) return 1;
-  return M_PI / 2 * RDC_SAMPLING_DENSITY * width / q->kernel->length;
+  return M_PI / 2 * (q->kernel->survey.broad_rows ? RDC_SPARSE_DENSITY : RDC_SAMPLING_DENSITY) *
+         width / q->kernel->length;
+}
+
+double rdc_widest_gap(const rdc_placed_rule *rule) {
+  return M_PI / 2 * fabs(rule->span) / rule->unit->size;
 }
 
 double rdc_allowance(const rdc_quadrature *q, rdc_subinterval part) {
@@ -99,22 +104,25 @@ static void place_samples(rdc_subinterval part, double x, rdc_placed_rule *rule)
   double least = nextafter(part.lo, INFINITY), most = nextafter(part.hi, -INFINITY);
   if (least > most) least = most = part.lo == x ? part.hi : part.lo;
   offset[0] = 0, offset[last] = rule->span;
-  for (int k = 1; k < last; k++) {
-    offset[k] = rule->span * rule->unit->place[k - 1];
-    y[k] = rule->origin + offset[k];
-  }
+  rdc_fill(last - 1, 0, offset + 1),
+      rdc_add_scaled(last - 1, rule->span, rule->unit->place, offset + 1);
+  rdc_fill(last - 1, rule->origin, y + 1), rdc_add_scaled(last - 1, 1, offset + 1, y + 1);
   double inner = fmin(rdc_probe_distance(part, rule->origin), fabs(offset[1]) / 2);
   double outer = fmin(rdc_probe_distance(part, far), fabs(rule->span - offset[last - 1]) / 2);
   y[0] = rule->final ? y[1] : rule->origin + copysign(inner, rule->span);
   y[last] = rule->final ? y[last - 1] : far - copysign(outer, rule->span);
-  for (int k = 0; k <= last; k++) y[k] = y[k] < least ? least : y[k] > most ? most : y[k];
+  for (int k = 0; k <= last; k++) {
+    y[k] = rdc_lesser(rdc_greater(y[k], least), most);
+    if (k == 1 && y[k] > least && y[k] < most && y[last - 1] > least && y[last - 1] < most)
+      k = last - 1; /* the nodes are in order */
+  }
 }
 
 static rdc_status set_weights(const rdc_quadrature *q, double x, rdc_placed_rule *rule) {
   rdc_unit_rule *unit = rule->unit;
   double width = fabs(rule->span), exponent = unit->exponent;
   double scale = (exponent == 0 ? width : pow(width, exponent + 1)) / (exponent + 1);
-  for (int k = 0; k < unit->size; k++) rule->weight[k] = scale * unit->weight[k];
+  rdc_copy(unit->size, unit->weight, rule->weight), rdc_scale(unit->size, scale, rule->weight);
   bool logarithmic = q->kernel->factor == RDC_LOG && rule->origin == x;
   rdc_kernel_weigh(q->kernel, rule->origin, logarithmic ? NAN : x, unit->size, rule->offset + 1,
                    rule->weight);
@@ -135,7 +143,8 @@ rdc_status rdc_place_rule(rdc_quadrature *q, const rdc_basis *basis, rdc_subinte
   bool mirrored = rdc_kernel_is_singular_at(q->kernel, part.hi, x);
   rule->origin = mirrored ? part.hi : part.lo;
   rule->span = mirrored ? -width : width;
-  rule->narrow = width <= fmax(rdc_narrow_width(part), NARROWEST * (basis->hi - basis->lo));
+  rule->narrow = width <= rdc_narrow_width(part) ||
+                 (part.lo <= 0 && part.hi >= 0 && width <= NARROWEST * (basis->hi - basis->lo));
   rule->final = q->tolerance.max_depth == RDC_ONE_RULE || reaches_infinity(q->kernel, part);
   double exponent = rdc_kernel_exponent(q->kernel, rule->origin, x);
   if (exponent <= -1)

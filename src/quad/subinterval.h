@@ -46,6 +46,8 @@ double rdc_probe_distance(rdc_subinterval part, double at);
 /* The fewest nodes that keep the promise of the sampling density on this width. */
 double rdc_nodes_for_density(const rdc_quadrature *q, double width);
 
+double rdc_widest_gap(const rdc_placed_rule *rule);
+
 /* The error that a row may have on the subinterval. */
 double rdc_allowance(const rdc_quadrature *q, rdc_subinterval part);
 

@@ -1,7 +1,13 @@
 #include "quad/workspace.h"
 
 #include "base/product.h"
+#include "base/simd.h"
 #include "base/vector.h"
+#include "kernel/magnify.h"
+
+/* A precise value costs about a hundred plain ones. So a row is magnified only if its error is this
+ * many times the tolerance. */
+static const double WORTH_MAGNIFYING = 4;
 
 static double *moments_of(const rdc_workspace *w, const rdc_row *row) {
   return w->table.moments + rdc_at(row->index, w->table.stride);
@@ -14,13 +20,28 @@ void rdc_finish_row(rdc_quadrature *q, rdc_row *row, double error) {
   w->pending--;
 }
 
+void rdc_add_detour(rdc_quadrature *q, rdc_row *row, rdc_interval around) {
+  rdc_workspace *w = q->workspace;
+  w->detours[w->detour_count++] = (rdc_detour){row->index, around, row->error};
+  rdc_finish_row(q, row, 0);
+}
+
+bool rdc_magnifies(rdc_quadrature *q, rdc_row *row, double error) {
+  if (!rdc_can_magnify(q->kernel) || q->workspace->rule.final || q->futile > RDC_MOST_FUTILE ||
+      error <= rdc_allowance(q, (rdc_subinterval){.share = WORTH_MAGNIFYING}))
+    return false;
+  row->error = error;
+  rdc_add_detour(q, row, RDC_EMPTY);
+  return true;
+}
+
 /* Sets row k of the weighed basis to scale[k] times the basis at origin + offset[k]. */
-static void tabulate(rdc_workspace *w, double origin, int count, const double *offset,
-                     const double *scale) {
+RDC_VECTORISED static void tabulate(rdc_workspace *w, double origin, int count,
+                                    const double *offset, const double *scale) {
   const rdc_basis *basis = w->basis;
-  double place[RDC_MAX_SAMPLES] = {0};
-  for (int k = 0; k < count; k++)
-    place[k] = ((origin - basis->lo) + offset[k]) / (basis->hi - basis->lo);
+  double *place = w->places, start = origin - basis->lo, width = basis->hi - basis->lo;
+  RDC_SIMD
+  for (int k = 0; k < count; k++) place[k] = (start + offset[k]) / width;
   rdc_basis_table(basis, count, place, scale, w->weighed_basis);
 }
 

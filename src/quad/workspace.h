@@ -25,8 +25,15 @@ typedef struct {
   double misfit;    /* the largest null: what the rule misses, in the kernel's units */
   double error;     /* of the integral; NaN if a sample is not finite */
   int index;        /* in the table */
-  bool inside, accepted;
+  bool inside, passed, accepted;
 } rdc_row;
+
+/* A row that leaves its batch, to be cut around a feature or, if `around` is empty, magnified. */
+typedef struct {
+  int index;
+  rdc_interval around;
+  double error; /* that it would have had */
+} rdc_detour;
 
 typedef struct {
   int count;
@@ -37,11 +44,15 @@ typedef struct rdc_workspace {
   _Alignas(64) double samples[RDC_BATCH * RDC_MAX_SAMPLES];
   _Alignas(64) double nulls[RDC_BATCH * RDC_NULL_RULES];
   _Alignas(64) double weighed_basis[RDC_MAX_SAMPLES * RDC_MAX_ORDER];
+  _Alignas(64) double places[RDC_MAX_SAMPLES]; /* of its rows, in the panel */
   const rdc_basis *basis;
   rdc_moment_table table;
   rdc_placed_rule rule;
   int count, pending; /* rows, and those of them that are not accepted */
+  bool unsearched;    /* all have failed, and their blind spots are left for the parts */
   rdc_row rows[RDC_BATCH];
+  int detour_count;
+  rdc_detour detours[RDC_BATCH];
 } rdc_workspace;
 
 /* Adds the rule's moments and error to these rows, however large the error is. */
@@ -52,6 +63,13 @@ void rdc_accept(rdc_quadrature *q, int count, rdc_row *const *rows);
 void rdc_add_terms(rdc_quadrature *q, const rdc_row *row, double origin, int count,
                    const double *offset, const double *terms);
 void rdc_finish_row(rdc_quadrature *q, rdc_row *row, double error);
+
+/* The row counts as accepted, and is integrated again once the batch is done. */
+void rdc_add_detour(rdc_quadrature *q, rdc_row *row, rdc_interval around);
+
+/* For a row that rounding has left with this error: magnifies it, if that is possible and worth the
+ * cost, and says whether it did. */
+bool rdc_magnifies(rdc_quadrature *q, rdc_row *row, double error);
 
 /* The integral over the subinterval of the weight and of the singularity in a row, or more. */
 double rdc_row_mass(const rdc_quadrature *q, const rdc_row *row);

@@ -20,12 +20,13 @@ local size = args.integer(1, 0x7fffffff)
 local fraction = args.check("a number strictly between 0 and 1", function(value)
   return type(value) == "number" and value > 0 and value < 1
 end)
-local budget = args.check("a positive number", function(value) return type(value) == "number" and value > 0 end)
+local positive = args.check("a positive number", function(value) return type(value) == "number" and value > 0 end)
 local method_name = args.one_of("method", args.keys(METHODS))
 
-local SHARED = { max_evaluations = budget, max_memory = budget, compile = args.boolean, threads = size }
+local SHARED = { max_evaluations = positive, max_memory = positive, compile = args.boolean, threads = size }
 local OWN = args.merge(SHARED, {
-  method = method_name, theta = fraction, m = size, N = size, M = size, tol = fraction, best_effort = args.boolean,
+  method = method_name, theta = fraction, m = size, N = size, M = size, tol = fraction, abstol = positive,
+  best_effort = args.boolean,
 })
 
 ---@type rdc.Check
@@ -72,7 +73,7 @@ local OPTIONS = args.merge(SHARED, {
 local function label(options, name, theta)
   local shown = name and { theta = theta } or options
   local words = { name or METHODS[options.method].label }
-  for _, key in ipairs { "theta", "m", "N", "M", "tol" } do
+  for _, key in ipairs { "theta", "m", "N", "M", "tol", "abstol" } do
     if shown[key] then words[#words + 1] = key .. "=" .. text.exact(shown[key]) end
   end
   return table.concat(words, " ")

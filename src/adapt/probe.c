@@ -1,0 +1,212 @@
+/* F = source + A density can be narrow in three ways: by the source, by a feature in x that the
+ * kernel's survey has found, or as an echo, where a ridge of the kernel passes over something
+ * narrow in the density or leaves the domain. */
+#include "adapt/probe.h"
+
+#include "approx/resolution.h"
+
+/* A test point may be half a gap from a peak, and must see enough of it for the safety factors of
+ * residual.c. So the gap counts as this much wider than it is. */
+static const double GAP_SAFETY = 2;
+
+/* In gaps. A ridge takes what is on a wider panel to where test points see it. */
+static const double NARROW_PANEL = 16;
+
+/* The largest of a spot's few samples may be a twentieth of its peak. */
+static const double PROBE_SAFETY = 20;
+
+/* A first mesh is cut at this many spots, which come highest first, unless they are this faint
+ * beside the kernel. Probes still find what the others do to the functions in hand. */
+enum { MAX_FIRST_SPOTS = 24 };
+static const double FAINT = 1e-12;
+
+typedef struct {
+  rdc_collocation *c;
+  rdc_residuals *set;
+  double tol;
+  int unknown;
+  rdc_spots spots; /* of the latest search */
+} prober;
+
+/* The widest gap between the test points of a panel that meets a range. */
+static double test_gap(const rdc_panel *panel, rdc_interval range) {
+  double gap = 0;
+  for (int i = 0; i <= panel->test_count; i++) {
+    double lo = i ? panel->tests[i - 1] : panel->lo;
+    double hi = i < panel->test_count ? panel->tests[i] : panel->hi;
+    if (hi > range.lo && lo < range.hi) gap = fmax(gap, hi - lo);
+  }
+  return gap;
+}
+
+/* Sets *largest to the residual in units, and *function to the one that has it. */
+static rdc_status measure(prober *own, const rdc_panel *panel, rdc_spot spot, double *largest,
+                          int *function) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  const rdc_residuals *set = own->set;
+  double t[RDC_SPOT_GAPS + 1], error;
+  int count = rdc_spot_points(spot, t);
+  double *F = rdc_alloc_matrix(mesh->cx, (size_t)set->count, (size_t)count);
+  RDC_TRY(mesh->cx->status);
+  RDC_TRY(rdc_evaluate_set(own->c, set, 0, set->count, own->unknown, count, t, F, &error));
+  *largest = 0;
+  for (int k = 0; k < set->count; k++)
+    for (int i = 0; i < count; i++) {
+      const double *values = set->values + rdc_at(k, mesh->size) + panel->at.first;
+      double r = F[k * count + i] - rdc_basis_value(&panel->gauss.basis, values, t[i]);
+      r = fabs(r) / rdc_unit_of(mesh, set, k) - error;
+      if (r > *largest && r < INFINITY) *largest = r, *function = k;
+    }
+  rdc_free(mesh->cx, F);
+  return RDC_OK;
+}
+
+static bool is_pending(const prober *own, const rdc_panel *panel) {
+  const rdc_panel_residual *residual = &own->set->panels[panel->at.index];
+  return !panel->sliver && residual->bound > own->tol * residual->size &&
+         rdc_is_curable(panel, residual) && rdc_is_empty(residual->locus.missed);
+}
+
+/* `gain` takes a spot's height to the set's units. `spread` is the least width of what it hides. A
+ * bound of 1 already says that nothing is known of the panel. */
+static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spots *spots, int k,
+                              double gain, double spread) {
+  rdc_panel_residual *residual = &own->set->panels[panel->at.index];
+  rdc_interval whole = {panel->lo, panel->hi};
+  rdc_spot spot = spots->at[k];
+  double middle = rdc_middle(spot.range), width = spot.between ? 0 : rdc_width(spot.range);
+  if (spot.between && !(middle > panel->tests[0] && middle < panel->tests[panel->test_count - 1]))
+    return RDC_OK;
+  if (!spot.between) spot.range = rdc_meet(spot.range, whole);
+  if (panel->sliver || residual->bound >= 1 || is_pending(own, panel) ||
+      rdc_width(spot.range) == 0 ||
+      gain * spot.height <= residual->bound + rdc_residual_floor(residual) ||
+      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= GAP_SAFETY * fmax(width, spread))
+    return RDC_OK;
+  double largest;
+  int function = 0;
+  RDC_TRY(measure(own, panel, spot, &largest, &function));
+  bool first = rdc_is_empty(residual->locus.missed);
+  if (largest <= (first ? residual->bound + rdc_residual_floor(residual) : residual->largest))
+    return RDC_OK;
+  residual->largest = largest, residual->function = function;
+  residual->bound = PROBE_SAFETY * largest;
+  residual->locus = RDC_ALL_OVER;
+  residual->locus.missed = rdc_meet(rdc_around_spot(spots, k, whole), whole);
+  return RDC_OK;
+}
+
+static rdc_status probe_spots(prober *own, const rdc_spots *spots, double gain, double spread) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  for (int k = 0; k < spots->count; k++)
+    for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++) {
+      const rdc_panel *panel = mesh->panels[p];
+      if (panel->hi > spots->at[k].range.lo && panel->lo < spots->at[k].range.hi)
+        RDC_TRY(probe_panel(own, panel, spots, k, gain, spread));
+    }
+  return RDC_OK;
+}
+
+/* Searches along x, with the second argument at y. */
+static rdc_status search_and_probe(prober *own, rdc_search search, double y, double gain,
+                                   double spread) {
+  const rdc_domain *domain = search.domain;
+  rdc_box box = {.range = {{domain->lo, domain->hi}, rdc_point(y)},
+                 .gap = {GAP_SAFETY * rdc_domain_length(domain) / RDC_SAMPLING_DENSITY}};
+  own->spots.count = 0;
+  if (rdc_can_search(search.cx, search.f)) RDC_TRY(rdc_find_spots(&search, box, &own->spots));
+  return probe_spots(own, &own->spots, gain, spread);
+}
+
+static rdc_status probe_sources(prober *own) {
+  const rdc_collocation *c = own->c;
+  const rdc_domain *domain = &c->equation->unknowns[own->unknown].domain;
+  for (int k = 0; k < own->set->count; k++) {
+    rdc_sampler *source = own->set->sources[rdc_at(k, c->equation->unknown_count) + own->unknown];
+    if (!source) continue;
+    rdc_in_t mapped = rdc_in_t_of(source, domain);
+    RDC_TRY(search_and_probe(own, (rdc_search){c->cx, &mapped.sampler, domain, RDC_TINY}, 0,
+                             1 / rdc_unit_of(&c->mesh, own->set, k), 0));
+  }
+  return RDC_OK;
+}
+
+/* Searches the columns at both ends of the domain, and in each narrow panel of the density. */
+static rdc_status probe_echoes(prober *own, const rdc_term *term, double density) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  const rdc_kernel *kernel = &term->kernel;
+  const rdc_domain *domain = &kernel->domain;
+  double length = kernel->length, gain = density * length;
+  rdc_search search = {mesh->cx, kernel->mapped, domain,
+                       DBL_EPSILON * kernel->survey.size / length};
+  if (isfinite(domain->a)) RDC_TRY(search_and_probe(own, search, domain->lo, gain, 0));
+  if (isfinite(domain->b)) RDC_TRY(search_and_probe(own, search, domain->hi, gain, 0));
+  for (int p = mesh->starts[term->unknown].index; p < mesh->starts[term->unknown + 1].index; p++) {
+    const rdc_panel *panel = mesh->panels[p];
+    double width = panel->hi - panel->lo, y = panel->lo + RDC_OFF_CENTRE * width;
+    if (RDC_SAMPLING_DENSITY * width < NARROW_PANEL * length && !panel->sliver &&
+        rdc_domain_beyond(domain, y) > RDC_FAR_OUT)
+      RDC_TRY(search_and_probe(own, search, y, gain, width));
+  }
+  return RDC_OK;
+}
+
+/* A kernel is surveyed on the square of its own unknown. Its spots stay where they are, and may be
+ * many, so they wait until no panel is pending. */
+static rdc_status probe_terms(prober *own) {
+  const rdc_equation *equation = own->c->equation;
+  double density = rdc_largest(own->c->discrete.density_size, own->set->density_size);
+  bool pending = false;
+  for (int k = 0; k < own->c->mesh.count; k++) pending |= is_pending(own, own->c->mesh.panels[k]);
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++) {
+    if (term->equation != own->unknown) continue;
+    if (!rdc_domain_equals(&term->kernel.domain, &equation->unknowns[own->unknown].domain)) {
+      own->c->cx->sampled = true;
+      continue;
+    }
+    if (!pending) RDC_TRY(probe_spots(own, &term->kernel.survey.spots, density, 0));
+    if (term->kernel.survey.ridges) RDC_TRY(probe_echoes(own, term, density));
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_probe_blind_spots(rdc_collocation *c, rdc_residuals *set, double tol) {
+  prober own = {c, set, tol, 0, {0}};
+  for (; c->mesh.wants_tests && own.unknown < c->equation->unknown_count; own.unknown++) {
+    if (set->sources) RDC_TRY(probe_sources(&own));
+    if (set->density) RDC_TRY(probe_terms(&own));
+  }
+  rdc_free(c->cx, own.spots.at);
+  return RDC_OK;
+}
+
+static rdc_status cut_mesh(rdc_mesh *mesh, int unknown, double at) {
+  for (int k = 0; k < mesh->count; k++) {
+    rdc_panel *panel = mesh->panels[k], *part;
+    if (panel->unknown != unknown || !rdc_can_cut(panel, at)) {
+      RDC_TRY(rdc_mesh_pass(mesh, panel));
+      continue;
+    }
+    RDC_TRY(rdc_mesh_add(mesh, panel, panel->lo, at, RDC_LOW_ORDER, &part));
+    RDC_TRY(rdc_mesh_add(mesh, panel, at, panel->hi, RDC_LOW_ORDER, &part));
+  }
+  rdc_mesh_commit(mesh);
+  return RDC_OK;
+}
+
+rdc_status rdc_cut_at_spots(rdc_mesh *mesh) {
+  const rdc_equation *equation = mesh->equation;
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++) {
+    const rdc_survey *survey = &term->kernel.survey;
+    for (int k = 0, cuts = 0; k < survey->spots.count && cuts < MAX_FIRST_SPOTS; k++) {
+      rdc_spot spot = survey->spots.at[k];
+      if (spot.between || spot.height < FAINT * survey->size) continue;
+      RDC_TRY(cut_mesh(mesh, term->equation, spot.range.lo));
+      RDC_TRY(cut_mesh(mesh, term->equation, spot.range.hi));
+      cuts++;
+    }
+  }
+  return RDC_OK;
+}

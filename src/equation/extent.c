@@ -1,0 +1,263 @@
+/* Each function is sampled on rays from a few anchors, at distances that run through all the
+ * exponents. The anchors are the finite end, the breaks, 0, and the formulas' landmarks. A function
+ * has a *scale* on a ray at the distance where its variation over an octave has a peak, which a
+ * pure power or a constant has not.
+ *
+ * The core holds the anchors at which the data have a scale or a jump, with a margin of a few times
+ * the largest scale. It only has to be about right: what lies outside it is still searched. */
+#include "equation/extent.h"
+
+#include "base/vector.h"
+
+/* Distances run from 2^-OCTAVES to 2^OCTAVES, which covers nuclei and galaxies in metres. */
+enum { OCTAVES = 72, SAMPLES_PER_OCTAVE = 4, OCTAVES_PER_BATCH = 8 };
+
+/* A function may take long to compute far out. So beyond the first of these distances, a ray ends
+ * once its variation is falling, and below the second part of its peak. That part is also the least
+ * of the function's largest peak that counts. */
+static const double FAR = 0x1p20, MINOR = 1e-3;
+
+/* Relative to the values: variation below this is their rounding. */
+static const double ROUNDING = 1e-11;
+
+/* The ray of a kernel that may have no value on its diagonal has this slope. */
+static const double BESIDE_DIAGONAL = 63.0 / 64;
+
+/* More right-hand sides than this add little but time. */
+enum { MAX_RIGHT_HAND_SIDES = 64 };
+
+/* The points start + d * direction, for d up to `reach`. */
+typedef struct {
+  rdc_sampler *f;
+  bool kernel;
+  double start[2], direction[2], reach;
+} ray;
+
+typedef struct {
+  double scale, height; /* 0 if it has none */
+  double first;         /* its value nearest to the start */
+} profile;
+
+/* The octave with a peak of variation * distance^tilt, or -1. Of several, the farther is preferred,
+ * since a formula that cancels has one of noise near its anchor. */
+static int find_peak(int count, const double *variation, int tilt) {
+  double v[2 * OCTAVES], least = INFINITY, last = 0, best = 0;
+  int peak = -1;
+  for (int k = 0; k < count; k++) v[k] = ldexp(variation[k], tilt * (k - count));
+  for (int k = rdc_max(0, count - 2); k < count; k++) last = fmax(last, v[k]);
+  for (int k = 1; k + 1 < count; k++) {
+    least = fmin(least, v[k - 1]);
+    double score = v[k] * exp2(k / 4.0);
+    if (v[k] >= fmax(v[k - 1], v[k + 1]) && v[k] > 2 * fmax(least, last) && score > best)
+      best = score, peak = k;
+  }
+  return peak;
+}
+
+/* Sets the variation of each octave from 2^first on, and *count to how many are finite. */
+static rdc_status sample_octaves(rdc_context *cx, const ray *on, int first, int *count,
+                                 double *variation, double *start) {
+  enum { POINTS = OCTAVES_PER_BATCH * SAMPLES_PER_OCTAVE + 1 };
+  double points[2][POINTS], values[POINTS];
+  int total = *count * SAMPLES_PER_OCTAVE + 1;
+  for (int j = 0; j < total; j++) {
+    double d = exp2(first + (double)j / SAMPLES_PER_OCTAVE);
+    for (int k = 0; k < 2; k++) points[k][j] = on->start[k] + d * on->direction[k];
+  }
+  RDC_TRY(rdc_sample(cx, on->f, total, points[0], on->kernel ? points[1] : NULL, values));
+  if (isnan(*start)) *start = values[0];
+  for (int k = 0; k < *count; k++) {
+    const double *v = values + rdc_at(k, SAMPLES_PER_OCTAVE);
+    double sum = 0;
+    for (int j = 0; j < SAMPLES_PER_OCTAVE; j++) sum += fabs(v[j + 1] - v[j]);
+    variation[k] = sum <= ROUNDING * fabs(*v) ? 0 : sum;
+  }
+  return RDC_OK;
+}
+
+/* A function that is singular at the start has its peak in the variation times the distance. So has
+ * a row whose integral lies far beyond its highest part. Values
+ * that are not finite count as level before the first that is, and end the ray after it. */
+static rdc_status follow(rdc_context *cx, ray on, profile *found) {
+  double variation[2 * OCTAVES], spacing = rdc_spacing(on.start[0], on.start[1]), largest = 0;
+  int first = rdc_max(-OCTAVES, ilogb(spacing) + SAMPLES_PER_OCTAVE), count = 0;
+  int end = on.reach > 0 ? rdc_min(OCTAVES, ilogb(on.reach)) : first;
+  *found = (profile){.first = NAN};
+  while (first + count < end) {
+    int batch = rdc_min(OCTAVES_PER_BATCH, end - first - count);
+    RDC_TRY(sample_octaves(cx, &on, first + count, &batch, variation + count, &found->first));
+    for (; batch > 0 && (isfinite(variation[count]) || largest == 0); batch--, count++) {
+      if (!isfinite(variation[count])) variation[count] = 0;
+      largest = fmax(largest, variation[count]);
+    }
+    if (batch > 0 ||
+        (ldexp(1, first + count) > FAR && count > 1 && variation[count - 1] < MINOR * largest &&
+         variation[count - 1] <= variation[count - 2]))
+      break;
+  }
+  int peak = find_peak(count, variation, 0);
+  int of_mass = find_peak(count, variation, 1);
+  if (peak < 0 || (on.kernel && on.direction[0] == 0 && of_mass > peak + OCTAVES_PER_BATCH))
+    peak = of_mass;
+  if (peak >= 0) found->scale = ldexp(2, first + peak), found->height = variation[peak];
+  return RDC_OK;
+}
+
+typedef struct {
+  rdc_context *cx;
+  const rdc_domain *domain;
+  rdc_landmarks anchors;
+  bool chosen[RDC_MAX_LANDMARKS];
+  double scale;
+} finder;
+
+/* Halfway to the next anchor, or all the way to the end. */
+static double reach_of(const finder *own, int k, int side) {
+  int next = side ? k + 1 : k - 1;
+  double at = own->anchors.at[k];
+  if (next >= 0 && next < own->anchors.count) return fabs(own->anchors.at[next] - at) / 2;
+  return side ? own->domain->b - at : at - own->domain->a;
+}
+
+/* Both ways from anchor i in x and j in y, with a jump across them as a peak at no distance. */
+static rdc_status profile_at(const finder *own, ray on, int i, int j, profile *found) {
+  profile sides[2];
+  for (int side = 0; side < 2; side++) {
+    double sign = side ? 1 : -1;
+    RDC_TRY(follow(own->cx,
+                   (ray){on.f,
+                         on.kernel,
+                         {own->anchors.at[i], own->anchors.at[j]},
+                         {sign * on.direction[0], sign * on.direction[1]},
+                         fmin(reach_of(own, i, side), reach_of(own, j, side))},
+                   &sides[side]));
+  }
+  *found = sides[sides[1].height > sides[0].height];
+  double jump = fabs(sides[1].first - sides[0].first);
+  if (jump > MINOR * fabs(sides[0].first) && jump < INFINITY)
+    found->height = fmax(found->height, jump);
+  return RDC_OK;
+}
+
+/* A kernel is followed parallel to the diagonal, along which one of x - y has no place. */
+static rdc_status choose_anchors(finder *own, ray on, bool volterra) {
+  int count = own->anchors.count;
+  profile *found = RDC_NEW(own->cx, profile, count * count);
+  double highest = 0;
+  RDC_TRY(own->cx->status);
+  for (int k = 0; k < count * count; k++) {
+    int i = k / count, j = k % count;
+    if (i == j || (on.kernel && (!volterra || j < i)))
+      RDC_TRY(profile_at(own, on, i, j, &found[k]));
+    highest = fmax(highest, found[k].height);
+  }
+  for (int k = 0; k < count * count; k++) {
+    if (!(found[k].height > MINOR * highest)) continue;
+    own->chosen[k / count] = own->chosen[k % count] = true;
+    own->scale = fmax(own->scale, found[k].scale);
+  }
+  rdc_free(own->cx, found);
+  return RDC_OK;
+}
+
+/* That of the row and of the column through each chosen anchor. */
+static rdc_status add_widths(finder *own, const rdc_kernel *kernel) {
+  for (int k = 0; k < 4 * own->anchors.count; k++) {
+    int anchor = k / 4, moving = k / 2 % 2, side = k % 2;
+    double at = own->anchors.at[anchor];
+    ray on = {
+        kernel->formula, true, {at, at}, {0, 0}, side ? own->domain->b - at : at - own->domain->a};
+    profile found;
+    if (!own->chosen[anchor] || (kernel->volterra && side == moving)) continue;
+    on.direction[moving] = side ? 1 : -1;
+    RDC_TRY(follow(own->cx, on, &found));
+    own->scale = fmax(own->scale, found.scale);
+  }
+  return RDC_OK;
+}
+
+static rdc_status add_landmarks(finder *own, rdc_sampler *f) {
+  const rdc_domain *domain = own->domain;
+  double origin = isfinite(domain->a) ? domain->a : isfinite(domain->b) ? domain->b : 0;
+  double grid[2 * OCTAVES + 2];
+  int count = 0;
+  if (!f || !f->landmarks) return RDC_OK;
+  for (int k = OCTAVES; isinf(domain->a) && k >= -OCTAVES; k -= 2)
+    grid[count++] = origin - ldexp(1, k);
+  for (int k = -OCTAVES; isinf(domain->b) && k <= OCTAVES; k += 2)
+    grid[count++] = origin + ldexp(1, k);
+  RDC_TRY(f->landmarks(f, own->cx, count, grid, &own->anchors));
+  own->anchors.count = rdc_sort_distinct(own->anchors.count, own->anchors.at);
+  return RDC_OK;
+}
+
+/* The finite end and the outermost breaks are in the core whatever the data do. */
+static rdc_interval given_places(const rdc_unknown *unknown) {
+  rdc_interval given = RDC_EMPTY;
+  rdc_breaks breaks = unknown->breaks;
+  if (breaks.count) given = (rdc_interval){breaks.at[0], breaks.at[breaks.count - 1]};
+  if (isfinite(unknown->domain.a)) given = rdc_hull(given, rdc_point(unknown->domain.a));
+  if (isfinite(unknown->domain.b)) given = rdc_hull(given, rdc_point(unknown->domain.b));
+  return given;
+}
+
+static rdc_interval chosen_places(const finder *own) {
+  rdc_interval places = RDC_EMPTY;
+  for (int k = 0; k < own->anchors.count; k++)
+    if (own->chosen[k]) places = rdc_hull(places, rdc_point(own->anchors.at[k]));
+  return places;
+}
+
+static bool is_own(const rdc_term *term, int unknown) {
+  return term->unknown == unknown && term->equation == unknown;
+}
+
+/* Without a formula it is not known that a kernel can be called on its diagonal. */
+static rdc_status study_kernels(finder *own, const rdc_equation *equation, int unknown,
+                                rdc_interval given) {
+  const rdc_term *end = equation->terms + equation->term_count;
+  for (const rdc_term *term = equation->terms; term < end; term++)
+    if (is_own(term, unknown) && term->kernel.formula->landmarks)
+      RDC_TRY(choose_anchors(own, (ray){term->kernel.formula, true, .direction = {1, 1}},
+                             term->kernel.volterra));
+  bool none = rdc_is_empty(rdc_hull(given, chosen_places(own)));
+  for (int k = 0; k < own->anchors.count; k++)
+    own->chosen[k] |= none ? own->anchors.at[k] == 0
+                           : own->anchors.at[k] == given.lo || own->anchors.at[k] == given.hi;
+  for (const rdc_term *term = equation->terms; term < end; term++)
+    if (is_own(term, unknown)) RDC_TRY(add_widths(own, &term->kernel));
+  for (const rdc_term *term = equation->terms; term < end && own->scale == 0; term++)
+    if (is_own(term, unknown) && !term->kernel.formula->landmarks && !term->kernel.volterra)
+      RDC_TRY(choose_anchors(
+          own, (ray){term->kernel.formula, true, .direction = {1, BESIDE_DIAGONAL}}, false));
+  return RDC_OK;
+}
+
+rdc_status rdc_fit_domain(rdc_context *cx, rdc_equation *equation, int unknown, int count,
+                          rdc_sampler *const *rhs) {
+  rdc_unknown *u = &equation->unknowns[unknown];
+  rdc_interval given = given_places(u);
+  finder own = {cx, &u->domain, .scale = 0};
+  rdc_sampler *functions[MAX_RIGHT_HAND_SIDES + 1] = {u->guess};
+  int kept = rdc_min(count, MAX_RIGHT_HAND_SIDES);
+  for (int k = 0; k < kept; k++)
+    functions[k + 1] =
+        rhs[rdc_at((int)((double)k * count / kept), equation->unknown_count) + unknown];
+
+  if (u->domain.a <= 0 && u->domain.b >= 0) own.anchors.at[own.anchors.count++] = 0;
+  if (!rdc_is_empty(given))
+    own.anchors.at[own.anchors.count++] = given.lo, own.anchors.at[own.anchors.count++] = given.hi;
+  own.anchors.count = rdc_sort_distinct(own.anchors.count, own.anchors.at);
+  for (int t = 0; t < equation->term_count; t++)
+    if (is_own(&equation->terms[t], unknown))
+      RDC_TRY(add_landmarks(&own, equation->terms[t].kernel.formula));
+  for (int k = 0; k <= kept; k++) RDC_TRY(add_landmarks(&own, functions[k]));
+
+  for (int k = 0; k <= kept; k++)
+    if (functions[k])
+      RDC_TRY(choose_anchors(&own, (ray){functions[k], .direction = {1, 1}}, false));
+  RDC_TRY(study_kernels(&own, equation, unknown, given));
+  rdc_interval core = rdc_hull(given, chosen_places(&own));
+  u->domain = rdc_domain_around(u->domain.a, u->domain.b, core.lo, core.hi, own.scale);
+  return RDC_OK;
+}

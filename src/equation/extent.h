@@ -1,0 +1,11 @@
+/* An infinite domain has no length of its own, so its core and tails are fitted to the data. */
+#ifndef RDC_EQUATION_EXTENT_H
+#define RDC_EQUATION_EXTENT_H
+
+#include "equation/equation.h"
+
+/* Sets the map of an unknown whose domain is infinite. There are `count` right-hand sides. */
+rdc_status rdc_fit_domain(rdc_context *cx, rdc_equation *equation, int unknown, int count,
+                          rdc_sampler *const *rhs);
+
+#endif

@@ -1,0 +1,12 @@
+/* What an adaptive call learns from an equation's functions before it prepares the kernels. */
+#ifndef RDC_EQUATION_INSPECT_H
+#define RDC_EQUATION_INSPECT_H
+
+#include "equation/equation.h"
+
+/* Fits each infinite domain to the data, and declares the powers that the formulas have. There are
+ * `count` right-hand sides. */
+rdc_status rdc_inspect_equation(rdc_context *cx, rdc_equation *equation, int count,
+                                rdc_sampler *const *rhs);
+
+#endif

@@ -1,0 +1,263 @@
+/* If the polynomials leave the residual r, their error is
+ *
+ *     e = r + (I - lambda K)^-1 lambda K r,
+ *
+ * where K is the integral operator, linearised if need be. The first term is measured at the test
+ * points, and the second is bounded with the matrix. See docs/estimate.md.
+ *
+ * That is done against two yardsticks: the promise's, which is as a rule max |f|, and the local
+ * sizes. The mesh is refined for the second only once the first is met, or is held up by rounding:
+ * a panel's rounding errors are those of its large end, and growth amplifies them again. */
+#include "goal/assess.h"
+
+#include "adapt/local.h"
+#include "adapt/probe.h"
+#include "adapt/rhs.h"
+#include "adapt/scale.h"
+#include "adapt/tail.h"
+
+/* Solutions share a set, and the least of their local sizes, if none of those is below this part
+ * of the largest. The rounding of one is then still harmless to another. */
+static const double SHARED_RANGE = 1e-3;
+
+/* A panel whose largest value is this many times its size gains from a bisection. */
+static const double LOPSIDED = 2;
+
+typedef struct {
+  rdc_collocation *c;
+  const rdc_solutions *solutions;
+  double tol, floor; /* that abstol gives, or 0 */
+  rdc_attempt *attempt;
+  double *rest;         /* for each solution, f - rhs at the nodes */
+  double *sizes;        /* and its local size on each panel */
+  rdc_residuals *rests; /* for each set, that of f - rhs if it has one */
+} assessor;
+
+static rdc_nodal_solution solution_of(const assessor *own, int k) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  return (rdc_nodal_solution){own->solutions->f + rdc_at(k, mesh->size),
+                              own->solutions->given + rdc_at(k, mesh->points),
+                              own->rest + rdc_at(k, mesh->size)};
+}
+
+/* A difference of huge values is their rounding, and says nothing of f - rhs. */
+static void find_local_sizes(const assessor *own, int k) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  rdc_nodal_solution s = solution_of(own, k);
+  double *rest = own->rest + rdc_at(k, mesh->size);
+  for (int j = 0; j < mesh->size; j++) {
+    rest[j] = s.f[j] - s.given[j];
+    if (fabs(rest[j]) <= RDC_FEW_SPACINGS * DBL_EPSILON * fabs(s.f[j])) rest[j] = 0;
+  }
+  rdc_local_sizes(mesh, s, 0, own->sizes + rdc_at(k, mesh->count));
+}
+
+static bool grows(const rdc_mesh *mesh, const double *given) {
+  for (int k = 0; k < mesh->count; k++)
+    if (rdc_grows_on(mesh, mesh->panels[k], given)) return true;
+  return false;
+}
+
+/* Functions can share a set of residuals only if their errors have one scale all over. */
+static bool can_share(const assessor *own, int k) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  rdc_nodal_solution s = solution_of(own, k);
+  if (own->c->equation->unknown_count > 1 || own->floor > 0 || rdc_is_unbounded(mesh, 0, s.f) ||
+      grows(mesh, s.given))
+    return false;
+  double least = SHARED_RANGE * rdc_largest(mesh->size, s.f);
+  for (int p = 0; p < mesh->count; p++)
+    if (own->sizes[rdc_at(k, mesh->count) + p] < least) return false;
+  return true;
+}
+
+/* The set of as many solutions from `first` on as can share one. */
+static rdc_residuals set_from(const assessor *own, int first) {
+  const rdc_collocation *c = own->c;
+  const rdc_solutions *all = own->solutions;
+  int end = first + 1;
+  if (end < all->count && can_share(own, first))
+    while (end < all->count && can_share(own, end)) end++;
+  return (rdc_residuals){.count = end - first,
+                         .sources = all->rhs + rdc_at(first, c->equation->unknown_count),
+                         .given = all->given + rdc_at(first, c->mesh.points),
+                         .density = all->density + rdc_at(first, c->discrete.density_size),
+                         .values = all->f + rdc_at(first, c->mesh.size)};
+}
+
+/* Gives the set the least of its functions' sizes. Returns the most that one has fallen by. */
+static double resize(const rdc_mesh *mesh, rdc_residuals *set, const double *sizes) {
+  double fall = 1;
+  for (int p = 0; p < mesh->count; p++) {
+    double least = INFINITY;
+    for (int k = 0; k < set->count; k++)
+      least = fmin(least, sizes[rdc_at(k, mesh->count) + p] / rdc_unit_of(mesh, set, k));
+    if (!mesh->panels[p]->sliver) fall = fmax(fall, set->panels[p].size / least);
+    set->panels[p].size = mesh->panels[p]->sliver ? fmax(least, set->panels[p].size) : least;
+  }
+  return fall;
+}
+
+static rdc_residuals *rest_of(const assessor *own, const rdc_residuals *set) {
+  return own->rests + (set - own->attempt->sets);
+}
+
+/* Against the set's sizes as they stand. An infinite `tol` asks for no refinement. */
+static rdc_status estimate(const assessor *own, rdc_propagation of, double tol, rdc_estimate *e) {
+  *e = (rdc_estimate){0};
+  RDC_TRY(rdc_add_propagated_error(own->c, of, tol, e));
+  rdc_add_local_error(&own->c->mesh, of.sets, tol, e);
+  rdc_add_separate_error(&own->c->mesh, of.sets, rest_of(own, of.sets), tol, e);
+  return RDC_OK;
+}
+
+/* What the rounding of a panel's values does, there and elsewhere. */
+static double effect_of_rounding(const assessor *own, const rdc_residuals *set, int p) {
+  const rdc_panel_residual *residual = &set->panels[p];
+  const rdc_panel_residual *local = residual->apart ? &rest_of(own, set)->panels[p] : residual;
+  return own->c->mesh.count * residual->carried + rdc_residual_floor(local) / residual->size;
+}
+
+/* Where a panel's large values are too large for its size, only a shorter one has less rounding. If
+ * that is so by far, a higher order would be wasted on it. */
+static void mark_lopsided(const assessor *own, rdc_residuals *set, bool held_up) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  for (int p = 0; p < mesh->count; p++) {
+    const rdc_panel *panel = mesh->panels[p];
+    rdc_panel_residual *residual = &set->panels[p];
+    double ratio = 0;
+    for (int k = 0; k < set->count && !panel->sliver; k++) {
+      const double *f = set->values + rdc_at(k, mesh->size);
+      double size = residual->size * rdc_unit_of(mesh, set, k);
+      ratio = fmax(ratio, rdc_largest_at_nodes(panel, f) /
+                              (set->count > 1 ? rdc_size_near(panel, f, size) : size));
+    }
+    bool hopeless = ratio > fmax(LOPSIDED, own->tol / RDC_ROW_ROUNDING) &&
+                    residual->bound > residual->target &&
+                    !rdc_domain_reaches_infinity(panel->domain, panel->lo, panel->hi) &&
+                    rdc_is_empty(residual->locus.missed);
+    if (hopeless) residual->target = INFINITY;
+    own->attempt->bisect[p] |=
+        hopeless || (held_up && ratio > LOPSIDED &&
+                     effect_of_rounding(own, set, p) > RDC_PROPAGATED_SHARE * own->tol);
+  }
+}
+
+static bool is_held_up(const rdc_estimate *e, double tol) {
+  return e->rounding > (1 - RDC_LOCAL_SHARE) * tol;
+}
+
+static rdc_status estimate_locally(const assessor *own, rdc_propagation of, double tol,
+                                   rdc_estimate *e) {
+  if (of.sets->count == 1 && !rdc_is_draft(own->c))
+    RDC_TRY(rdc_separate_rhs(own->c, of.sets, tol, rest_of(own, of.sets)));
+  RDC_TRY(estimate(own, of, tol, e));
+  mark_lopsided(own, of.sets, is_held_up(e, tol));
+  return RDC_OK;
+}
+
+static rdc_estimate scaled(rdc_estimate e, double factor) {
+  e.residual *= factor, e.quadrature *= factor, e.rounding *= factor;
+  return e;
+}
+
+/* With abstol, or for a solution that has no largest value, the promise is itself a local one. */
+static rdc_status estimate_both(const assessor *own, rdc_propagation of, int first,
+                                rdc_estimate *promised, rdc_estimate *local) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  double *sizes = own->sizes + rdc_at(first, mesh->count);
+  if (own->floor > 0) {
+    double *asked = RDC_NEW(mesh->cx, double, mesh->count);
+    RDC_TRY(mesh->cx->status);
+    rdc_local_sizes(mesh, solution_of(own, first), own->floor, asked);
+    resize(mesh, of.sets, asked);
+    RDC_TRY(estimate_locally(own, of, own->tol, promised));
+    resize(mesh, of.sets, sizes);
+    RDC_TRY(estimate(own, of, INFINITY, local));
+    resize(mesh, of.sets, asked);
+    return RDC_OK;
+  }
+  if (grows(mesh, of.sets->given)) {
+    resize(mesh, of.sets, sizes);
+    RDC_TRY(estimate_locally(own, of, own->tol, promised));
+    *local = *promised;
+    return RDC_OK;
+  }
+  double *promised_sizes = RDC_NEW(mesh->cx, double, mesh->count);
+  RDC_TRY(mesh->cx->status);
+  for (int p = 0; p < mesh->count; p++)
+    promised_sizes[p] = of.sets->panels[p].size * rdc_unit_of(mesh, of.sets, 0);
+  RDC_TRY(estimate(own, of, own->tol, promised));
+  bool pursued = rdc_estimate_total(promised) <= own->tol || is_held_up(promised, own->tol);
+  *local = scaled(*promised, resize(mesh, of.sets, sizes));
+  if (rdc_estimate_total(local) <= own->tol || !pursued) return RDC_OK;
+  RDC_TRY(estimate_locally(own, of, own->tol, local));
+  if (rest_of(own, of.sets)->count == 0) return RDC_OK;
+
+  /* The right-hand side has been taken apart, and that is another function to answer for. */
+  resize(mesh, of.sets, promised_sizes);
+  RDC_TRY(estimate(own, of, INFINITY, promised));
+  resize(mesh, of.sets, sizes);
+  return RDC_OK;
+}
+
+static void keep_worse(rdc_estimate *worst, rdc_estimate e) {
+  double before = rdc_estimate_total(worst);
+  if (!isnan(before) && !(rdc_estimate_total(&e) <= before)) *worst = e;
+}
+
+static rdc_status assess_set(const assessor *own, int first) {
+  rdc_collocation *c = own->c;
+  rdc_attempt *attempt = own->attempt;
+  rdc_residuals *set = &attempt->sets[attempt->set_count];
+  rdc_propagation of = {own->solutions->factors, 1, set, own->solutions->slope};
+  rdc_estimate promised, local;
+  *set = set_from(own, first);
+  RDC_TRY(rdc_measure_residuals(c, set));
+  RDC_TRY(rdc_probe_blind_spots(
+      c, set, own->floor > 0 || grows(&c->mesh, set->given) ? INFINITY : own->tol));
+  if (own->solutions->nonlinear) RDC_TRY(rdc_measure_densities(own->solutions->nonlinear, c, &of));
+  RDC_TRY(estimate_both(own, of, first, &promised, &local));
+  if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)
+    attempt->unfinished |= rdc_follow_tails(&c->mesh, set, own->tol);
+  const rdc_panel *endless = rdc_endless_tail(&c->mesh, set);
+  if (endless && rdc_estimate_total(&promised) > own->tol &&
+      (!set->panels[endless->at.index].apart || promised.place.cause == RDC_NO_LIMIT)) {
+    attempt->hopeless = true;
+    promised.place =
+        (rdc_diagnosis){.cause = RDC_NO_LIMIT, .x = rdc_place_of(&c->mesh, set, endless).x};
+  }
+  keep_worse(&attempt->estimate, promised);
+  keep_worse(&attempt->local, local);
+  attempt->set_count += of.count;
+  return RDC_OK;
+}
+
+rdc_status rdc_assess(rdc_collocation *c, const rdc_solutions *solutions, double tol, double abstol,
+                      rdc_attempt *attempt) {
+  size_t count = (size_t)solutions->count;
+  assessor own = {c,
+                  solutions,
+                  tol,
+                  abstol / tol,
+                  attempt,
+                  rdc_alloc_matrix(c->cx, count, (size_t)c->mesh.size),
+                  rdc_alloc_matrix(c->cx, count, (size_t)c->mesh.count),
+                  RDC_NEW(c->cx, rdc_residuals, count)};
+  attempt->sets = RDC_NEW(c->cx, rdc_residuals, 2 * solutions->count + c->equation->term_count);
+  RDC_TRY(c->cx->status);
+  for (int k = 0; k < solutions->count; k++) find_local_sizes(&own, k);
+  for (int first = 0, s = 0; first < solutions->count; first += attempt->sets[s++].count)
+    RDC_TRY(assess_set(&own, first));
+  for (int s = 0; s < solutions->count; s++)
+    if (own.rests[s].count > 0) attempt->sets[attempt->set_count++] = own.rests[s];
+  attempt->aims = abstol == 0;
+  double inverse_norm;
+  RDC_TRY(rdc_estimate_inverse_norm(c->cx, solutions->factors, &inverse_norm));
+  attempt->estimate.condition = fmax(1, solutions->factors->norm) * inverse_norm;
+  /* A solution that is zero has no rounding errors, but it may still be one of many. */
+  if (rdc_estimate_total(&attempt->estimate) == 0 &&
+      inverse_norm * DBL_EPSILON > RDC_NEARLY_SINGULAR)
+    attempt->estimate.rounding = attempt->local.rounding = 1;
+  return RDC_OK;
+}
