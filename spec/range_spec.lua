@@ -61,6 +61,12 @@ describe("Huge values", function()
     check.at_most(info.local_error, abs(f(0.3) / exact(0.3) - 1))
   end)
 
+  it("do not hide a valley between the nodes", function()
+    local function rhs(x) return 1 + x ^ 4 end
+    agrees(rdc.Problem(check.with(gaussian, { rhs = rhs, domain = { -114, 114 } })):solve(),
+      function(x) return rhs(x) + 1.75 * sqrt(pi) / (5 - sqrt(pi)) end, { 0, 1, 100 }, 4e-10)
+  end)
+
   it("may grow without bound", function()
     agrees(rdc.Problem(check.with(gaussian, { domain = LINE })):solve(), exact, { -600, -1, 0, 7, 150 })
     agrees(rdc.Problem { kernel = function(_, y) return exp(-y) / 2 end, rhs = sqrt, domain = HALF }:solve(),

@@ -51,7 +51,18 @@ static bool is_exempt(const rdc_collocation *c, const rdc_residuals *set, int fi
   return false;
 }
 
-/* A panel's size is that of its small end. An error from elsewhere falls across it as f does. */
+/* A panel's size is that of its small part. If a node lies in that, it answers for it, and the
+ * others answer only for their own values. */
+static void weigh_panel(const rdc_mesh *mesh, const rdc_residuals *set, int k, double *weights) {
+  const rdc_panel *panel = mesh->panels[k];
+  const double *f = set->values + panel->at.first;
+  double unit = rdc_unit_of(mesh, set, 0), size = set->panels[k].size;
+  bool reached = false;
+  for (int j = 0; j < panel->order && set->count == 1; j++) reached |= fabs(f[j]) <= size * unit;
+  for (int j = 0; j < panel->order; j++)
+    weights[panel->at.first + j] = 1 / (reached ? fmax(size, fabs(f[j]) / unit) : size);
+}
+
 static void weigh_nodes(const rdc_collocation *c, const rdc_residuals *set, double *weights) {
   const rdc_mesh *mesh = &c->mesh;
   bool exempt = false;
@@ -63,10 +74,7 @@ static void weigh_nodes(const rdc_collocation *c, const rdc_residuals *set, doub
         end++;
       exempt = is_exempt(c, set, k, end);
     }
-    for (int j = panel->at.first; j < panel->at.first + panel->order; j++) {
-      double value = set->count > 1 ? 0 : fabs(set->values[j]) / rdc_unit_of(mesh, set, 0);
-      weights[j] = panel->sliver && exempt ? 0 : 1 / fmax(set->panels[k].size, value);
-    }
+    if (!(panel->sliver && exempt)) weigh_panel(mesh, set, k, weights);
   }
 }
 

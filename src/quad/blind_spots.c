@@ -15,7 +15,8 @@ static const double COVERED = 4;
 static const double STANDS_OUT = 64;
 
 /* The parts of rows that have failed are searched anyway, so a search of the whole only looks for a
- * short cut. Those that find none get this much, in the units of rdc_tick: a fifth of a second. */
+ * short cut. In noise that is made of jumps it finds slits without end, and no short cut. Such
+ * searches get this much, in the units of rdc_tick: a fifth of a second. */
 static const double MAX_WASTED_READING = 1e8;
 
 /* Far out on a tail, a feature that y has numbers for may lie wholly between two of t. */
@@ -88,6 +89,12 @@ static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row *r
   return RDC_OK;
 }
 
+static bool has_slit(const rdc_spots *spots) {
+  for (int k = 0; k < spots->count; k++)
+    if (spots->at[k].between) return true;
+  return false;
+}
+
 rdc_status rdc_check_blind_spots(rdc_quadrature *q, rdc_subinterval part) {
   rdc_workspace *w = q->workspace;
   bool wanted = (q->kernel->survey.narrow_rows || w->rule.final) && q->kernel->mapped->enclose &&
@@ -99,6 +106,7 @@ rdc_status rdc_check_blind_spots(rdc_quadrature *q, rdc_subinterval part) {
   double reading = q->cx->reading;
   int detours = w->detour_count;
   RDC_TRY(check_rows(q, part, w->rows, w->count));
-  if (!needed && w->detour_count == detours) q->wasted_reading += q->cx->reading - reading;
+  if (!needed && w->detour_count == detours && has_slit(&q->spots))
+    q->wasted_reading += q->cx->reading - reading;
   return RDC_OK;
 }
