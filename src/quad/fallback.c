@@ -16,6 +16,9 @@ static const double ORDINARY_NOISE = 1e3 * DBL_EPSILON;
 /* One measure of roughness on a few points may be this much below the rule's misfit. */
 static const double SCATTER = 4;
 
+/* Past the first this many rough subintervals, one in this many stands for the others. */
+enum { POLL = 64 };
+
 /* In narrow widths. Beside a singular point, the level of a grading that is only just wide enough
  * is itself at the mercy of rounding and may be split, so narrow parts lie this far out. */
 static const double ANCHOR_REACH = 4;
@@ -186,6 +189,9 @@ static rdc_status test_for_noise(rdc_quadrature *q, rdc_subinterval part, rdc_ro
 /* Samples must be closer than the finest spacing on which the row is still about as rough. */
 static rdc_status add_demand(rdc_quadrature *q, rdc_subinterval part, const rdc_row *row,
                              int rows) {
+  int weight = ++q->rough_parts <= POLL ? 1 : POLL;
+  q->roughness = fmax(q->roughness, row->misfit / row->size);
+  if (q->rough_parts % weight != 0) return RDC_OK;
   rdc_row_sampler values = rdc_row_of(q->kernel->mapped, row->x);
   double width = part.hi - part.lo, spacing = width / RDC_LARGE_RULE, rough;
   while (spacing > RDC_NOISE_SPACINGS * rdc_spacing(part.lo, part.hi)) {
@@ -193,8 +199,7 @@ static rdc_status add_demand(rdc_quadrature *q, rdc_subinterval part, const rdc_
     if (!(SCATTER * rough > row->misfit)) break;
     spacing /= 2 * (RDC_WINDOW - 1);
   }
-  q->demand += rows * width / spacing;
-  q->roughness = fmax(q->roughness, row->misfit / row->size);
+  q->demand += weight * rows * width / spacing;
   return RDC_OK;
 }
 

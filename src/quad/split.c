@@ -141,13 +141,20 @@ static rdc_status split_together(rdc_quadrature *q, rdc_subinterval part, rdc_ro
 }
 
 /* The diagonal is to blame for a row's failure unless most rows fail without having it. They then
- * stay together, and share the work on y, unless the subinterval is too narrow for more of that. */
-static bool diagonal_is_to_blame(const rdc_workspace *w) {
+ * stay together, and share the work on y, unless the subinterval is too narrow for more of that.
+ * Where one rule spans the domain all have it, and it is to blame unless the trouble is all over.
+ */
+static bool diagonal_is_to_blame(const rdc_quadrature *q) {
+  const rdc_workspace *w = q->workspace;
+  const rdc_row *middle = &w->rows[w->count / 2];
   int outside = 0, failed = 0;
   for (const rdc_row *row = w->rows; row < w->rows + w->count; row++) {
     outside += !row->inside;
     failed += !row->inside && !row->accepted;
   }
+  if (outside == 0 && q->kernel->survey.broad_rows && w->count > 1 && !middle->accepted &&
+      !isnan(middle->error))
+    return troubled_window(&w->rule, middle) >= 0;
   return 2 * failed <= outside;
 }
 
@@ -157,7 +164,7 @@ rdc_status rdc_choose_split(rdc_quadrature *q, rdc_subinterval part, int *indice
   rdc_row *end = w->rows + w->count;
   for (rdc_row *row = w->rows; row < end; row++)
     if (!row->accepted && isnan(row->error)) RDC_TRY(rdc_accept_if_overflown(q, part, row));
-  bool blame = w->rule.narrow || diagonal_is_to_blame(w);
+  bool blame = w->rule.narrow || diagonal_is_to_blame(q);
   rdc_row_list together = {0}, alone = {0};
   for (rdc_row *row = w->rows; row < end; row++) {
     rdc_row_list *list = row->inside && (blame || isnan(row->error)) ? &alone : &together;
