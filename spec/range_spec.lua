@@ -55,10 +55,16 @@ describe("Huge values", function()
   local function exact(x) return rdc.math.cosh(x) + sqrt(pi) * exp(0.25) / (5 - sqrt(pi)) end
 
   it("do not spoil the rest, as info.local_error says", function()
-    local f, info = rdc.Problem(check.with(gaussian, { domain = { -200, 200 } })):solve()
-    agrees(f, exact, { -200, -1, 0, 0.3, 7, 150 })
-    check.at_most(1e-10, info.local_error)
-    check.at_most(info.local_error, abs(f(0.3) / exact(0.3) - 1))
+    for _, b in ipairs { 100, 199, 200, 201 } do
+      local f, info = rdc.Problem(check.with(gaussian, { domain = { -b, b } })):solve()
+      check.at_most(1e-10, info.local_error)
+      agrees(f, exact, { -b, -1, 0, 0.3, 7, 0.75 * b }, 1e-10)
+      check.at_most(info.local_error, abs(f(0.3) / exact(0.3) - 1))
+    end
+  end)
+
+  it("may be as large as a double", function()
+    agrees(rdc.Problem(check.with(gaussian, { domain = { -700, 700 } })):solve(), exact, { -700, 0, 0.3, 7, 150 })
   end)
 
   it("do not hide a valley between the nodes", function()

@@ -75,6 +75,8 @@ static double floor_at_start(const rdc_mesh *mesh, int unknown, rdc_nodal_soluti
 void rdc_local_sizes(const rdc_mesh *mesh, rdc_nodal_solution solution, double floor,
                      double *sizes) {
   bool marches = floor == 0 && rdc_is_volterra(mesh->equation);
+  /* Sizes are held as parts of the scale. A promise needs room below them, and an aim does not. */
+  double range = floor > 0 ? RDC_TINY : DBL_MIN;
   for (int u = 0; u < mesh->equation->unknown_count; u++) {
     const rdc_position *start = &mesh->starts[u];
     double scale = rdc_error_scale(mesh, u, solution.f, false);
@@ -86,7 +88,7 @@ void rdc_local_sizes(const rdc_mesh *mesh, rdc_nodal_solution solution, double f
       sizes[k] = rdc_size_near(panel, solution.f, floor > 0 ? floor : fmin(least, scale));
       if (floor == 0 && sizes[k] > MODEST * least)
         sizes[k] = fmax(fmin(least, scale), fmin(sizes[k], MODEST * valley_of(panel, solution.f)));
-      if (!(sizes[k] > RDC_TINY * scale)) sizes[k] = least > 0 ? RDC_TINY * scale : scale;
+      if (!(sizes[k] > range * scale)) sizes[k] = least > 0 ? range * scale : scale;
       if (marches) least = fmax(least, rdc_largest_at_nodes(panel, solution.f));
     }
   }

@@ -111,6 +111,19 @@ static void gather_sizes(const rdc_mesh *mesh, const rdc_residuals *set, int len
     rdc_raise_to(length, 1 / rdc_unit_of(mesh, set, k), v + rdc_at(k, length), largest);
 }
 
+/* A moment rounds as the integral of its modulus does, however much of it cancels. So the values at
+ * a panel's large end round at its small end too, by the amplitude of their basis polynomials. */
+static void add_ripples(const rdc_collocation *c, double *density_size) {
+  for (int t = 0; t < c->discrete.term_count; t++) {
+    const rdc_position *start = &c->mesh.starts[c->equation->terms[t].unknown];
+    double *sizes = density_size + c->discrete.terms[t].first;
+    for (int k = start->index; k < start[1].index; k++) {
+      const rdc_panel *panel = c->mesh.panels[k];
+      rdc_raise_to_ripples(&panel->gauss.basis, sizes + (panel->at.first - start->first));
+    }
+  }
+}
+
 /* The density whose integral by the operator bounds the rounding errors of the rows. A jump that
  * lies somewhere between two numbers adds its uncertain part. That is spread over the panel that
  * was cut: what it does just beside the jump is no more than moving x there by a spacing would. */
@@ -141,6 +154,7 @@ static rdc_status bound_row_errors(const rdc_collocation *c, rdc_residuals *set)
   rdc_scale(mesh->points, RDC_ROW_ROUNDING, set->rounding);
   if (!set->density) return RDC_OK;
   gather_sizes(mesh, set, c->discrete.density_size, set->density, set->density_size);
+  add_ripples(c, set->density_size);
   const double *uncertain = uncertain_density(c, set);
   RDC_TRY(c->cx->status);
   rdc_collocation_bound(c, uncertain, true, set->rounding);

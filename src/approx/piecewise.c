@@ -1,5 +1,6 @@
 #include "approx/piecewise.h"
 
+#include "base/interval.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -32,6 +33,7 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
   }
 }
 
+/* Divisions set the pace, so two nodes share one. At a node the other of its pair gets NaN. */
 RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const double *place,
                                     const double *scale, double *table) {
   enum { LANES = 4 }; /* the compiler's own reduction costs as much as the divisions */
@@ -39,11 +41,15 @@ RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const dou
   const double *nodes = basis->place, *barycentric = basis->barycentric;
   for (int k = 0; k < count; k++) {
     double *row = table + rdc_at(k, order), at = place[k], sums[LANES] = {0}, sum = 0;
-    int whole = order / LANES * LANES;
-    for (int j = 0; j < whole; j += LANES) {
+    int whole = order / (2 * LANES) * (2 * LANES);
+    for (int j = 0; j < whole; j += 2 * LANES) {
       RDC_SIMD
-      for (int l = 0; l < LANES; l++)
-        sums[l] += row[j + l] = barycentric[j + l] / (at - nodes[j + l]);
+      for (int l = j; l < j + LANES; l++) {
+        double first = at - nodes[l], second = at - nodes[l + LANES], both = 1 / (first * second);
+        row[l] = barycentric[l] * second * both;
+        row[l + LANES] = barycentric[l + LANES] * first * both;
+        sums[l - j] += row[l] + row[l + LANES];
+      }
     }
     for (int j = whole; j < order; j++) sum += row[j] = barycentric[j] / (at - nodes[j]);
     sum += (sums[0] + sums[2]) + (sums[1] + sums[3]);
@@ -54,6 +60,24 @@ RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const dou
     double factor = scale[k] / sum;
     RDC_SIMD
     for (int j = 0; j < order; j++) row[j] *= factor;
+  }
+}
+
+/* At node j, polynomial k has the slope (b[k] / b[j]) / (place[j] - place[k]). It goes on as a sine
+ * whose half wave is the gap there. */
+RDC_VECTORISED void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes) {
+  const int order = basis->order;
+  const double *place = basis->place;
+  double largest = rdc_largest(order, sizes), weighed[RDC_MAX_ORDER];
+  if (order < 2 || !(largest > 0)) return;
+  for (int k = 0; k < order; k++) weighed[k] = fabs(basis->barycentric[k]) * (sizes[k] / largest);
+  for (int j = 0; j < order; j++) {
+    double gap = 2 * j < order ? place[j + 1] - place[j] : place[j] - place[j - 1], slope = 0;
+#pragma omp simd reduction(max : slope)
+    for (int k = 0; k < order; k++)
+      slope = rdc_greater(slope, weighed[k] / rdc_greater(gap, fabs(place[j] - place[k])));
+    double amplitude = slope * gap / (M_PI * fabs(basis->barycentric[j]));
+    sizes[j] = rdc_greater(sizes[j], largest * rdc_lesser(1, amplitude));
   }
 }
 

@@ -32,6 +32,10 @@ double rdc_basis_value(const rdc_basis *basis, const double *values, double t);
 void rdc_basis_table(const rdc_basis *basis, int count, const double *place, const double *scale,
                      double *table);
 
+/* Raises each node's size to the largest ripple there: the amplitude of another node's basis
+ * polynomial, times that node's size. */
+void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes);
+
 /* `nodes` holds the t of all the panels' nodes, in order. */
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
                                const rdc_basis *bases, const double *nodes,
