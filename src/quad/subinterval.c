@@ -28,11 +28,13 @@ double rdc_probe_distance(rdc_subinterval part, double at) {
   return fmax(2 * rdc_spacing(at, at), NEAREST_PROBE * (part.hi - part.lo));
 }
 
-/* The widest gap between n Gauss nodes is pi / 2n of their interval. */
+/* The widest gap between n Gauss nodes is pi / 2n of their interval. Rows that have proved rough
+ * gain nothing by starting from fewer. */
 double rdc_nodes_for_density(const rdc_quadrature *q, double width) {
   if (q->tolerance.max_depth == RDC_ONE_RULE) return 1;
-  return M_PI / 2 * (q->kernel->survey.broad_rows ? RDC_SPARSE_DENSITY : RDC_SAMPLING_DENSITY) *
-         width / q->kernel->length;
+  bool sparse = q->kernel->survey.broad_rows && q->rough_parts == 0;
+  return M_PI / 2 * (sparse ? RDC_SPARSE_DENSITY : RDC_SAMPLING_DENSITY) * width /
+         q->kernel->length;
 }
 
 double rdc_widest_gap(const rdc_placed_rule *rule) {
