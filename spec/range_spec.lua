@@ -73,6 +73,12 @@ describe("Huge values", function()
       function(x) return rhs(x) + 1.75 * sqrt(pi) / (5 - sqrt(pi)) end, { 0, 1, 100 }, 4e-10)
   end)
 
+  it("may come from the growth of a Volterra solution", function()
+    local f = rdc.Problem { kernel = function(x, y) return x - y end, rhs = 1, volterra = true, domain = { 0, 200 } }
+      :solve { tol = 1e-8 }
+    agrees(f, rdc.math.cosh, { 0, 1, 30, 111, 200 }, 1e-8)
+  end)
+
   it("may grow without bound", function()
     agrees(rdc.Problem(check.with(gaussian, { domain = LINE })):solve(), exact, { -600, -1, 0, 7, 150 })
     agrees(rdc.Problem { kernel = function(_, y) return exp(-y) / 2 end, rhs = sqrt, domain = HALF }:solve(),

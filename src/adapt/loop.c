@@ -19,6 +19,9 @@ enum { LEAST_FIRST_DEPTH = 4, GREATEST_FIRST_DEPTH = 8 };
 enum { MAX_IDLE_ROUNDS = 4 };
 static const double AIM_EFFORT = 2, LEAST_AIM_VALUES = 1e7, LEAST_AIM_NODES = 1200;
 
+/* An aim that is missed by less than a digit has spoilt nothing, and gets only the least effort. */
+static const double NEAR_MISS = 10;
+
 /* On an infinite domain, a matrix that stays singular for so many meshes belongs to an operator
  * that is, and refinement would follow its solution outwards for ever. */
 enum { MAX_SINGULAR_ROUNDS = 3 };
@@ -56,8 +59,10 @@ static rdc_status consider(loop *own, rdc_attempt *attempt) {
   if (rdc_estimate_total(&attempt->estimate) <= goal->tol || goal->best_effort)
     RDC_TRY(goal->keep(goal, &own->c, attempt));
   if (!is_kept(own)) {
-    own->last_value = fmax(LEAST_AIM_VALUES, AIM_EFFORT * own->c.cx->evaluations);
-    own->last_size = fmax(LEAST_AIM_NODES, AIM_EFFORT * own->c.mesh.size);
+    bool near = !attempt->unfinished && rdc_estimate_total(&attempt->local) < NEAR_MISS * goal->tol;
+    double effort = near ? 0 : AIM_EFFORT;
+    own->last_value = fmax(LEAST_AIM_VALUES, effort * own->c.cx->evaluations);
+    own->last_size = fmax(LEAST_AIM_NODES, effort * own->c.mesh.size);
   }
   own->best = *attempt;
   own->best_size = own->c.mesh.size;
