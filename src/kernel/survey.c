@@ -81,11 +81,13 @@ static rdc_status look_closer(surveyor *own, const view *v, double x_gap, double
 static rdc_status add_spot(surveyor *own, const view *v, bool between) {
   rdc_spots *spots = &own->kernel->survey.spots;
   rdc_interval range = v->seen.range[0];
-  for (rdc_spot *spot = spots->at + spots->count; spot-- != spots->at;)
+  for (int i = spots->count - 1; i >= 0; i--) {
+    rdc_spot *spot = &spots->at[i];
     if (spot->range.lo == range.lo && spot->range.hi == range.hi && spot->between == between) {
       spot->height += mass_hidden(v);
       return RDC_OK;
     }
+  }
   return rdc_add_spot(own->search.cx, spots, (rdc_spot){range, mass_hidden(v), between});
 }
 
