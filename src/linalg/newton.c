@@ -10,12 +10,12 @@ enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 30 };
 /* Armijo's constant: a step of length t must take t times this off the residual. */
 static const double SUFFICIENT_DECREASE = 1.0 / 16;
 
-/* Residuals, relative to N(f). No step can improve on the
- * first. The second is what rounding may leave in sums of a few hundred terms. */
+/* Residuals, relative to N(f). No step can improve on the first. The second is what rounding may
+ * leave in sums of a few hundred terms. */
 static const double EXACT = 2 * DBL_EPSILON, ROUNDED = 1e-13;
 
-/* Relative to f. The error after such a step is about its square, so if it does not reduce the
- * residual, that is noise in N. */
+/* The error after a step of this relative size is about its square. So the residual that it leaves
+ * is rounding, which further steps would only chase, or noise in N if it is not reduced at all. */
 static const double NEGLIGIBLE_STEP = 1e-9;
 
 /* Continuation doubles its step after a success and quarters it after a failure. It gives up at a
@@ -104,6 +104,8 @@ static rdc_status solve(rdc_context *cx, const rdc_fixed_point *equation, double
     iterate before = now;
     now = next;
     next = before;
+    if (now.largest <= ROUNDED * now.terms && rdc_largest(n, step) <= NEGLIGIBLE_STEP * now.terms)
+      break;
   }
   bool converged = now.largest <= fmax(noise, ROUNDED * now.terms);
   if (!converged && DBL_EPSILON * now.terms > rdc_largest(n, now.f) + rdc_largest(n, equation->g))
