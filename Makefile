@@ -60,7 +60,7 @@ MODULE_FLAGS ?= -bundle -undefined dynamic_lookup
 LOCALISE = true
 else
 MODULE_FLAGS ?= -shared -Wl,-z,nodelete -Wl,--version-script=src/rdc.map
-LOCALISE = $(OBJCOPY) --keep-global-symbol=luaopen_rdc --keep-global-symbol=rdc_pushkernel
+LOCALISE = $(OBJCOPY) $(addprefix --keep-global-symbol=,luaopen_rdc rdc_pushkernel rdc_pushcomplexkernel)
 endif
 
 SOURCES := $(wildcard src/*/*.c)

@@ -32,7 +32,7 @@ describe("rdc.Problem refuses", function()
 
   refuses("a wrong type", make, {
     { "'kernel' must be a function or a number, got the string 'x*y'", { kernel = "x*y" } },
-    { "systems of equations", { kernel = { { 1, 0 }, { 0, 1 } } } },
+    { "'kernel' must be a function or a number, got a table", { kernel = { { 1, 0 }, { 0, 1 } } } },
     { "'rhs' must be a function or a number, got true", { rhs = true } },
     { "'lambda' must be a finite number, got the string '2'", { lambda = "2" } },
     { "'domain' must be {a, b}, got 1", { domain = 1 } },

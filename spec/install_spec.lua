@@ -47,8 +47,9 @@ describe("The libraries", function()
   end
 
   it("export only what rdc.h declares", function()
-    assert.same({ "luaopen_rdc", "rdc_pushkernel" }, symbols("--dynamic --defined-only", "rdc.so"))
-    assert.same({ "luaopen_rdc", "rdc_pushkernel" }, symbols("--extern-only --defined-only", "librdc.a"))
+    local exported = { "luaopen_rdc", "rdc_pushcomplexkernel", "rdc_pushkernel" }
+    assert.same(exported, symbols("--dynamic --defined-only", "rdc.so"))
+    assert.same(exported, symbols("--extern-only --defined-only", "librdc.a"))
   end)
 
   it("mark the module never to be unloaded, since FFTW and OpenBLAS cannot be", function()

@@ -41,6 +41,11 @@ typedef int (*rdc_kernel_function)(void *context, size_t count, const double *x,
 RDC_API void rdc_pushkernel(lua_State *L, rdc_kernel_function function, void *context,
                             void (*destroy)(void *context));
 
+/* The same for a complex kernel, whose function sets values[2 k] to the real part and
+ * values[2 k + 1] to the imaginary one. That is the layout of an array of `double complex`. */
+RDC_API void rdc_pushcomplexkernel(lua_State *L, rdc_kernel_function function, void *context,
+                                   void (*destroy)(void *context));
+
 #ifdef __cplusplus
 }
 #endif

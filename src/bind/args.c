@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "trace/complex_type.h"
 
 enum { MAX_LENGTH = 1 << 27, MAX_NAME = 40, LIST_SIZE = 256 };
 
@@ -21,6 +22,9 @@ static const char *describe(lua_State *L, int index) {
   case LUA_TNIL: return "nil";
   default: break;
   }
+  double z[2];
+  if (rdc_to_complex(L, index, z))
+    return lua_pushfstring(L, "the complex number %s", luaL_tolstring(L, index, NULL));
   const char *type = luaL_typename(L, index);
   if (luaL_getmetafield(L, index, "__name") == LUA_TSTRING) return lua_tostring(L, -1);
   return lua_pushfstring(L, "a %s", type);
@@ -44,6 +48,13 @@ double rdc_arg_finite(rdc_call *call, int index, const char *what) {
   double value = to_number(call->L, index);
   if (!isfinite(value)) rdc_bad_value(call, index, what, "a finite number");
   return value;
+}
+
+bool rdc_arg_complex(rdc_call *call, int index, const char *what, double z[2]) {
+  z[0] = to_number(call->L, index), z[1] = 0;
+  bool is_complex = rdc_to_complex(call->L, index, z);
+  if (!isfinite(z[0]) || !isfinite(z[1])) rdc_bad_value(call, index, what, "a finite number");
+  return is_complex;
 }
 
 double rdc_arg_fraction(rdc_call *call, int index, const char *what) {
@@ -203,12 +214,20 @@ void *rdc_arg_self(rdc_call *call, const char *type) {
   return self;
 }
 
-void rdc_push_array(lua_State *L, int count, const double *values) {
+void rdc_push_value(lua_State *L, const double *re, const double *im) {
+  im ? rdc_push_complex(L, *re, *im) : lua_pushnumber(L, *re);
+}
+
+void rdc_push_values(lua_State *L, int count, const double *re, const double *im) {
   lua_createtable(L, count, 0);
   for (int k = 0; k < count; k++) {
-    lua_pushnumber(L, values[k]);
+    rdc_push_value(L, re + k, im ? im + k : NULL);
     lua_rawseti(L, -2, k + 1);
   }
+}
+
+void rdc_push_array(lua_State *L, int count, const double *values) {
+  rdc_push_values(L, count, values, NULL);
 }
 
 static int refuse_assignment(rdc_call *call) {

@@ -11,6 +11,8 @@ double rdc_arg_number(rdc_call *call, int index,
                       const char *what); /* may be infinite, but not NaN */
 double rdc_arg_finite(rdc_call *call, int index, const char *what);
 double rdc_arg_fraction(rdc_call *call, int index, const char *what); /* strictly inside (0, 1) */
+/* A finite number of either kind. Returns whether it is complex. */
+bool rdc_arg_complex(rdc_call *call, int index, const char *what, double z[2]);
 int rdc_arg_integer(rdc_call *call, int index, const char *what, int least, int most);
 bool rdc_arg_boolean(rdc_call *call, int index, const char *what);
 
@@ -44,6 +46,10 @@ void rdc_arg_interval(rdc_call *call, int index, double *a, double *b);
 void *rdc_arg_self(rdc_call *call, const char *type);
 
 void rdc_push_array(lua_State *L, int count, const double *values);
+
+/* A number or an array of them, which is complex unless `im` is NULL. */
+void rdc_push_value(lua_State *L, const double *re, const double *im);
+void rdc_push_values(lua_State *L, int count, const double *re, const double *im);
 
 /* Creates the metatable of an immutable type. */
 void rdc_define_type(lua_State *L, const char *type, const rdc_entry *metamethods,

@@ -21,6 +21,8 @@ typedef struct {
   int progress;                     /* the stack index of the progress function, or 0 */
   const char *method;               /* for the progress function */
   double reported;                  /* the kernel values that Lua's count hook has been charged */
+  bool complex_callbacks;           /* whatever may run in Lua is given an imaginary part */
+  bool met_complex;                 /* something that had none has returned a complex value */
 } rdc_call;
 
 typedef struct {

@@ -1,9 +1,9 @@
-/* rdc.Interpolant. The userdata is the rdc_interpolant itself, so the collector sees its size. */
+/* rdc.Interpolant. The userdata is the rdc_interpolant itself, so the collector sees its size. That
+ * of an imaginary part follows it in the same block. */
 #include <string.h>
 
 #include "approx/evaluator.h"
-#include "approx/rational.h"
-#include "approx/vp.h"
+#include "approx/piecewise.h"
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/function.h"
@@ -28,11 +28,23 @@ void rdc_push_interpolant(rdc_call *call, const rdc_interpolant *f, int kernel, 
   lua_setiuservalue(L, -2, COMPILE);
 }
 
-rdc_sampler *rdc_interpolant_sampler(rdc_call *call, int index, const char *name) {
+void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpolant *im) {
+  size_t first = rdc_interpolant_size(re), second = im ? rdc_interpolant_size(im) : 0;
+  char *block = memcpy(lua_newuserdatauv(call->L, first + second, 0), re, first);
+  if (im) memcpy(block + first, im, second);
+  luaL_setmetatable(call->L, RDC_INTERPOLANT);
+}
+
+bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
+  parts[0] = luaL_testudata(L, index, RDC_INTERPOLANT), parts[1] = NULL;
+  if (!parts[0]) return false;
+  size_t first = rdc_interpolant_size(parts[0]);
+  if (lua_rawlen(L, index) > first) parts[1] = (const void *)((const char *)parts[0] + first);
+  return true;
+}
+
+static void load_formula(rdc_call *call, int index, rdc_evaluator *evaluator) {
   lua_State *L = call->L;
-  rdc_evaluator *evaluator = rdc_call_alloc(call, 1, sizeof *evaluator);
-  *evaluator = rdc_evaluator_of(name, lua_touserdata(L, index), NULL, NULL);
-  if (evaluator->f->kind != RDC_NYSTROM) return &evaluator->sampler;
   if (++call->nesting > MAX_NESTING)
     rdc_raise(call, "Nystrom solutions are nested as each other's rhs beyond the limit of %d",
               MAX_NESTING);
@@ -46,120 +58,49 @@ rdc_sampler *rdc_interpolant_sampler(rdc_call *call, int index, const char *name
       rdc_sampler_of(call, -1, (rdc_role){"the solution's kernel", "x", "y", false});
   call->compile = compile;
   call->nesting--;
-  return &evaluator->sampler;
 }
 
-enum { RATIONAL, LAGRANGE, VP };
-static const char *const methods[] = {
-    [RATIONAL] = "rational", [LAGRANGE] = "lagrange", [VP] = "vp", NULL};
-
-static const struct {
-  const char *name;
-  unsigned methods; /* bit k: method k takes it */
-} options[] = {{"method", 7}, {"n", 3},      {"theta", 1},  {"m", 1},       {"N", 4},
-               {"M", 4},      {"weight", 3}, {"domain", 7}, {"compile", 7}, {0}};
-
-static int read_method(rdc_call *call) {
-  rdc_arg_fields(call, 2, "option", RDC_NAMES(options));
-  int method = rdc_field(call, 2, "method") ? rdc_arg_choice(call, -1, "method", RDC_NAMES(methods))
-                                            : RATIONAL;
-  for (int k = 0; options[k].name; k++)
-    if (!(options[k].methods >> method & 1) && rdc_field(call, 2, options[k].name))
-      rdc_raise(call, "method '%s' does not take the option '%s'%s", methods[method],
-                options[k].name,
-                method == VP ? "; its size is N and its nodes are Chebyshev's" : "");
-  return method;
-}
-
-/* The option that gives the number of nodes less `offset`; an array of `count` values
- * implies it. */
-static int read_size(rdc_call *call, const char *name, int offset, int least, int count) {
-  if (rdc_field(call, 2, name)) {
-    int size = rdc_arg_integer(call, -1, name, least, RDC_MAX_N);
-    if (count >= 0 && count != size + offset)
-      rdc_raise(call, "%s = %d needs %d values, but the array has %d", name, size, size + offset,
-                count);
-    return size;
+rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char *name) {
+  const rdc_interpolant *parts[2];
+  rdc_sampler_parts samplers = {0};
+  rdc_to_parts(call->L, index, parts);
+  for (int k = 0; k < 2 && parts[k]; k++) {
+    rdc_evaluator *evaluator = rdc_call_alloc(call, 1, sizeof *evaluator);
+    *evaluator = rdc_evaluator_of(name, parts[k], NULL, NULL);
+    if (parts[k]->kind == RDC_NYSTROM) load_formula(call, index, evaluator);
+    samplers.part[k] = &evaluator->sampler;
   }
-  if (count < 0) rdc_raise(call, "the option '%s' is needed to interpolate a function", name);
-  if (count - offset < least || count - offset > RDC_MAX_N)
-    rdc_raise(call, "this method needs from %d values to the limit of %d, but the array has %d",
-              least + offset, RDC_MAX_N + offset, count);
-  return count - offset;
+  return samplers;
 }
 
-static int read_m(rdc_call *call, int n) {
-  bool has_theta = rdc_field(call, 2, "theta");
-  double theta = has_theta ? rdc_arg_fraction(call, -1, "theta") : 0.5;
-  if (!rdc_field(call, 2, "m")) return rdc_max(1, rdc_min((int)(theta * n), n - 1));
-  if (has_theta) rdc_raise(call, "give 'theta' or 'm', not both");
-  return rdc_arg_integer(call, -1, "m", 1, n - 1);
+/* The part that has the more nodes, which are those of the whole. */
+static const rdc_interpolant *self_in_parts(rdc_call *call, const rdc_interpolant *parts[2]) {
+  if (!rdc_to_parts(call->L, 1, parts)) parts[0] = rdc_arg_self(call, RDC_INTERPOLANT);
+  return parts[parts[1] && parts[1]->count > parts[0]->count];
 }
 
-static rdc_interpolant *read_shape(rdc_call *call, int count) {
-  int method = read_method(call);
-  double a = -1, b = 1;
-  if (rdc_field(call, 2, "domain")) rdc_arg_interval(call, -1, &a, &b);
-  if (!isfinite(b - a)) rdc_raise(call, "'domain' must be finite for an Interpolant");
-  rdc_domain domain = rdc_domain_of(a, b, (rdc_breaks){0});
-  rdc_interpolant *shape;
-  if (method == VP) {
-    int N = read_size(call, "N", 0, 2, count);
-    int M = rdc_field(call, 2, "M") ? rdc_arg_integer(call, -1, "M", 1, N - 1) : N / 2;
-    rdc_check(call, rdc_vp_shape(&call->cx, domain, N, M, &shape));
-  } else {
-    int n = read_size(call, "n", 1, method == RATIONAL ? 2 : 0, count);
-    int m = method == RATIONAL ? read_m(call, n) : 0;
-    rdc_weight w = rdc_field(call, 2, "weight") ? rdc_arg_weight(call, -1) : (rdc_weight){0, 0};
-    rdc_check(call, rdc_rational_shape(&call->cx, w, domain, n, m, &(rdc_rule){0}, &shape));
-  }
-  return shape;
+static const rdc_interpolant *self(rdc_call *call) {
+  const rdc_interpolant *parts[2];
+  return self_in_parts(call, parts);
 }
 
-static int push_with_values(rdc_call *call, const rdc_interpolant *shape, const double *values) {
-  rdc_interpolant *f;
-  rdc_check(call, rdc_interpolate(&call->cx, shape, values, &f));
-  rdc_push_interpolant(call, f, 0, 0);
-  return 1;
+static rdc_sampler_parts own_samplers(rdc_call *call) {
+  return rdc_interpolant_samplers(call, 1, "the interpolant");
 }
-
-static int interpolant_new(rdc_call *call) {
-  lua_State *L = call->L;
-  lua_settop(L, 2);
-  if (lua_isnil(L, 2)) lua_newtable(L), lua_replace(L, 2);
-  bool callable = rdc_is_callable(L, 1);
-  if (!callable && !lua_istable(L, 1))
-    rdc_bad_value(call, 1, "f", "a function or an array of values");
-  int count = -1;
-  double *values = callable ? NULL : rdc_arg_array(call, 1, "values", &count);
-  int bad = callable ? -1 : rdc_first_not_finite(count, values);
-  if (bad >= 0) rdc_raise(call, "'values[%d]' must be finite, got %g", bad + 1, values[bad]);
-  rdc_interpolant *shape = read_shape(call, count);
-  if (rdc_field(call, 2, "compile")) call->compile = rdc_arg_boolean(call, -1, "compile");
-  if (callable) {
-    values = rdc_values(shape);
-    rdc_sampler *f = rdc_sampler_of(call, 1, (rdc_role){"f", "x", NULL, false});
-    rdc_check(call, rdc_sample_finite(&call->cx, f, shape->count, rdc_nodes(shape), NULL, values));
-  }
-  return push_with_values(call, shape, values);
-}
-
-static const rdc_interpolant *self(rdc_call *call) { return rdc_arg_self(call, RDC_INTERPOLANT); }
 
 static int interpolant_call(rdc_call *call) {
   lua_State *L = call->L;
-  self(call);
+  rdc_arg_self(call, RDC_INTERPOLANT);
   bool many = lua_istable(L, 2);
   int count = 1;
-  double one = many ? 0 : rdc_arg_number(call, 2, "x"), value;
+  double one = many ? 0 : rdc_arg_number(call, 2, "x"), value[2], *values[2] = {0};
   double *x = many ? rdc_arg_array(call, 2, "xs", &count) : &one;
-  double *values = many ? rdc_call_alloc(call, (size_t)count, sizeof *values) : &value;
-  rdc_check(call, rdc_sample(&call->cx, rdc_interpolant_sampler(call, 1, "the interpolant"), count,
-                             x, NULL, values));
-  if (many)
-    rdc_push_array(L, count, values);
-  else
-    lua_pushnumber(L, *values);
+  rdc_sampler_parts f = own_samplers(call);
+  for (int k = 0; k < 2 && f.part[k]; k++) {
+    values[k] = many ? rdc_call_alloc(call, (size_t)count, sizeof(double)) : &value[k];
+    rdc_check(call, rdc_sample(&call->cx, f.part[k], count, x, NULL, values[k]));
+  }
+  many ? rdc_push_values(L, count, values[0], values[1]) : rdc_push_value(L, values[0], values[1]);
   return 1;
 }
 
@@ -169,9 +110,44 @@ static int interpolant_nodes(rdc_call *call) {
   return 1;
 }
 
+/* Those of one part at the nodes of f. */
+static const double *values_at_nodes(rdc_call *call, const rdc_interpolant *part,
+                                     const rdc_interpolant *f) {
+  size_t count = (size_t)f->count;
+  if (part->count == f->count && !memcmp(rdc_nodes(part), rdc_nodes(f), count * sizeof(double)))
+    return rdc_values(part);
+  rdc_evaluator evaluator = rdc_evaluator_of("the interpolant", part, NULL, NULL);
+  double *values = rdc_call_alloc(call, count, sizeof *values);
+  rdc_check(call, rdc_sample(&call->cx, &evaluator.sampler, f->count, rdc_nodes(f), NULL, values));
+  return values;
+}
+
 static int interpolant_values(rdc_call *call) {
-  const rdc_interpolant *f = self(call);
-  rdc_push_array(call->L, f->count, rdc_values(f));
+  const rdc_interpolant *parts[2], *f = self_in_parts(call, parts);
+  const double *re = values_at_nodes(call, parts[0], f);
+  rdc_push_values(call->L, f->count, re, parts[1] ? values_at_nodes(call, parts[1], f) : NULL);
+  return 1;
+}
+
+static int interpolant_real(rdc_call *call) {
+  const rdc_interpolant *parts[2];
+  self_in_parts(call, parts);
+  parts[1] ? rdc_push_parts(call, parts[0], NULL) : lua_pushvalue(call->L, 1);
+  return 1;
+}
+
+/* One panel with one node. */
+static const rdc_interpolant *zero_on(rdc_call *call, rdc_domain domain) {
+  rdc_basis constant = {domain.lo, domain.hi, 1, &(double){0.5}, &(double){1}};
+  double node = domain.lo + (domain.hi - domain.lo) / 2;
+  rdc_interpolant *zero;
+  rdc_check(call, rdc_piecewise_shape(&call->cx, domain, 1, &constant, &node, &zero));
+  return zero;
+}
+
+static int interpolant_imag(rdc_call *call) {
+  const rdc_interpolant *parts[2], *f = self_in_parts(call, parts);
+  rdc_push_parts(call, parts[1] ? parts[1] : zero_on(call, f->domain), NULL);
   return 1;
 }
 
@@ -182,18 +158,24 @@ static int interpolant_domain(rdc_call *call) {
   return 2;
 }
 
+static rdc_status push_integral(rdc_call *call, const rdc_interpolant *parts[2]) {
+  rdc_sampler_parts phi = rdc_sampler_parts_of(call, 2, (rdc_role){"phi", "x", NULL, false});
+  double z[2];
+  RDC_TRY(rdc_integral_of_parts(&call->cx, parts, own_samplers(call), phi, z));
+  rdc_push_value(call->L, z, parts[1] || phi.part[1] ? z + 1 : NULL);
+  return RDC_OK;
+}
+
 static int interpolant_integral(rdc_call *call) {
-  const rdc_interpolant *f = self(call);
+  const rdc_interpolant *parts[2];
+  self_in_parts(call, parts);
   if (lua_type(call->L, 3) == LUA_TNUMBER)
     rdc_raise(
         call,
         "integral takes no limits; for a part of the domain, give a phi that is 0 outside it");
   if (lua_isnoneornil(call->L, 2)) lua_settop(call->L, 1), lua_pushnumber(call->L, 1);
-  rdc_sampler *phi = rdc_sampler_of(call, 2, (rdc_role){"phi", "x", NULL, false});
-  double integral;
-  rdc_check(call, rdc_integral(&call->cx, f, rdc_interpolant_sampler(call, 1, "the interpolant"),
-                               phi, &integral));
-  lua_pushnumber(call->L, integral);
+  rdc_status status = push_integral(call, parts);
+  rdc_check(call, rdc_retry_as_complex(call, status) ? push_integral(call, parts) : status);
   return 1;
 }
 
@@ -208,7 +190,8 @@ static int interpolant_basis(rdc_call *call) {
   const rdc_interpolant *f = self_with_basis(call, "basis");
   double *values = rdc_call_alloc(call, (size_t)f->count, sizeof *values);
   values[rdc_arg_integer(call, 2, "i", 1, f->count) - 1] = 1;
-  return push_with_values(call, f, values);
+  rdc_push_interpolated(call, f, values, NULL);
+  return 1;
 }
 
 static int interpolant_lebesgue(rdc_call *call) {
@@ -220,7 +203,7 @@ static int interpolant_lebesgue(rdc_call *call) {
 
 static int interpolant_tostring(rdc_call *call) {
   lua_State *L = call->L;
-  const rdc_interpolant *f = self(call);
+  const rdc_interpolant *parts[2], *f = self_in_parts(call, parts);
   if (f->kind == RDC_VP)
     lua_pushfstring(L, "vp, N = %d, M = %d", f->count, f->M);
   else if (f->kind == RDC_PIECEWISE)
@@ -232,8 +215,8 @@ static int interpolant_tostring(rdc_call *call) {
     lua_pushfstring(L, "lagrange, n = %d", f->count - 1);
   else
     lua_pushfstring(L, "rational, n = %d, m = %d", f->count - 1, f->m);
-  lua_pushfstring(L, RDC_INTERPOLANT "(%s, on [%f, %f])", lua_tostring(L, -1), f->domain.a,
-                  f->domain.b);
+  lua_pushfstring(L, RDC_INTERPOLANT "(%s%s, on [%f, %f])", parts[1] ? "complex " : "",
+                  lua_tostring(L, -1), f->domain.a, f->domain.b);
   return 1;
 }
 
@@ -242,12 +225,14 @@ void rdc_open_interpolant(lua_State *L) {
       {"__call", interpolant_call}, {"__tostring", interpolant_tostring}, {0}};
   static const rdc_entry calls[] = {{"nodes", interpolant_nodes},
                                     {"values", interpolant_values},
+                                    {"real", interpolant_real},
+                                    {"imag", interpolant_imag},
                                     {"domain", interpolant_domain},
                                     {"integral", interpolant_integral},
                                     {"basis", interpolant_basis},
                                     {"lebesgue", interpolant_lebesgue},
                                     {0}};
-  static const rdc_entry constructor[] = {{"Interpolant", interpolant_new}, {0}};
+  static const rdc_entry constructor[] = {{"Interpolant", rdc_new_interpolant}, {0}};
   rdc_define_type(L, RDC_INTERPOLANT, metamethods, calls);
   rdc_register(L, constructor);
 }

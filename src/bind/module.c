@@ -4,7 +4,8 @@
 
 int luaopen_rdc(lua_State *L) {
   luaL_checkversion(L);
-  lua_createtable(L, 0, 5);
+  lua_createtable(L, 0, 7);
+  rdc_open_complex(L);
   rdc_open_weight(L);
   rdc_open_interpolant(L);
   rdc_open_problem(L);

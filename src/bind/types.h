@@ -3,8 +3,9 @@
 #define RDC_BIND_TYPES_H
 
 #include "approx/interpolant.h"
-#include "base/sampler.h"
+#include "base/function.h"
 #include "bind/call.h"
+#include "trace/complex_type.h"
 
 #define RDC_WEIGHT "rdc.Weight"
 #define RDC_INTERPOLANT "rdc.Interpolant"
@@ -22,10 +23,24 @@ rdc_weight rdc_arg_weight(rdc_call *call, int index);
 /* Pushes a copy of f. Nystrom's formula keeps the functions at the two stack indices. */
 void rdc_push_interpolant(rdc_call *call, const rdc_interpolant *f, int kernel, int rhs);
 
-/* The sampler of the Interpolant at `index`. */
-rdc_sampler *rdc_interpolant_sampler(rdc_call *call, int index, const char *name);
+/* Pushes a copy of re + i im, where im may be NULL. The two have one domain, and neither is a
+ * Nystrom formula. */
+void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpolant *im);
 
-/* The sampler of the native kernel at `index`. */
-rdc_sampler *rdc_native_sampler(rdc_call *call, int index, bool metered);
+/* Whether the value is an Interpolant. The second part of a real one is NULL. */
+bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]);
+
+/* The function rdc.Interpolant. */
+int rdc_new_interpolant(rdc_call *call);
+
+/* Pushes the interpolant of the given values at the nodes of `shape`; im may be NULL. */
+void rdc_push_interpolated(rdc_call *call, const rdc_interpolant *shape, const double *re,
+                           const double *im);
+
+/* The samplers of the Interpolant at `index`. */
+rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char *name);
+
+/* The samplers of the native kernel at `index`. */
+rdc_sampler_parts rdc_native_samplers(rdc_call *call, int index, const char *name, bool metered);
 
 #endif

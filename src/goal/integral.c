@@ -7,6 +7,9 @@
 
 static const double BUDGET = 2e7; /* values of the integrand: a few seconds' work */
 
+/* Enough to learn the size of an integral. */
+static const rdc_tolerance ROUGHLY = {.relative = 1e-2, .max_depth = 2};
+
 /* f(y) phi(y), as a kernel that ignores x. */
 typedef struct {
   rdc_sampler sampler, *f, *phi;
@@ -36,31 +39,81 @@ static rdc_status enclose_integrand(rdc_sampler *self, rdc_context *cx, const rd
   return RDC_OK;
 }
 
-/* Both are sampled at numbers x, so a graded map, which reaches between those, is of no use. */
-rdc_status rdc_integral(rdc_context *cx, const rdc_interpolant *f, rdc_sampler *values,
-                        rdc_sampler *phi, double *integral) {
-  integrand own = {
-      {.name = "the integrand", .metered = true, .points = sample_integrand}, values, phi, 0};
-  if (phi->enclose) own.sampler.enclose = enclose_integrand;
-  rdc_domain domain =
-      f->domain.grading ? rdc_domain_of(f->domain.a, f->domain.b, (rdc_breaks){0}) : f->domain;
+/* One real integral. It points into itself, and so stays where it was prepared. */
+typedef struct {
+  integrand own;
   rdc_kernel kernel;
   rdc_quadrature q;
   rdc_edges edges;
-  double error;
-  RDC_TRY(rdc_kernel_of_integrand(cx, domain, (rdc_weight){0, 0}, &own.sampler, &kernel));
-  RDC_TRY(rdc_quadrature_init(cx, &kernel, &q));
-  RDC_TRY(rdc_edges_of(cx, &domain, kernel.breaks, f, &edges));
-  q.tolerance.relative = RDC_FULL_ACCURACY;
-  cx->max_evaluations = BUDGET;
-  rdc_status status = rdc_integrate(&q, edges, 1, &(double){NAN}, integral, &error);
-  if (status == RDC_BUDGET)
-    return rdc_fail(
-        cx, status,
-        "the integrand is too rough or oscillatory to integrate within the limit of %.0e values",
-        BUDGET);
-  RDC_TRY(status);
-  if (!isfinite(*integral)) return rdc_fail(cx, RDC_INVALID, "the integral overflows a double");
-  if (error <= RDC_LEAST_ACCURACY * fmax(fabs(*integral), q.largest_term)) return RDC_OK;
-  return rdc_fail_inaccurate(&q, "integral", error);
+  double value, error;
+} product;
+
+/* Both are sampled at numbers x, so a graded map, which reaches between those, is of no use. */
+static rdc_status prepare(rdc_context *cx, const rdc_interpolant *f, rdc_sampler *values,
+                          rdc_sampler *phi, product *p) {
+  p->own = (integrand){
+      {.name = "the integrand", .metered = true, .points = sample_integrand}, values, phi, 0};
+  if (phi->enclose) p->own.sampler.enclose = enclose_integrand;
+  rdc_domain domain =
+      f->domain.grading ? rdc_domain_of(f->domain.a, f->domain.b, (rdc_breaks){0}) : f->domain;
+  RDC_TRY(rdc_kernel_of_integrand(cx, domain, (rdc_weight){0, 0}, &p->own.sampler, &p->kernel));
+  RDC_TRY(rdc_quadrature_init(cx, &p->kernel, &p->q));
+  p->q.tolerance.relative = RDC_FULL_ACCURACY;
+  return rdc_edges_of(cx, &domain, p->kernel.breaks, f, &p->edges);
+}
+
+static rdc_status integrate(product *p) {
+  rdc_context *cx = p->q.cx;
+  cx->max_evaluations = cx->evaluations + BUDGET;
+  rdc_status status = rdc_integrate(&p->q, p->edges, 1, &(double){NAN}, &p->value, &p->error);
+  if (status != RDC_BUDGET) return status;
+  return rdc_fail(
+      cx, status,
+      "the integrand is too rough or oscillatory to integrate within the limit of %.0e values",
+      BUDGET);
+}
+
+/* The accuracy is relative to the modulus, so that a part may be nothing but rounding. */
+static rdc_status share_scale(int count, product *products) {
+  double largest = 0;
+  for (int k = 0; k < count; k++) {
+    rdc_quadrature *q = &products[k].q;
+    rdc_tolerance asked = q->tolerance;
+    q->tolerance = ROUGHLY;
+    RDC_TRY(integrate(&products[k]));
+    q->tolerance = asked;
+    q->events[RDC_ROUGH_INTEGRAND].met = false;
+    largest = fmax(largest, q->largest_term);
+  }
+  for (int k = 0; k < count; k++) products[k].q.largest_term = largest;
+  return RDC_OK;
+}
+
+static rdc_status check_accuracy(int count, const product *products, const double integral[2]) {
+  double size = hypot(integral[0], integral[1]);
+  if (!isfinite(size))
+    return rdc_fail(products->q.cx, RDC_INVALID, "the integral overflows a double");
+  for (int k = 0; k < count; k++) size = fmax(size, products[k].q.largest_term);
+  for (const product *p = products; p < products + count; p++)
+    if (!(p->error <= RDC_LEAST_ACCURACY * size))
+      return rdc_fail_inaccurate(&p->q, "integral", p->error);
+  return RDC_OK;
+}
+
+rdc_status rdc_integral_of_parts(rdc_context *cx, const rdc_interpolant *const f[2],
+                                 rdc_sampler_parts values, rdc_sampler_parts phi,
+                                 double integral[2]) {
+  int of_f = f[1] ? 2 : 1, count = of_f * (phi.part[1] ? 2 : 1);
+  product *products = RDC_NEW(cx, product, count);
+  RDC_TRY(cx->status);
+  for (int k = 0; k < count; k++)
+    RDC_TRY(prepare(cx, f[k % of_f], values.part[k % of_f], phi.part[k / of_f], &products[k]));
+  if (count > 1) RDC_TRY(share_scale(count, products));
+  integral[0] = integral[1] = 0;
+  for (int k = 0; k < count; k++) {
+    int power = k % of_f + k / of_f; /* of i */
+    RDC_TRY(integrate(&products[k]));
+    integral[power % 2] += power == 2 ? -products[k].value : products[k].value;
+  }
+  return check_accuracy(count, products, integral);
 }

@@ -269,6 +269,9 @@ static rdc_builtin recognise(lua_CFunction function, bool *folds) {
   for (int op = 0; op < RDC_OP_COUNT; op++)
     if (rdc_library[op] == function)
       return (rdc_builtin){.trace = rdc_trace_operation, rdc_operations[op].arity, op};
+  for (int k = RDC_EITHER_SINH; k <= RDC_EITHER_TANH; k++)
+    if (rdc_either_library[k].function == function)
+      return (rdc_builtin){.trace = rdc_trace_operation, 1, RDC_OP_SINH + k - RDC_EITHER_SINH};
   for (int k = 0; k < BASIC_BUILTINS; k++) {
     *folds = k == TONUMBER || k == TOSTRING || k == FORMAT;
     if (basic_addresses[k] == function) return basic_builtins[k];

@@ -6,6 +6,7 @@
 #include <lua.h>
 
 #include "expr/machine.h"
+#include "trace/parameters.h"
 
 /* Compiles the callable at `index`, for `arity` (1 or 2) float arguments, against the upvalues and
  * tables that it sees now. A refusal is no failure: *machine is then NULL, and `cause` says why and

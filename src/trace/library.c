@@ -24,4 +24,8 @@ void rdc_push_math(lua_State *L) {
     lua_pushcfunction(L, rdc_library[op]);
     lua_setfield(L, -2, rdc_operations[op].name);
   }
+  for (int k = 0; k < RDC_EITHER_COUNT; k++) {
+    lua_pushcfunction(L, rdc_either_library[k].function);
+    lua_setfield(L, -2, rdc_either_library[k].name);
+  }
 }
