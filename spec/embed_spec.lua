@@ -35,6 +35,10 @@ describe("A native kernel", function()
       assert(problem:residual(function(x) return 2 * x end) < 1e-13)]])
   end)
 
+  it("may be complex", function()
+    assert.equal("6.0-2.0i\n", script "print(native(0.75, 0, true)(2, 4))")
+  end)
+
   it("ends the solve with its failure code, or with the point where it is not finite", function()
     local output = script [[
       for _, kernel in ipairs { native(1, 42), native(0 / 0) } do

@@ -56,6 +56,13 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
       while sum < 1 do sum = sum + terms[math.floor(x + 2)] end
       return sum + tonumber("0" .. "1")
     end, { method = "lagrange", n = 0 })(0)]], 3)
+  starve("a complex native kernel", "native(0.75, 0, true)(2, 4).im", -2, 0)
+  for _, compile in ipairs { true, false } do
+    starve(("a complex Interpolant and its calls, with compile = %s"):format(compile), ([[(function(f)
+        return (f:integral(line) + f:values()[1] + f { 0 }[1]).im + f:imag()(0) + f:real():imag()(0)
+      end)(rdc.Interpolant(line, { method = "lagrange", n = 1, compile = %s }))]]):format(compile), 3, 1e-13,
+      SEPARABLE .. "local units = { rdc.i, rdc.i } local function line(x) return x + units[x // 2 + 2] end")
+  end
 end)
 
 describe("Memory", function()

@@ -7,6 +7,7 @@
 
 #include "base/simd.h"
 #include "base/vector.h"
+#include "rdc.h"
 #include "trace/compile.h"
 
 enum { ROWS = 4097, COLUMNS = 3328, REPEATS = 7, MAX_RATIO = 3, MAX_CALLS = 500 };
@@ -26,7 +27,8 @@ static const char KERNELS[] =
     "    return (30 * x ^ 2 + 1) * abs(4 * y ^ 2 - 1) / 360 * steps\n"
     "  end,\n"
     "  function(x, y) return weierstrass(x) * weierstrass(y) / 4 end,\n"
-    "  function(x, y) return -sin(pi * abs(x - y) / 2) / pi end\n";
+    "  function(x, y) return -sin(pi * abs(x - y) / 2) / pi end,\n"
+    "  function(x, y) return 8 * rdc.math.exp(rdc.i * (pi * (0.25 - 64 * (x - y) ^ 2))) end\n";
 
 RDC_VECTORISED static void love(rdc_grid grid, double *out) {
   for (int i = 0; i < grid.rows; i++, out += grid.columns) {
@@ -83,11 +85,27 @@ RDC_VECTORISED static void test4(rdc_grid grid, double *out) {
   }
 }
 
+/* The real parts, and then the imaginary ones. In one loop GCC would call the scalar sincos. */
+RDC_VECTORISED static void fox_li(rdc_grid grid, double *out) {
+  double *im = out + rdc_at(grid.rows, grid.columns);
+  for (int i = 0; i < grid.rows; i++, out += grid.columns, im += grid.columns) {
+    double x = grid.x[i];
+    RDC_SIMD
+    for (int j = 0; j < grid.columns; j++) {
+      im[j] = M_PI * (0.25 - 64 * ((x - grid.y[j]) * (x - grid.y[j])));
+      out[j] = 8 * cos(im[j]);
+    }
+    RDC_SIMD
+    for (int j = 0; j < grid.columns; j++) im[j] = 8 * sin(im[j]);
+  }
+}
+
 /* In the order of KERNELS, which are at these places on the Lua stack. */
 static const struct {
   const char *name;
   void (*sample)(rdc_grid grid, double *out);
-} PEERS[] = {{"Love", love}, {"Test 2", test2}, {"Test 3", test3}, {"Test 4", test4}};
+} PEERS[] = {
+    {"Love", love}, {"Test 2", test2}, {"Test 3", test3}, {"Test 4", test4}, {"Fox-Li", fox_li}};
 
 typedef struct {
   lua_State *L;
@@ -108,12 +126,19 @@ static void open_context(lua_State *L, rdc_context *cx) {
   cx->threads = 1;
 }
 
-static rdc_machine *compile(lua_State *L, rdc_context *cx, int kernel) {
-  rdc_machine *machine;
-  char cause[RDC_MESSAGE_SIZE] = "";
-  if (rdc_compile(cx, L, kernel + 1, 2, &machine, cause, sizeof cause) != RDC_OK || !machine)
-    printf("%s does not compile: %s%s\n", PEERS[kernel].name, cause, cx->message);
-  return machine;
+static rdc_compiled compile(lua_State *L, rdc_context *cx, int kernel) {
+  rdc_compiled compiled;
+  rdc_compile(cx, L, kernel + 1, (rdc_parameters){.has_y = true}, false, &compiled);
+  if (!compiled.machines[0])
+    printf("%s does not compile: %s%s\n", PEERS[kernel].name, compiled.cause, cx->message);
+  return compiled;
+}
+
+static rdc_status sample(bench *b, const rdc_compiled *compiled, rdc_grid grid) {
+  for (int part = 0; part <= compiled->is_complex; part++)
+    RDC_TRY(rdc_machine_grid(&b->cx, compiled->machines[part], grid,
+                             b->ours + rdc_at(part * grid.rows, grid.columns)));
+  return RDC_OK;
 }
 
 static bool agree(const bench *b, size_t count) {
@@ -124,7 +149,8 @@ static bool agree(const bench *b, size_t count) {
 
 /* Each call has other points than the last, so that the machine reuses nothing. */
 static bool compare_sampling(bench *b, int kernel, int rows, int columns, bool has_target) {
-  rdc_machine *machine = compile(b->L, &b->cx, kernel);
+  rdc_compiled compiled = compile(b->L, &b->cx, kernel);
+  const rdc_machine *machine = compiled.machines[0];
   int calls = rdc_max(1, (1 << 21) / (rows * columns)), shift = 0;
   double ours = INFINITY, theirs = INFINITY, values = (double)calls * rows * columns;
   for (int repeat = 0; repeat < REPEATS && machine; repeat++, shift += calls) {
@@ -134,13 +160,14 @@ static bool compare_sampling(bench *b, int kernel, int rows, int columns, bool h
         rdc_grid grid = {rows, columns, b->points + k % 2, b->points + ROWS + k % 2};
         if (who == 1)
           PEERS[kernel].sample(grid, b->theirs);
-        else if (rdc_machine_grid(&b->cx, machine, grid, b->ours) != RDC_OK)
+        else if (sample(b, &compiled, grid) != RDC_OK)
           return false;
       }
     ours = fmin(ours, (times[1] - times[0]) / values);
     theirs = fmin(theirs, (times[2] - times[1]) / values);
   }
-  bool right = machine && agree(b, rdc_at(rows, columns)), met = ours <= MAX_RATIO * theirs;
+  bool right = machine && agree(b, rdc_at((1 + compiled.is_complex) * rows, columns));
+  bool met = ours <= MAX_RATIO * theirs;
   printf("%-7s %4d x %-4d %9.3f %9.3f %6.2f", PEERS[kernel].name, rows, columns, ours, theirs,
          ours / theirs);
   if (has_target) printf("  %s %d", met ? "within" : "MISSES", MAX_RATIO);
@@ -154,7 +181,7 @@ static double time_compiling(lua_State *L) {
   for (int k = 0; k < TIMES; k++) {
     rdc_context cx;
     open_context(L, &cx);
-    bool compiled = compile(L, &cx, 0);
+    bool compiled = compile(L, &cx, 0).machines[0];
     rdc_context_clear(&cx);
     if (!compiled) return INFINITY;
   }
@@ -202,10 +229,12 @@ int main(void) {
   bench b = {.L = luaL_newstate()};
   if (!b.L) return 1;
   luaL_openlibs(b.L);
+  luaL_requiref(b.L, "rdc", luaopen_rdc, true);
+  lua_pop(b.L, 1);
   open_context(b.L, &b.cx);
   b.points = rdc_alloc_matrix(&b.cx, 1, ROWS + COLUMNS + 1);
-  b.ours = rdc_alloc_matrix(&b.cx, ROWS, COLUMNS);
-  b.theirs = rdc_alloc_matrix(&b.cx, ROWS, COLUMNS);
+  b.ours = rdc_alloc_matrix(&b.cx, rdc_at(2, ROWS), COLUMNS);
+  b.theirs = rdc_alloc_matrix(&b.cx, rdc_at(2, ROWS), COLUMNS);
   bool met = b.cx.status == RDC_OK && !luaL_dostring(b.L, KERNELS) && compare_all(&b);
   if (b.cx.status != RDC_OK) puts(b.cx.message);
   rdc_context_clear(&b.cx);

@@ -17,12 +17,14 @@ static rdc_machine *machine;
 static rdc_reader reader;
 
 static void load(lua_State *L) {
-  char cause[RDC_MESSAGE_SIZE] = "";
+  rdc_compiled compiled;
   lua_rawgetp(L, LUA_REGISTRYINDEX, &reader);
   if (lua_rawequal(L, 1, -1)) return;
   rdc_context_clear(&context);
-  if (rdc_compile(&context, L, 1, 2, &machine, cause, sizeof cause) != RDC_OK || !machine)
-    luaL_error(L, "it does not compile: %s", cause);
+  if (rdc_compile(&context, L, 1, (rdc_parameters){.has_y = true}, false, &compiled) != RDC_OK ||
+      !compiled.machines[0])
+    luaL_error(L, "it does not compile: %s", compiled.cause);
+  machine = compiled.machines[0];
   reader = (rdc_reader){.formula = rdc_machine_formula(machine)};
   lua_pushvalue(L, 1);
   lua_rawsetp(L, LUA_REGISTRYINDEX, &reader);
@@ -40,7 +42,7 @@ static int enclose(lua_State *L) {
       .gap = {0, lua_tonumber(L, 6)}};
   rdc_enclosure e = {0};
   load(L);
-  rdc_status status = rdc_reader_enclose(&context, &reader, &box, &e);
+  rdc_status status = rdc_reader_enclose(&context, &reader, &box, NULL, &e);
   return push(L, status, 5, (double[]){e.range.lo, e.range.hi, e.rounding, e.hidden, e.partial});
 }
 
@@ -56,7 +58,7 @@ static int precise(lua_State *L) {
   rdc_wide y = rdc_exact_sum(lua_tonumber(L, 3), lua_tonumber(L, 4));
   rdc_bounded h = {0};
   load(L);
-  rdc_status status = rdc_reader_precise(&context, &reader, x, y, &h);
+  rdc_status status = rdc_reader_precise(&context, &reader, x, y, NULL, &h);
   return push(L, status, 3, (double[]){h.value.hi, h.value.lo, h.error});
 }
 

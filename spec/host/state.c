@@ -52,6 +52,15 @@ static int multiply(void *context, size_t count, const double *x, const double *
   return p->code;
 }
 
+/* scale x y + i (x - y) */
+static int multiply_and_subtract(void *context, size_t count, const double *x, const double *y,
+                                 double *values) {
+  const product *p = context;
+  for (size_t k = 0; k < count; k++)
+    values[2 * k] = p->scale * x[k] * y[k], values[2 * k + 1] = x[k] - y[k];
+  return p->code;
+}
+
 static void destroy(void *context) {
   ((product *)context)->owner->kernels--;
   free(context);
@@ -63,7 +72,10 @@ static int native(lua_State *L) {
   if (!context) return luaL_error(L, "malloc failed");
   *context = given;
   given.owner->kernels++;
-  rdc_pushkernel(L, multiply, context, destroy);
+  if (lua_toboolean(L, 3))
+    rdc_pushcomplexkernel(L, multiply_and_subtract, context, destroy);
+  else
+    rdc_pushkernel(L, multiply, context, destroy);
   return 1;
 }
 

@@ -1,6 +1,7 @@
 /* A Lua state for the test hosts: the standard libraries, rdc linked in, and an allocator that
  * counts and can refuse. The global `native(scale [, code])` makes the kernel scale * x * y, which
- * fails with the code if there is one. */
+ * fails with the code if there is one.
+ * With true as a third argument it has the imaginary part x - y. */
 #ifndef SPEC_HOST_STATE_H
 #define SPEC_HOST_STATE_H
 

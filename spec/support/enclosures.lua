@@ -15,6 +15,7 @@ local FORMS = {
   "math.fmod(E, 1.5)", "((E) // 0.25)", "m.sinh(E)", "m.cosh(E)", "m.tanh(E)", "m.expm1(E)", "m.log1p(E)", "m.erf(E)",
   "m.erfc(E)", "m.hypot(E, E)", "m.gamma(E)", "m.lgamma(E)", "m.j0(E)", "m.j1(E)", "m.y0(E)", "m.y1(E)", "m.sinc(E)",
   "((math.exp(x) - math.exp(y)) / (x - y))", "(math.sin(x - y) / math.sqrt(math.abs(x - y)))",
+  "(1 / z(E, E)).re", "(z(E, 1) / z(E, E)).im", "m.log(z(E, E)).re", "m.sqrt(z(E, E)).im", "m.tanh(z(E, E)).im",
 }
 
 local function expression(depth)
@@ -23,7 +24,7 @@ local function expression(depth)
 end
 
 local function random_formula()
-  return "local m = require('rdc').math return function(x, y) return 0.0 + x * 0 + "
+  return "local m, z = require('rdc').math, require('rdc').complex return function(x, y) return 0.0 + x * 0 + "
     .. expression(math.random(4)) .. " end"
 end
 

@@ -3,19 +3,28 @@
 #include <stdio.h>
 
 #include "base/vector.h"
+#include "expr/derivative.h"
 #include "expr/reader.h"
 
 enum { MAX_HANDED_BACK = 4096 }; /* values; past this, and half of all, the program is given up */
 
-/* The real or the imaginary part, with its compiled program if it has one. */
+typedef struct {
+  bool tried;
+  rdc_function *function;
+} cached_slope;
+
+/* The real or the imaginary part, with its compiled program if it has one; or a derivative of that
+ * program, which has no callback. */
 typedef struct {
   rdc_sampler sampler;
   rdc_function function;
   rdc_callback callback;
   int part, visible; /* the arguments that Lua can see */
+  bool escapes, is_slope;
   rdc_machine *machine;
   rdc_reader reader;
   double computed, handed_back;
+  cached_slope *slopes; /* by each array, those on the side of x first */
 } lua_part;
 
 static lua_part *part_of(const rdc_function *function) {
@@ -26,7 +35,7 @@ static void note_fallback(rdc_call *call, lua_part *f, const char *cause) {
   f->machine = NULL;
   f->sampler.interpreted = f->function.interpreted = true;
   if (!call->fallback[0] || f->sampler.metered)
-    snprintf(call->fallback, sizeof call->fallback, "%s: %s", f->sampler.name, cause);
+    snprintf(call->fallback, sizeof call->fallback, "%.60s: %.256s", f->sampler.name, cause);
 }
 
 /* A program gives NaN wherever it cannot vouch for Lua's result: where Lua would raise, where an
@@ -43,13 +52,17 @@ static rdc_status interpret(rdc_context *cx, lua_part *f, rdc_batch batch) {
   return RDC_OK;
 }
 
+static bool needs_lua(const lua_part *f) {
+  return !f->machine || (!f->is_slope && rdc_machine_may_hand_back(f->machine));
+}
+
 static rdc_status sample_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                                 const double *y, double *values) {
   lua_part *f = (lua_part *)self;
   bool compiled = f->machine;
   f->computed += count;
   if (compiled) RDC_TRY(rdc_machine_points(cx, f->machine, count, x, y, values));
-  if (compiled && !rdc_machine_may_hand_back(f->machine)) return RDC_OK;
+  if (!needs_lua(f)) return RDC_OK;
   return interpret(cx, f,
                    (rdc_batch){count, {{x, count, 1}, {y, count, 1}}, !compiled, .values = values});
 }
@@ -59,7 +72,7 @@ static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid,
   bool compiled = f->machine;
   f->computed += (double)grid.rows * grid.columns;
   if (compiled) RDC_TRY(rdc_machine_grid(cx, f->machine, grid, values));
-  if (compiled && !rdc_machine_may_hand_back(f->machine)) return RDC_OK;
+  if (!needs_lua(f)) return RDC_OK;
   for (int i = 0; i < grid.rows; i++) {
     rdc_batch row = {grid.columns,
                      {{grid.x + i, grid.rows, 0}, {grid.y, grid.columns, 1}},
@@ -70,20 +83,31 @@ static rdc_status sample_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid,
   return RDC_OK;
 }
 
-static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
-                          rdc_enclosure *enclosure) {
-  return rdc_reader_enclose(cx, &((lua_part *)self)->reader, box, enclosure);
+/* A NaN may be a value that only Lua can compute. */
+static rdc_status read_precisely(rdc_context *cx, lua_part *f, rdc_wide x, rdc_wide y,
+                                 const double *further, rdc_bounded *value) {
+  const int *width = f->function.width;
+  RDC_TRY(rdc_reader_precise(cx, &f->reader, x, y, further, value));
+  if (!isnan(value->value.hi)) return RDC_OK;
+  double *point = RDC_NEW(cx, double, width[0] + width[1] + 1), *second = point + width[0];
+  RDC_TRY(cx->status);
+  point[0] = x.hi, second[0] = y.hi;
+  for (int k = 1; further && k < width[0]; k++) point[k] = *further++;
+  for (int k = 1; further && k < width[1]; k++) second[k] = *further++;
+  *value = (rdc_bounded){rdc_widen(0), INFINITY};
+  RDC_TRY(sample_points(&f->sampler, cx, 1, point, width[1] ? second : NULL, &value->value.hi));
+  rdc_free(cx, point);
+  return RDC_OK;
 }
 
-/* A NaN may be a value that only Lua can compute. */
+static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                          rdc_enclosure *enclosure) {
+  return rdc_reader_enclose(cx, &((lua_part *)self)->reader, box, NULL, enclosure);
+}
+
 static rdc_status sample_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
                                    rdc_bounded *value) {
-  lua_part *f = (lua_part *)self;
-  RDC_TRY(rdc_reader_precise(cx, &f->reader, x, y, value));
-  if (!isnan(value->value.hi)) return RDC_OK;
-  value->error = INFINITY;
-  return sample_points(self, cx, 1, &x.hi, f->callback.parameters.has_y ? &y.hi : NULL,
-                       &value->value.hi);
+  return read_precisely(cx, (lua_part *)self, x, y, NULL, value);
 }
 
 static rdc_status find_landmarks(rdc_sampler *self, rdc_context *cx, int count, const double *grid,
@@ -101,10 +125,60 @@ static rdc_status function_grid(rdc_function *self, rdc_context *cx, rdc_grid gr
   return sample_grid(&part_of(self)->sampler, cx, grid, values);
 }
 
+static rdc_status function_enclose(rdc_function *self, rdc_context *cx, const rdc_box *box,
+                                   const rdc_argument *further, rdc_enclosure *enclosure) {
+  return rdc_reader_enclose(cx, &part_of(self)->reader, box, further, enclosure);
+}
+
+static rdc_status function_precise(rdc_function *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                                   const double *further, rdc_bounded *value) {
+  return read_precisely(cx, part_of(self), x, y, further, value);
+}
+
+/* In a lane that escapes, Lua may read what the formula does not. */
 static bool reads(const rdc_function *self, int side, int k) {
   const lua_part *f = part_of(self);
-  return k < self->width[side] &&
-         rdc_argument_of(f->callback.parameters, (rdc_input){side, k}) < f->visible;
+  if (k >= self->width[side]) return false;
+  if (f->reader.formula && !f->escapes) return rdc_formula_reads(f->reader.formula, side, k);
+  return rdc_argument_of(f->callback.parameters, (rdc_input){side, k}) < f->visible;
+}
+
+static void give_program(lua_part *f, rdc_machine *machine);
+
+static rdc_status make_slope(rdc_context *cx, const lua_part *f, int side, int k,
+                             rdc_function **slope) {
+  rdc_machine *machine;
+  RDC_TRY(rdc_differentiate(cx, f->reader.formula, side, k, &machine));
+  lua_part *own = machine ? rdc_keep(cx, RDC_NEW(cx, lua_part, 1)) : NULL;
+  if (!own) return cx->status;
+  *own = (lua_part){f->sampler, f->function, .is_slope = true};
+  give_program(own, machine);
+  *slope = &own->function;
+  return RDC_OK;
+}
+
+static rdc_status differentiate(rdc_function *self, rdc_context *cx, int side, int k,
+                                rdc_function **slope) {
+  lua_part *f = part_of(self);
+  *slope = NULL;
+  if (!f->machine) return RDC_OK;
+  if (!f->slopes)
+    f->slopes = rdc_keep(cx, RDC_NEW(cx, cached_slope, self->width[0] + self->width[1]));
+  if (!f->slopes) return cx->status;
+  cached_slope *cached = &f->slopes[side * self->width[0] + k];
+  if (!cached->tried) RDC_TRY(make_slope(cx, f, side, k, &cached->function));
+  cached->tried = true;
+  *slope = cached->function;
+  return RDC_OK;
+}
+
+static void give_program(lua_part *f, rdc_machine *machine) {
+  f->machine = machine;
+  f->reader.formula = rdc_machine_formula(machine);
+  f->sampler.convolution = f->reader.formula->convolution;
+  f->sampler.enclose = enclose, f->function.enclose = function_enclose;
+  f->sampler.precise = sample_precisely, f->function.precise = function_precise;
+  f->sampler.landmarks = find_landmarks, f->function.differentiate = differentiate;
 }
 
 static lua_part *new_part(rdc_call *call, rdc_callback callback, bool metered, int part) {
@@ -122,33 +196,30 @@ static lua_part *new_part(rdc_call *call, rdc_callback callback, bool metered, i
   return f;
 }
 
-static void give_program(lua_part *f, rdc_machine *machine) {
-  f->machine = machine;
-  f->reader.formula = rdc_machine_formula(machine);
-  f->sampler.convolution = f->reader.formula->convolution;
-  f->sampler.enclose = enclose;
-  f->sampler.precise = sample_precisely;
-  f->sampler.landmarks = find_landmarks;
+/* What must be real but may not be is left to Lua, which finds the point at fault if there is one.
+ */
+static rdc_compiled compile(rdc_call *call, const rdc_callback *callback) {
+  rdc_compiled compiled = {.cause = "compile = false"};
+  if (call->compile)
+    rdc_check(call, rdc_compile(&call->cx, call->L, callback->index, callback->parameters,
+                                callback->reality == RDC_MAY_BE_COMPLEX, &compiled));
+  if (compiled.is_complex && callback->reality == RDC_MUST_BE_REAL)
+    return (rdc_compiled){.cause = "may return a complex number"};
+  return compiled;
 }
 
 rdc_callable rdc_callable_of(rdc_call *call, rdc_callback callback, bool metered) {
-  rdc_parameters parameters = callback.parameters;
-  char cause[RDC_FALLBACK_SIZE] = "compile = false";
-  rdc_machine *machine = NULL;
-  if (call->compile && parameters.further[0] + parameters.further[1] > 0)
-    snprintf(cause, sizeof cause, "takes further arguments");
-  else if (call->compile)
-    rdc_check(call, rdc_compile(&call->cx, call->L, callback.index, 1 + parameters.has_y, &machine,
-                                cause, sizeof cause));
+  rdc_compiled compiled = compile(call, &callback);
+  if (compiled.machines[1])
+    callback.reality = RDC_MAY_BE_COMPLEX;
+  else if (compiled.machines[0] && !compiled.escapes)
+    callback.reality = RDC_MUST_BE_REAL;
   rdc_callable callable = {0};
   for (int part = 0; part <= (callback.reality == RDC_MAY_BE_COMPLEX); part++) {
     lua_part *f = new_part(call, callback, metered, part);
-    if (!machine)
-      note_fallback(call, f, cause);
-    else if (part == 0)
-      give_program(f, machine);
-    else
-      f->sampler.interpreted = f->function.interpreted = true;
+    f->escapes = compiled.escapes;
+    compiled.machines[part] ? give_program(f, compiled.machines[part])
+                            : note_fallback(call, f, compiled.cause);
     callable.samplers.part[part] = &f->sampler, callable.functions.part[part] = &f->function;
   }
   return callable;

@@ -282,10 +282,21 @@ static void read_node(reading *r, const rdc_formula_node *node, rdc_jet *out) {
   }
 }
 
-static rdc_jet input_jet(const rdc_box *box, int k) {
+/* Turns the jet of a variable into that of an argument which varies with it. The middle of its
+ * range is its value at the centre only if it is a straight line that fills that range. */
+static void follow_variable(rdc_jet *jet, const rdc_argument *argument) {
+  double filled = rdc_times(rdc_magnitude(argument->slope), rdc_width(jet->range));
+  double slack = 2 * DBL_EPSILON * rdc_magnitude(argument->range);
+  jet->adrift = rdc_width(argument->slope) > 0 || rdc_width(argument->range) > filled + slack;
+  jet->centre = rdc_middle(argument->range), jet->range = argument->range;
+  for (int k = 0; k < 2; k++) jet->slope[k] = rdc_interval_multiply(argument->slope, jet->slope[k]);
+}
+
+static rdc_jet input_jet(const rdc_box *box, int k, const rdc_argument *argument) {
   rdc_jet jet = rdc_constant_jet(rdc_middle(box->range[k]));
   jet.range = box->range[k];
   jet.slope[box->tied ? 0 : k] = box->tied && k == 1 ? box->tie : rdc_point(1);
+  if (argument) follow_variable(&jet, argument);
   jet.steepness = jet.root_step = INFINITY;
   rdc_finish(box, &jet);
   jet.rounding = 0;
@@ -298,15 +309,16 @@ static void abandon_loop(reading *r, int start, int repeat) {
   for (int k = start; k < repeat; k++) give_up(r, &r->jets[k]);
 }
 
-int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, rdc_jet *jets,
-                        rdc_enclosure *enclosure) {
+int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, const rdc_argument *further,
+                        rdc_jet *jets, rdc_enclosure *enclosure) {
   reading r = {formula, box, jets, false};
   int visits = 0, abandoned = -1; /* the REPEAT of such a loop */
   for (int k = 0; k < formula->count; k++, visits++) {
     const rdc_formula_node *node = &formula->nodes[k];
     const rdc_jet *a = &jets[node->operands[0]];
     if (node->op == RDC_OP_INPUT) {
-      jets[k] = input_jet(box, node->depends == RDC_ON_Y);
+      const rdc_argument *argument = node->value > 0 ? &further[(int)node->value - 1] : NULL;
+      jets[k] = input_jet(box, node->depends == RDC_ON_Y, argument);
     } else if (node->op == RDC_OP_CONSTANT || node->op == RDC_OP_ARRAY) {
       jets[k] = rdc_constant_jet(node->value);
     } else if (node->op == RDC_OP_REPEAT) {

@@ -2,11 +2,12 @@
 #ifndef RDC_EXPR_ENCLOSE_H
 #define RDC_EXPR_ENCLOSE_H
 
+#include "base/function.h"
 #include "expr/formula.h"
 #include "expr/jet.h"
 
 /* `jets` is room for one a node. Returns the number of nodes visited. */
-int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, rdc_jet *jets,
-                        rdc_enclosure *enclosure);
+int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, const rdc_argument *further,
+                        rdc_jet *jets, rdc_enclosure *enclosure);
 
 #endif

@@ -50,7 +50,8 @@ static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *al
 /* These keep the relative errors of their operands. */
 static bool is_stable(rdc_op op) {
   return op == RDC_OP_MULTIPLY || op == RDC_OP_DIVIDE || op == RDC_OP_NEGATE || op == RDC_OP_ABS ||
-         op == RDC_OP_SQRT || op == RDC_OP_HALF_POWER || op == RDC_OP_SELECT;
+         op == RDC_OP_SQRT || op == RDC_OP_HALF_POWER || op == RDC_OP_OVER_NORM ||
+         op == RDC_OP_SELECT;
 }
 
 static void mark_cancellation(rdc_formula *formula) {
@@ -62,6 +63,7 @@ static void mark_cancellation(rdc_formula *formula) {
 static bool is_convolution(const rdc_formula *formula) {
   for (const rdc_formula_node *node = formula->nodes; node < formula->nodes + formula->count;
        node++) {
+    if (node->op == RDC_OP_INPUT && node->value > 0) return false;
     int inputs = 0;
     for (int k = 0; k < 3; k++) inputs += formula->nodes[node->operands[k]].op == RDC_OP_INPUT;
     bool difference =
@@ -89,10 +91,22 @@ rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_
     places[n] = node->op == RDC_OP_UPDATE ? nodes[next].operands[2] : next;
     next++;
   }
-  *formula = (rdc_formula){.nodes = nodes, .count = count, .result = places[result]};
+  *formula = (rdc_formula){.nodes = nodes,
+                           .count = count,
+                           .result = places[result],
+                           .width = {g->width[0], g->width[1]},
+                           .data_size = g->data_size};
   formula->convolution = is_convolution(formula);
   mark_cancellation(formula);
   return RDC_OK;
+}
+
+bool rdc_formula_reads(const rdc_formula *formula, int side, int array) {
+  int number = rdc_input_number(formula->width, side, array), on = side ? RDC_ON_Y : RDC_ON_X;
+  for (const rdc_formula_node *node = formula->nodes; node < formula->nodes + formula->count;
+       node++)
+    if (node->op == RDC_OP_INPUT && node->value == number && node->depends == on) return true;
+  return false;
 }
 
 double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,

@@ -20,8 +20,10 @@ typedef struct {
 typedef struct {
   rdc_formula_node *nodes;
   int count, result;
+  int width[2];       /* as in an rdc_function */
   bool convolution;   /* it depends on x - y alone, and says so */
   const double *data; /* of its arrays */
+  int data_size;
 } rdc_formula;
 
 /* The most nodes that one reading may visit before its loops are given up. */
@@ -30,11 +32,15 @@ enum { RDC_MAX_VISITS = 1 << 18 };
 /* In kept memory. The caller sets `data`. */
 rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_formula *formula);
 
+/* Whether it depends on one array of a side. */
+bool rdc_formula_reads(const rdc_formula *formula, int side, int array);
+
 /* The value of a node from those of its operands, where it has any. */
 double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
                       double c);
 
-/* Sets values[k] to that of node k at one point. Returns the number of nodes visited. */
+/* For a function of x and y alone: sets values[k] to that of node k at one point. Returns the
+ * number of nodes visited. */
 int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values);
 
 #endif

@@ -58,12 +58,40 @@ static int share(rdc_graph *g, rdc_node node) {
   return append(g, node);
 }
 
-void rdc_graph_init(rdc_graph *g, rdc_context *cx) {
-  g->cx = cx;
+void rdc_graph_init(rdc_graph *g, rdc_context *cx, const int width[2]) {
+  g->cx = cx, g->width[0] = width[0], g->width[1] = width[1];
   append(g, (rdc_node){.op = RDC_OP_CONSTANT, .value = 0});
   append(g, (rdc_node){.op = RDC_OP_CONSTANT, .value = 1});
   append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_X});
   append(g, (rdc_node){.op = RDC_OP_INPUT, .depends = RDC_ON_Y});
+}
+
+rdc_status rdc_graph_copy(const rdc_graph *g, rdc_graph *copy) {
+  rdc_graph_init(copy, g->cx, g->width);
+  for (int n = copy->count; n < g->count; n++) append(copy, g->nodes[n]);
+  if (g->data_size > 0) rdc_graph_reserve(copy, g->data_size);
+  RDC_TRY(g->cx->status);
+  memcpy(copy->order, g->order, (size_t)g->count * sizeof *g->order);
+  if (g->data_size > 0) memcpy(copy->data, g->data, (size_t)g->data_size * sizeof *g->data);
+  return RDC_OK;
+}
+
+int rdc_graph_input(rdc_graph *g, int side, int array) {
+  if (array == 0) return side ? RDC_NODE_Y : RDC_NODE_X;
+  return share(g, (rdc_node){.op = RDC_OP_INPUT,
+                             .value = rdc_input_number(g->width, side, array),
+                             .depends = side ? RDC_ON_Y : RDC_ON_X});
+}
+
+int rdc_graph_array_of(const rdc_graph *g, const rdc_node *input) {
+  int number = (int)input->value;
+  return number < g->width[0] ? number : number - (g->width[0] - 1);
+}
+
+int rdc_graph_import(rdc_graph *g, rdc_node node) {
+  if (node.op == RDC_OP_INPUT)
+    return rdc_graph_input(g, node.depends == RDC_ON_Y, rdc_graph_array_of(g, &node));
+  return node.op == RDC_OP_CONSTANT ? share(g, node) : append(g, node);
 }
 
 int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value) {

@@ -1,5 +1,6 @@
-/* A function of x and y as a graph of operations on lanes, with no branches. Equal nodes are
- * shared. A node is known by its index, which is greater than those of its operands.
+/* A function of x, y and any further arguments as a graph of operations on lanes, with no branches.
+ * Equal nodes are shared. A node is known by its index, which is greater than those of its
+ * operands.
  *
  * A loop runs its body in all lanes until none wants another turn. A lane that has finished keeps
  * its variables and so repeats its last turn, which leaves every node of the body with the value
@@ -33,6 +34,7 @@ typedef struct {
   int *order; /* in which to compute the nodes */
   int *buckets;
   int count, capacity;
+  int width[2]; /* as in an rdc_function */
   double *data;
   int data_size;
   size_t data_capacity;
@@ -44,7 +46,22 @@ typedef struct {
 } rdc_graph;
 
 /* The graph must be zeroed before. It lives in scratch memory, but for its data, which is kept. */
-void rdc_graph_init(rdc_graph *g, rdc_context *cx);
+void rdc_graph_init(rdc_graph *g, rdc_context *cx, const int width[2]);
+
+/* Likewise in both respects. */
+rdc_status rdc_graph_copy(const rdc_graph *g, rdc_graph *copy);
+
+/* The value of an input's node. The further arguments on the side of x come first. */
+static inline int rdc_input_number(const int width[2], int side, int array) {
+  return side && array ? width[0] - 1 + array : array;
+}
+
+/* The node of one array of a side, and the array of such a node. */
+int rdc_graph_input(rdc_graph *g, int side, int array);
+int rdc_graph_array_of(const rdc_graph *g, const rdc_node *input);
+
+/* Adds a node of a finished graph, which keeps what it depends on and so its place in any loop. */
+int rdc_graph_import(rdc_graph *g, rdc_node node);
 
 int rdc_graph_node(rdc_graph *g, rdc_op op, int a, int b, int c);
 int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value);

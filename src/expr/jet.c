@@ -26,7 +26,7 @@ bool rdc_is_monotonic(const rdc_box *box, const rdc_jet *a) {
 static void begin(rdc_jet *out, const rdc_jet *a) {
   out->steepness = out->root_step = INFINITY;
   out->switching = a->switching, out->zero = a->zero, out->jumps = a->jumps,
-  out->undefined = a->undefined;
+  out->undefined = a->undefined, out->adrift = a->adrift;
   out->course = a->course, out->trouble = a->trouble;
 }
 
@@ -120,7 +120,8 @@ void rdc_jet_add(const rdc_box *box, rdc_jet *out, const rdc_jet *a, double sign
     out->steepness = rdc_greater(a->steepness, b->steepness);
   bool exact =
       !box->tied || box->tie.lo == box->tie.hi; /* or else the centre is not on the curve */
-  if (!out->jumps && !out->undefined && exact && !rdc_is_constant(a) && !rdc_is_constant(b))
+  if (!out->jumps && !out->undefined && exact && !out->adrift && !rdc_is_constant(a) &&
+      !rdc_is_constant(b))
     hold_to_mean_value(box, out);
 }
 

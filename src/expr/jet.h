@@ -33,6 +33,7 @@ typedef struct {
   rdc_interval zero; /* of that one, as in rdc_enclosure */
   bool undefined;    /* it may be NaN on a stretch */
   bool jumps;        /* so that its slopes do not account for all its change */
+  bool adrift;       /* it depends on a further argument, whose value at the centre is a guess */
 
   /* Intervals of dy / dx. The first is along the curves where the node is small, and the second
    * along those where it hides something or switches. They are empty if there are none, and entire
@@ -54,7 +55,7 @@ static inline void rdc_inherit(rdc_jet *out, const rdc_jet *a) {
   if (out->switching == RDC_NO_SWITCHING) out->zero = a->zero;
   if (a->switching != RDC_NO_SWITCHING && a->switching != out->switching)
     out->switching = out->switching == RDC_NO_SWITCHING ? a->switching : RDC_MUCH_SWITCHING;
-  out->jumps |= a->jumps, out->undefined |= a->undefined;
+  out->jumps |= a->jumps, out->undefined |= a->undefined, out->adrift |= a->adrift;
   out->trouble = rdc_join_courses(out->trouble, a->trouble);
 }
 

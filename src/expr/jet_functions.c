@@ -146,6 +146,25 @@ static void hypotenuse(const rdc_box *box, rdc_jet *out, const rdc_jet *a, const
   out->range = (rdc_interval){hypot(p.lo, q.lo), hypot(p.hi, q.hi)};
 }
 
+/* The squares must stay within the range of a double somewhere. */
+static bool over_norm(const rdc_box *box, rdc_jet *out, const rdc_jet *a, const rdc_jet *b) {
+  rdc_jet norm = sum_of_squares(box, a, b);
+  if (isinf(norm.range.lo) || norm.range.hi < DBL_MIN) return false;
+  rdc_jet_divide(out, a, &norm);
+  double most = 1 / hypot(rdc_mignitude(a->range), rdc_mignitude(b->range));
+  out->range = rdc_meet(out->range, (rdc_interval){-most, most});
+  return true;
+}
+
+/* Near 1 its value is better than the logarithm of a rounded modulus, and may lie beside that. */
+static void log_modulus(const rdc_box *box, rdc_jet *out, const rdc_jet *a, const rdc_jet *b) {
+  rdc_jet modulus = {.centre = hypot(a->centre, b->centre)};
+  hypotenuse(box, &modulus, a, b);
+  rdc_finish(box, &modulus);
+  logarithm(RDC_OP_LOG, out, &modulus);
+  out->range = rdc_interval_add(out->range, (rdc_interval){-LIBRARY_ERROR, LIBRARY_ERROR});
+}
+
 /* Clear of the cut it is extreme at the corners. It turns as fast as the radius is steep. */
 static void angle(const rdc_box *box, rdc_jet *out, const rdc_jet *a, const rdc_jet *b) {
   rdc_jet radius = sum_of_squares(box, a, b);
@@ -214,6 +233,10 @@ bool rdc_jet_function(const rdc_box *box, rdc_op op, rdc_jet *out, const rdc_jet
   case RDC_OP_ASIN:
   case RDC_OP_ACOS: arcsine(op, out, a); break;
   case RDC_OP_HYPOT: hypotenuse(box, out, a, b); break;
+  case RDC_OP_LOG_ABS: log_modulus(box, out, a, b); break;
+  case RDC_OP_OVER_NORM:
+    if (!over_norm(box, out, a, b)) return false;
+    break;
   case RDC_OP_ATAN2: angle(box, out, a, b); break;
   case RDC_OP_POW:
     if (a->range.lo < 0 &&

@@ -45,8 +45,8 @@ typedef struct {
   /* The rest changes from call to call. */
   const double *x, *y;
   double *out;
-  int rows, columns, stride; /* of out */
-  int x_pitch, y_pitch, out_pitch;
+  int rows, columns, stride;       /* of out */
+  int x_pitch, y_pitch, out_pitch; /* an input that has one is padded to whole blocks */
   int tile_rows, across;
   double *scratch;
   tile_range *ranges;
@@ -92,14 +92,15 @@ static rdc_view lanes_at(const double *at, int row, int pitch) {
 static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int width,
                         double *room) {
   const double *x = p->spread ? room : p->x + column, *y = p->y ? p->y + column : x;
-  if (!p->spread && width % RDC_BLOCK) {
+  if (!p->x_pitch && width % RDC_BLOCK) {
     x = copy_padded(width, x, room);
     y = p->y ? copy_padded(width, y, room + p->lanes) : x;
   }
   int pitch = tile->rows * RDC_BLOCK;
   for (int k = 0; k < p->spread; k++)
     rdc_tile_spread(tile->rows, p->x + rdc_at(k, p->x_pitch) + row, room + rdc_at(k, pitch));
-  tile->banks[RDC_BANK_X] = p->spread ? (rdc_view){room, RDC_BLOCK, 0, pitch} : lanes_at(x, 0, 0);
+  tile->banks[RDC_BANK_X] =
+      p->spread ? (rdc_view){room, RDC_BLOCK, 0, pitch} : lanes_at(x, 0, p->x_pitch);
   tile->banks[RDC_BANK_Y] = lanes_at(y, 0, p->y_pitch);
 }
 
@@ -203,38 +204,73 @@ static rdc_status run_pass(rdc_context *cx, rdc_machine *m, pass *p) {
   return status;
 }
 
+/* The arrays of one side as the caller has them, a pitch apart. */
+typedef struct {
+  const double *at;
+  int count, pitch;
+} source;
+
+static const double *array_of(const rdc_machine *m, int k, source from, int input) {
+  return from.at + rdc_at(m->program.arrays[k][input], from.pitch);
+}
+
+/* Copies those that are read to the start of side k's outputs, which has room for `arrays`. */
+static rdc_status load_side(rdc_context *cx, rdc_machine *m, int k, source from, int arrays) {
+  side *s = &m->sides[k];
+  int pitch = padded(from.count);
+  s->count = 0;
+  RDC_TRY(reserve(cx, &s->outputs, rdc_at(arrays, pitch)));
+  for (int j = 0; j < m->program.inputs[k]; j++)
+    copy_padded(from.count, array_of(m, k, from, j), s->outputs.at + rdc_at(j, pitch));
+  return RDC_OK;
+}
+
 rdc_status rdc_machine_points(rdc_context *cx, rdc_machine *machine, int count, const double *x,
                               const double *y, double *values) {
+  const int *inputs = machine->program.inputs;
   machine->found_nan = false;
   if (count == 0) return RDC_OK;
   pass *p = &machine->points;
   p->x = x, p->y = y, p->out = values, p->columns = count;
+  if (inputs[0] == 1 && inputs[1] == 1) return run_pass(cx, machine, p);
+  RDC_TRY(load_side(cx, machine, 0, (source){x, count, count}, inputs[0]));
+  if (machine->program.formula.width[1] > 0)
+    RDC_TRY(load_side(cx, machine, 1, (source){y, count, count}, inputs[1]));
+  p->x = machine->sides[0].outputs.at, p->y = machine->sides[1].outputs.at;
+  p->x_pitch = p->y_pitch = padded(count);
   return run_pass(cx, machine, p);
 }
 
+static bool side_holds(const rdc_machine *m, int k, source from) {
+  const side *s = &m->sides[k];
+  bool same = s->count == from.count;
+  for (int j = 0; same && j < m->program.inputs[k]; j++)
+    same = memcmp(s->outputs.at + rdc_at(j, padded(from.count)), array_of(m, k, from, j),
+                  (size_t)from.count * sizeof(double)) == 0;
+  return same;
+}
+
 /* Runs the routine of a side, unless its outputs for these points are still there. */
-static rdc_status prepare_side(rdc_context *cx, rdc_machine *m, side *s, int count,
-                               const double *points) {
-  if (s->count == count && memcmp(s->outputs.at, points, (size_t)count * sizeof *points) == 0)
-    return RDC_OK;
+static rdc_status prepare_side(rdc_context *cx, rdc_machine *m, int k, source from) {
+  if (side_holds(m, k, from)) return RDC_OK;
+  side *s = &m->sides[k];
   pass *p = &s->pass;
-  s->count = 0;
-  p->columns = p->out_pitch = padded(count);
-  RDC_TRY(reserve(cx, &s->outputs, rdc_at(p->routine->outputs, p->columns)));
-  p->x = p->out = copy_padded(count, points, s->outputs.at);
+  RDC_TRY(load_side(cx, m, k, from, p->routine->outputs));
+  p->columns = p->x_pitch = p->y_pitch = p->out_pitch = padded(from.count);
+  p->x = p->out = s->outputs.at;
   if (p->routine->count > 0) RDC_TRY(run_pass(cx, m, p));
-  s->count = count;
+  s->count = from.count;
   return RDC_OK;
 }
 
-static rdc_status run_patch(rdc_context *cx, rdc_machine *m, rdc_grid patch, int stride,
+static rdc_status run_patch(rdc_context *cx, rdc_machine *m, rdc_grid whole, rdc_grid patch,
                             double *values) {
-  RDC_TRY(prepare_side(cx, m, &m->sides[0], patch.rows, patch.x));
-  RDC_TRY(prepare_side(cx, m, &m->sides[1], patch.columns, patch.y));
+  RDC_TRY(prepare_side(cx, m, 0, (source){patch.x, patch.rows, whole.rows}));
+  RDC_TRY(prepare_side(cx, m, 1, (source){patch.y, patch.columns, whole.columns}));
   pass *p = &m->grid;
   p->x = m->sides[0].outputs.at, p->x_pitch = padded(patch.rows), p->rows = patch.rows;
   p->y = m->sides[1].outputs.at, p->y_pitch = padded(patch.columns), p->columns = patch.columns;
-  p->out = values, p->stride = stride;
+  p->out = values, p->stride = whole.columns;
   return run_pass(cx, m, p);
 }
 
@@ -245,7 +281,7 @@ rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid
     for (int i = 0; i < grid.rows; i += height) {
       rdc_grid patch = {rdc_min(height, grid.rows - i), rdc_min(width, grid.columns - j),
                         grid.x + i, grid.y + j};
-      RDC_TRY(run_patch(cx, machine, patch, grid.columns, values + rdc_at(i, grid.columns) + j));
+      RDC_TRY(run_patch(cx, machine, grid, patch, values + rdc_at(i, grid.columns) + j));
     }
   return RDC_OK;
 }

@@ -12,7 +12,7 @@ rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_mach
 
 const rdc_formula *rdc_machine_formula(const rdc_machine *machine);
 
-/* As the two functions of an rdc_sampler. */
+/* As the two functions of an rdc_function. */
 rdc_status rdc_machine_points(rdc_context *cx, rdc_machine *machine, int count, const double *x,
                               const double *y, double *values);
 rdc_status rdc_machine_grid(rdc_context *cx, rdc_machine *machine, rdc_grid grid, double *values);

@@ -1,5 +1,6 @@
 #include "expr/operations.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/simd.h"
@@ -39,6 +40,21 @@ static inline double sinc(double a) {
 static inline double cosine(double a) {
   double value = cos(a);
   return fabs(a) < 0x1p-27 ? 1 : value;
+}
+
+/* a / (a^2 + b^2), a part of a complex reciprocal. It is NaN if that would overflow. */
+static inline double over_norm(double a, double b) {
+  double size = fabs(a) + fabs(b);
+  double scale = size > 0x1p500 ? 0x1p-600 : size >= 0x1p-500 ? 1 : 0x1p600;
+  double p = a * scale, q = b * scale, quotient = p / (p * p + q * q) * scale;
+  return size < DBL_MIN ? NAN : quotient;
+}
+
+/* log |a + i b|. Near 1 it is taken from |z|^2 - 1, which keeps the digits of a small logarithm. */
+static inline double log_abs(double a, double b) {
+  bool near = fabs(a - 1) + fabs(b) < 0.5;
+  double small = log1p(near ? (a - 1) * (a + 1) + b * b : 0) / 2, other = log(hypot(a, b));
+  return near ? small : other;
 }
 
 #define DEFINE_LOOP(name, cost, value)                                                    \

@@ -33,6 +33,7 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(CEIL, RDC_CHEAP, ceil(a))                                         \
   ROW(SQRT, RDC_SLOW, sqrt(a))                                          \
   ROW(HALF_POWER, RDC_SLOW, sqrt(a == -INFINITY ? -a : a + 0))          \
+  ROW(OVER_NORM, 2 * RDC_SLOW, over_norm(a, b))                         \
   ROW(FMOD, RDC_SCALAR, fmod(a, b))                                     \
   ROW(MODULO, RDC_SCALAR, modulo(a, b))                                 \
   ROW(BIT_AND, RDC_LIBRARY, (double)(bits(a) & bits(b)))                \
@@ -45,6 +46,7 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(LOG, RDC_LIBRARY, log(a))                                         \
   ROW(LOG2, RDC_LIBRARY, log2(a))                                       \
   ROW(LOG10, RDC_LIBRARY, log10(a))                                     \
+  ROW(LOG_ABS, 3 * RDC_LIBRARY, log_abs(a, b))                          \
   ROW(SIN, RDC_LIBRARY, sin(a))                                         \
   ROW(COS, RDC_LIBRARY, cosine(a))                                      \
   ROW(TAN, RDC_LIBRARY, tan(a))                                         \
@@ -89,7 +91,7 @@ enum { RDC_FUSED_FORMS = 6 };
 
 #define RDC_ENUMERATE(name, ...) RDC_OP_##name,
 typedef enum {
-  RDC_OP_INPUT,    /* x or y */
+  RDC_OP_INPUT,    /* x or y if its value is 0, and otherwise that further argument, from 1 */
   RDC_OP_CONSTANT, /* the node's value */
   RDC_OP_ARRAY,    /* b of a GATHER: a length and the items, from `value` in the graph's data */
   RDC_OP_BRANCH,   /* a SELECT that is part of a mask */

@@ -74,6 +74,10 @@ static rdc_bounded hyperbolic(rdc_op op, rdc_bounded a) {
   return op == RDC_OP_SINH ? odd : op == RDC_OP_COSH ? even : divide(odd, even);
 }
 
+static rdc_bounded norm(rdc_bounded a, rdc_bounded b) {
+  return add(multiply(a, a), multiply(b, b));
+}
+
 /* Its value is NaN where there is no wide form. */
 static rdc_bounded wide_function(rdc_op op, rdc_bounded a, rdc_bounded b) {
   const rdc_bounded one = {ONE, 0};
@@ -92,7 +96,8 @@ static rdc_bounded wide_function(rdc_op op, rdc_bounded a, rdc_bounded b) {
   case RDC_OP_ASIN: return angle(a, root(multiply(add(one, a), add(one, negate(a)))));
   case RDC_OP_ACOS: return angle(root(multiply(add(one, a), add(one, negate(a)))), a);
   case RDC_OP_ATAN2: return angle(a, b);
-  case RDC_OP_HYPOT: return root(add(multiply(a, a), multiply(b, b)));
+  case RDC_OP_HYPOT: return root(norm(a, b));
+  case RDC_OP_LOG_ABS: return halve(logarithm(norm(a, b)));
   case RDC_OP_SINH:
   case RDC_OP_COSH:
   case RDC_OP_TANH: return hyperbolic(op, a);
@@ -127,9 +132,18 @@ static rdc_bounded double_function(rdc_op op, rdc_bounded a, rdc_bounded b) {
  * functions are too delicate at 1 for a slope by differences. */
 static rdc_bounded function(const rdc_formula_node *node, rdc_bounded a, rdc_bounded b) {
   bool delicate = node->op == RDC_OP_LOG2 || node->op == RDC_OP_LOG10 || node->op == RDC_OP_ACOS ||
-                  node->op == RDC_OP_ASIN;
+                  node->op == RDC_OP_ASIN || node->op == RDC_OP_LOG_ABS;
   rdc_bounded wide = node->cancels || delicate ? wide_function(node->op, a, b) : exactly(NAN);
   return isfinite(wide.value.hi + wide.error) ? wide : double_function(node->op, a, b);
+}
+
+/* Both are first brought near 1, so that their squares are within range. */
+static rdc_bounded over_norm(rdc_bounded a, rdc_bounded b) {
+  int exponent = 0;
+  frexp(fabs(a.value.hi) + fabs(b.value.hi), &exponent);
+  rdc_bounded scale = exactly(ldexp(1, -exponent));
+  a = multiply(a, scale);
+  return multiply(divide(a, norm(a, multiply(b, scale))), scale);
 }
 
 static rdc_bounded modulo(rdc_op op, rdc_bounded a, rdc_bounded b) {
@@ -162,6 +176,7 @@ static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *n
   case RDC_OP_CEIL: return (rdc_bounded){rdc_wide_negate(rdc_wide_floor(rdc_wide_negate(p))), 0};
   case RDC_OP_SQRT:
   case RDC_OP_HALF_POWER: return root(a);
+  case RDC_OP_OVER_NORM: return over_norm(a, b);
   case RDC_OP_FMOD:
   case RDC_OP_MODULO: return modulo(node->op, a, b);
   default:
@@ -170,14 +185,16 @@ static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *n
   }
 }
 
-int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y, bool same_x,
-                           rdc_bounded *nodes) {
+int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y,
+                           const double *further, bool same_x, rdc_bounded *nodes) {
   int visits = 0;
   for (int k = 0; k < formula->count; k++, visits++) {
     const rdc_formula_node *node = &formula->nodes[k];
     const int *of = node->operands;
     if (same_x && !(node->depends & RDC_ON_Y)) continue;
-    if (node->op == RDC_OP_INPUT)
+    if (node->op == RDC_OP_INPUT && node->value > 0)
+      nodes[k] = exactly(further[(int)node->value - 1]);
+    else if (node->op == RDC_OP_INPUT)
       nodes[k] = (rdc_bounded){node->depends == RDC_ON_X ? x : y, 0};
     else if (node->op == RDC_OP_REPEAT)
       k = nodes[of[0]].value.hi != 0 && visits < RDC_MAX_VISITS ? of[1] : k;

@@ -7,7 +7,7 @@
 
 /* `nodes` has room for one a node. If `same_x`, they are those of a call with this x, and the work
  * on x alone is not repeated. Returns the number of nodes visited. */
-int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y, bool same_x,
-                           rdc_bounded *nodes);
+int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y,
+                           const double *further, bool same_x, rdc_bounded *nodes);
 
 #endif

@@ -87,9 +87,17 @@ static void hand_on(builder *b, rdc_program *program, int n) {
     b->notes[n].handed_on = program->sides[depends == RDC_ON_Y].outputs++;
 }
 
+static void list_inputs(builder *b, rdc_program *program) {
+  const rdc_graph *g = b->g;
+  for (int n = RDC_NODE_X; n < g->count; n++) {
+    if (g->nodes[n].op != RDC_OP_INPUT || (n > RDC_NODE_Y && !b->notes[n].live)) continue;
+    int side = g->nodes[n].depends == RDC_ON_Y;
+    hand_on(b, program, n);
+    program->arrays[side][program->inputs[side]++] = rdc_graph_array_of(g, &g->nodes[n]);
+  }
+}
+
 static void find_side_outputs(builder *b, rdc_program *program) {
-  hand_on(b, program, RDC_NODE_X);
-  hand_on(b, program, RDC_NODE_Y);
   hand_on(b, program, b->result);
   for (int n = 0; n < b->g->count; n++)
     if (b->notes[n].live && b->g->nodes[n].depends == RDC_ON_BOTH)
@@ -115,7 +123,7 @@ static void gather_members(builder *b, int section) {
       b->members[b->count++] = n;
     } else {
       own->place = (rdc_place){node->depends == RDC_ON_X ? RDC_BANK_X : RDC_BANK_Y,
-                               section == RDC_ON_BOTH ? own->handed_on : 0};
+                               rdc_max(0, own->handed_on)};
     }
   }
 }
@@ -197,7 +205,7 @@ static bool calls_library(const rdc_routine *routine) {
   return false;
 }
 
-rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *program) {
+rdc_status rdc_program_build(rdc_graph *g, int result, rdc_program *program) {
   rdc_context *cx = g->cx;
   builder b = {.g = g,
                .result = result,
@@ -205,16 +213,18 @@ rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *p
                .members = RDC_NEW(cx, int, g->count),
                .spare = RDC_NEW(cx, int, g->count)};
   bool *live = RDC_NEW(cx, bool, g->count);
+  int *arrays = rdc_keep(cx, RDC_NEW(cx, int, g->width[0] + g->width[1] + 1));
   RDC_TRY(cx->status);
   mark_live(&b);
   for (int n = 0; n < g->count; n++) live[n] = b.notes[n].live;
-  *program = (rdc_program){.data = NULL};
+  *program = (rdc_program){.arrays = {arrays, arrays + g->width[0]}};
   RDC_TRY(rdc_formula_of(g, live, result, &program->formula));
   fuse_pairs(&b);
   place_data(&b);
   RDC_TRY(cx->status);
+  list_inputs(&b, program);
   build_routine(&b, WHOLE, &program->points);
-  if (arity == 2) {
+  if (g->width[1] > 0) {
     find_side_outputs(&b, program);
     build_routine(&b, RDC_ON_X, &program->sides[0]);
     build_routine(&b, RDC_ON_Y, &program->sides[1]);

@@ -6,9 +6,9 @@
 #include "expr/formula.h"
 
 enum {
-  RDC_BANK_DATA,      /* constants, a block each, and arrays */
-  RDC_BANK_X,         /* x, or on a grid the outputs of the routine for x */
-  RDC_BANK_Y,         /* likewise */
+  RDC_BANK_DATA, /* constants, a block each, and arrays */
+  RDC_BANK_X,    /* the inputs on the side of x, or on a grid the outputs of the routine for x */
+  RDC_BANK_Y,    /* likewise */
   RDC_BANK_TEMPORARY, /* reused as values die */
   RDC_BANK_OUTPUT,
   RDC_BANKS
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   rdc_step *steps;
   int count, temporaries;
-  int outputs; /* of a side, whose output 0 is its input and is not written */
+  int outputs; /* of a side, whose first outputs are its inputs and are not written */
   int cost;    /* of a lane, with one turn of each loop */
   bool loops;
 } rdc_routine;
@@ -32,12 +32,13 @@ typedef struct {
 typedef struct {
   rdc_routine points;         /* the whole function */
   rdc_routine sides[2], grid; /* the same in three parts: x alone, y alone, and the rest */
+  int inputs[2], *arrays[2];  /* of a side: its variable, and the other arrays that are read */
   rdc_formula formula;
   double *data;
   bool nan_in_doubt; /* a NaN among its values may not be what Lua would give */
 } rdc_program;
 
-/* The program of the node `result`, in kept memory. It takes the graph's data. */
-rdc_status rdc_program_build(rdc_graph *g, int result, int arity, rdc_program *program);
+/* The program of the node `result`, in kept memory. It uses up the graph, and takes its data. */
+rdc_status rdc_program_build(rdc_graph *g, int result, rdc_program *program);
 
 #endif

@@ -9,21 +9,23 @@ static const double JET_WORK = 30, PRECISE_WORK = 15, VALUE_WORK = 5;
 enum { MOST_ZEROS = 2 };
 
 rdc_status rdc_reader_enclose(rdc_context *cx, rdc_reader *reader, const rdc_box *box,
-                              rdc_enclosure *enclosure) {
+                              const rdc_argument *further, rdc_enclosure *enclosure) {
   if (!reader->jets) reader->jets = rdc_keep(cx, RDC_NEW(cx, rdc_jet, reader->formula->count));
   RDC_TRY(cx->status);
-  double work = JET_WORK * rdc_enclose_formula(reader->formula, box, reader->jets, enclosure);
+  double work =
+      JET_WORK * rdc_enclose_formula(reader->formula, box, further, reader->jets, enclosure);
   cx->reading += work;
   return rdc_tick(cx, work);
 }
 
 rdc_status rdc_reader_precise(rdc_context *cx, rdc_reader *reader, rdc_wide x, rdc_wide y,
-                              rdc_bounded *value) {
+                              const double *further, rdc_bounded *value) {
   const rdc_formula *formula = reader->formula;
-  bool same_x = reader->nodes && x.hi == reader->x.hi && x.lo == reader->x.lo;
+  bool same_x =
+      reader->nodes && formula->width[0] == 1 && x.hi == reader->x.hi && x.lo == reader->x.lo;
   if (!reader->nodes) reader->nodes = rdc_keep(cx, RDC_NEW(cx, rdc_bounded, formula->count));
   RDC_TRY(cx->status);
-  int visits = rdc_evaluate_precisely(formula, x, y, same_x, reader->nodes);
+  int visits = rdc_evaluate_precisely(formula, x, y, further, same_x, reader->nodes);
   reader->x = x;
   *value = reader->nodes[formula->result];
   return rdc_tick(cx, PRECISE_WORK * visits);

@@ -14,11 +14,11 @@ typedef struct {
   rdc_wide x; /* that `nodes` are of */
 } rdc_reader;
 
-/* As the functions of the same names in an rdc_sampler. */
+/* As the functions of the same names in an rdc_function or an rdc_sampler. */
 rdc_status rdc_reader_enclose(rdc_context *cx, rdc_reader *reader, const rdc_box *box,
-                              rdc_enclosure *enclosure);
+                              const rdc_argument *further, rdc_enclosure *enclosure);
 rdc_status rdc_reader_precise(rdc_context *cx, rdc_reader *reader, rdc_wide x, rdc_wide y,
-                              rdc_bounded *value);
+                              const double *further, rdc_bounded *value);
 rdc_status rdc_reader_landmarks(rdc_context *cx, rdc_reader *reader, int count, const double *grid,
                                 rdc_landmarks *landmarks);
 

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "trace/complex_type.h"
 #include "trace/library.h"
 #include "trace/tracer.h"
 
@@ -138,7 +139,8 @@ static int trace_message(rdc_tracer *t, const rdc_builtin *self, int count, rdc_
   for (int k = 0; k < count; k++) {
     rdc_value v = values[k];
     if (v.kind == RDC_NUMBER) values[k] = v.whole == RDC_ALWAYS ? rdc_integer(1) : rdc_float(0.5);
-    if (v.kind == RDC_BOOLEAN) values[k] = rdc_boolean(RDC_NEVER);
+    if (v.kind == RDC_BOOLEAN || (v.kind == RDC_COMPLEX && self->variant == TOSTRING))
+      values[k] = rdc_boolean(RDC_NEVER);
     if (v.kind == RDC_MESSAGE) values[k] = (rdc_value){.kind = RDC_STRING, .text = "", .length = 1};
   }
   if (!sound || !are_plain(count, values) ||
@@ -164,8 +166,8 @@ static int trace_unpack(rdc_tracer *t, const rdc_builtin *self, int count, rdc_v
   if (end.kind == RDC_NIL) return raises(t);
   lua_Integer last = known_integer(t, self, end);
   if (last < first) return 0;
-  if ((lua_Unsigned)last - (lua_Unsigned)first >= RDC_MAX_VALUES)
-    rdc_trace_refuse(t, "unpacks over %d values", RDC_MAX_VALUES);
+  if ((lua_Unsigned)last - (lua_Unsigned)first >= (lua_Unsigned)t->max_values)
+    rdc_trace_refuse(t, "unpacks over %d values", t->max_values);
   for (int k = 0; k <= last - first; k++) {
     rdc_trace_spend(t, 1);
     values[k] = rdc_table_get(t, table, rdc_integer(first + k));
@@ -269,9 +271,11 @@ static rdc_builtin recognise(lua_CFunction function, bool *folds) {
   for (int op = 0; op < RDC_OP_COUNT; op++)
     if (rdc_library[op] == function)
       return (rdc_builtin){.trace = rdc_trace_operation, rdc_operations[op].arity, op};
-  for (int k = RDC_EITHER_SINH; k <= RDC_EITHER_TANH; k++)
+  for (int k = 0; k < RDC_EITHER_COUNT; k++)
     if (rdc_either_library[k].function == function)
-      return (rdc_builtin){.trace = rdc_trace_operation, 1, RDC_OP_SINH + k - RDC_EITHER_SINH};
+      return (rdc_builtin){NULL, rdc_either_library[k].name, rdc_trace_either, 1, k};
+  *folds = false;
+  if (function == rdc_new_complex) return (rdc_builtin){.trace = rdc_trace_new_complex, 1};
   for (int k = 0; k < BASIC_BUILTINS; k++) {
     *folds = k == TONUMBER || k == TOSTRING || k == FORMAT;
     if (basic_addresses[k] == function) return basic_builtins[k];
@@ -288,6 +292,8 @@ int rdc_trace_builtin(rdc_tracer *t, rdc_value function, int count) {
   if (!builtin.trace) rdc_trace_refuse(t, "calls a C function that is not known to be pure");
   if (count < builtin.arguments) return raises(t);
   for (int k = 0; k < count; k++) t->values[k] = rdc_value_settle(t, t->values[k]);
-  if (folds && are_plain(count, t->values)) return fold_or_raise(t, address, count, t->values);
+  bool known = are_plain(count, t->values) ||
+               (builtin.trace == rdc_trace_either && rdc_complex_are_known(t, count, t->values));
+  if (folds && known) return fold_or_raise(t, address, count, t->values);
   return builtin.trace(t, &builtin, count, t->values);
 }

@@ -169,7 +169,7 @@ void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted) 
     if (object.kind == RDC_OBJECT) callee.name = object.name;
     first--, count++;
   }
-  if (count > RDC_MAX_VALUES) rdc_trace_refuse(t, "passes over %d arguments", RDC_MAX_VALUES);
+  if (count > t->max_values) rdc_trace_refuse(t, "passes over %d arguments", t->max_values);
   for (int k = 0; k < count; k++) t->values[k] = rdc_path_get(t->path, first + k);
   rdc_trace_apply(t, callee, count, to, wanted);
 }

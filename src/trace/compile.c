@@ -7,59 +7,92 @@
 
 typedef struct {
   rdc_tracer tracer;
-  int arity;
-  rdc_machine *machine;
+  rdc_parameters parameters;
+  bool wary;
+  rdc_compiled *compiled;
 } compilation;
 
-/* The paths that have returned a number, as one float. The others escape. */
-static int collect_result(rdc_tracer *t) {
+/* The paths that have returned a number of either kind, as one value. The others escape. */
+static rdc_pair collect_result(rdc_tracer *t, bool *is_complex) {
   rdc_graph *g = &t->graph;
-  int result = RDC_NEVER, covered = RDC_NEVER;
+  rdc_pair result = {RDC_NEVER, RDC_NEVER}, z;
+  int covered = RDC_NEVER;
   t->frame->pc = t->frame->prototype->size;
   while ((t->path = rdc_path_take(t, t->frame->pc))) {
     rdc_value v = rdc_value_settle(t, t->path->registers[0]);
     rdc_trace_spend(t, 1);
-    if (!rdc_is_number(v)) {
+    if (rdc_is_number(v)) {
+      z = (rdc_pair){rdc_number_lanes(t, rdc_number_float(v)).node, RDC_NEVER};
+    } else if (rdc_complex_of(t, v, &z)) {
+      *is_complex = true;
+    } else {
       rdc_trace_raise(t);
       continue;
     }
     covered = rdc_mask_or(g, covered, t->path->mask);
-    int node = rdc_number_lanes(t, rdc_number_float(v)).node;
-    result = rdc_graph_select(g, rdc_mask_given(g, t->path->mask, covered), node, result);
+    result = rdc_pair_select(g, rdc_mask_given(g, t->path->mask, covered), z, result);
   }
   rdc_trace_spend(t, 0);
   if (covered == RDC_NEVER) rdc_trace_refuse(t, "never returns a number");
   return result;
 }
 
-/* Traces `return (f(x, y))` for the f on top of the stack, and returns its node. */
-static int trace(rdc_tracer *t, int arity) {
-  rdc_instruction code[] = {{.opcode = OP_CALL, .b = arity + 1, .c = 2, .loop_end = -1},
+static rdc_value argument(rdc_graph *g, rdc_parameters parameters, int n) {
+  rdc_input input = rdc_input_of(parameters, n);
+  int node = rdc_graph_input(g, input.side, input.array);
+  if (input.array == 0 || !parameters.is_complex) return rdc_float_node(node);
+  return rdc_complex_value((rdc_pair){node, rdc_graph_input(g, input.side, input.array + 1)});
+}
+
+/* Traces `return (f(x, ...))` for the f on top of the stack, and returns its nodes. */
+static rdc_pair trace(compilation *c) {
+  rdc_tracer *t = &c->tracer;
+  int count = rdc_argument_count(c->parameters);
+  rdc_instruction code[] = {{.opcode = OP_CALL, .c = 2, .loop_end = -1},
                             {.opcode = OP_RETURN1, .loop_end = -1}};
-  rdc_prototype caller = {.registers = 3, .size = 2, .code = code};
+  rdc_prototype caller = {.registers = count + 1, .size = 2, .code = code};
   rdc_frame frame = {.prototype = &caller, .mask = RDC_ALWAYS};
   t->frame = &frame;
+  t->max_values = RDC_MAX_VALUES + c->parameters.further[0] + c->parameters.further[1];
+  t->values = rdc_trace_alloc(t, (size_t)t->max_values * sizeof *t->values);
   rdc_path *path = rdc_path_new(t, RDC_ALWAYS);
   path->registers[0] = rdc_value_pop(t);
-  path->registers[1] = rdc_float_node(RDC_NODE_X);
-  path->registers[2] = rdc_float_node(RDC_NODE_Y);
+  for (int n = 0; n < count; n++) path->registers[n + 1] = argument(&t->graph, c->parameters, n);
+  path->top = count + 1; /* an open list, which may be longer than an instruction can say */
   rdc_path_wait(t, path);
   rdc_path_run(t, -1, caller.size - 1);
-  int result = collect_result(t);
+  rdc_pair result = collect_result(t, &c->compiled->is_complex);
   t->frame = NULL;
   return result;
+}
+
+static rdc_status build(compilation *c, rdc_graph *g, int result, int part) {
+  rdc_program program;
+  RDC_TRY(rdc_program_build(g, result, &program));
+  program.nan_in_doubt |= c->compiled->escapes || c->tracer.nan_in_doubt;
+  return rdc_machine_new(g->cx, &program, &c->compiled->machines[part]);
+}
+
+static rdc_status build_imaginary_part(compilation *c, int result) {
+  rdc_context *cx = c->tracer.cx;
+  rdc_graph *copy = RDC_NEW(cx, rdc_graph, 1);
+  RDC_TRY(cx->status);
+  if (rdc_graph_copy(&c->tracer.graph, copy) == RDC_OK) build(c, copy, result, 1);
+  rdc_free(cx, copy->data);
+  return cx->status;
 }
 
 static void translate(compilation *c) {
   rdc_tracer *t = &c->tracer;
   rdc_graph *g = &t->graph;
-  int result = trace(t, c->arity), escaped = rdc_trace_escaped(t);
-  result = rdc_graph_select(g, escaped, rdc_graph_constant(g, NAN), result);
+  rdc_pair result = trace(c);
+  int escaped = rdc_trace_escaped(t), nan = rdc_graph_constant(g, NAN);
+  result = rdc_pair_select(g, escaped, (rdc_pair){nan, nan}, result);
   rdc_trace_spend(t, 0);
-  rdc_program program;
-  if (rdc_program_build(g, result, c->arity, &program) != RDC_OK) return;
-  program.nan_in_doubt |= escaped != RDC_NEVER;
-  rdc_machine_new(t->cx, &program, &c->machine);
+  c->compiled->escapes = escaped != RDC_NEVER;
+  bool both =
+      c->compiled->is_complex || c->parameters.is_complex || (c->wary && c->compiled->escapes);
+  if (!both || build_imaginary_part(c, result.im) == RDC_OK) build(c, g, result.re, 0);
 }
 
 static int translate_protected(lua_State *L) {
@@ -88,22 +121,26 @@ static void run(compilation *c, int index) {
     rdc_fail(cx, RDC_RAISED, "an error was raised");
 }
 
-rdc_status rdc_compile(rdc_context *cx, lua_State *L, int index, int arity, rdc_machine **machine,
-                       char *cause, size_t size) {
+rdc_status rdc_compile(rdc_context *cx, lua_State *L, int index, rdc_parameters parameters,
+                       bool wary, rdc_compiled *compiled) {
   size_t mark = rdc_mark(cx);
   compilation *c = RDC_NEW(cx, compilation, 1);
-  *machine = NULL;
+  *compiled = (rdc_compiled){0};
   if (c) {
-    c->tracer.cx = cx, c->tracer.L = L, c->arity = arity;
-    rdc_graph_init(&c->tracer.graph, cx);
+    c->tracer.cx = cx, c->tracer.L = L;
+    c->parameters = parameters, c->wary = wary, c->compiled = compiled;
+    rdc_graph_init(&c->tracer.graph, cx,
+                   (int[]){rdc_side_width(parameters, 0), rdc_side_width(parameters, 1)});
     if (cx->status == RDC_OK) run(c, lua_absindex(L, index));
-    if (!c->machine) snprintf(cause, size, "%s", c->tracer.cause);
-    *machine = c->machine;
+    if (!compiled->machines[0]) {
+      *compiled = (rdc_compiled){0};
+      snprintf(compiled->cause, sizeof compiled->cause, "%s", c->tracer.cause);
+    }
     rdc_free(cx, c->tracer.graph.data);
   }
   rdc_release(cx, mark);
   if (cx->status == RDC_BUDGET) {
-    snprintf(cause, size, "is too large to compile within max_memory");
+    *compiled = (rdc_compiled){.cause = "is too large to compile within max_memory"};
     rdc_recover(cx);
   }
   return cx->status;

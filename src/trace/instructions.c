@@ -131,7 +131,7 @@ static int list_length(const rdc_tracer *t, int first, int coded) {
 }
 
 static void leave(rdc_tracer *t, int first, int count) {
-  if (count > RDC_MAX_VALUES) rdc_trace_refuse(t, "returns over %d values", RDC_MAX_VALUES);
+  if (count > t->max_values) rdc_trace_refuse(t, "returns over %d values", t->max_values);
   for (int k = 0; k < count; k++) t->path->registers[k] = held(t, first + k);
   t->path->top = count;
   t->path->pc = t->frame->prototype->size;

@@ -1,5 +1,5 @@
 /* A loop is unrolled while all its lanes stay in it. Once they part, or it grows long, the rest
- * becomes a masked loop of the graph, if its variables are numbers and booleans. */
+ * becomes a masked loop of the graph, if its variables are booleans and real or complex numbers. */
 #include <string.h>
 
 #include "trace/tracer.h"
@@ -12,8 +12,9 @@ enum {
   MAX_MASKED_NESTING = 6,
 };
 
-/* A boolean or an optional number is up to three nodes. */
-enum { VALUE, WHOLE, PRESENT, PARTS };
+/* A boolean or an optional number is up to three nodes, and one that may be complex has three more.
+ */
+enum { VALUE, WHOLE, PRESENT, REAL, IMAGINARY, IS_COMPLEX, PARTS };
 
 typedef struct {
   int nodes[PARTS];
@@ -37,12 +38,16 @@ static void trace_turn(rdc_tracer *t, const loop *l, rdc_path *path) {
 }
 
 static bool take_apart(rdc_tracer *t, rdc_value v, parts *p) {
+  rdc_mixture z = rdc_value_as_mixture(t, v);
   rdc_optional optional;
-  *p = (parts){{v.kind == RDC_BOOLEAN ? v.node : RDC_NEVER}};
-  if (!rdc_value_as_optional(v, &optional)) return v.kind == RDC_BOOLEAN;
-  if (v.kind == RDC_NIL) return true;
+  *p = (parts){{[VALUE] = v.kind == RDC_BOOLEAN ? v.node : RDC_NEVER,
+                [REAL] = z.pair.re,
+                z.pair.im,
+                z.mask}};
+  if (!rdc_value_as_optional(z.rest, &optional)) return v.kind == RDC_BOOLEAN;
+  if (z.rest.kind == RDC_NIL) return true;
   rdc_value number = rdc_number_lanes(t, optional.number);
-  *p = (parts){{number.node, number.whole, optional.present}};
+  *p = (parts){{number.node, number.whole, optional.present, z.pair.re, z.pair.im, z.mask}};
   return true;
 }
 
@@ -56,7 +61,9 @@ static rdc_value carry(rdc_tracer *t, rdc_value v, behaviour how, parts *p) {
     if (how.varies[k]) p->nodes[k] = rdc_graph_carry(&t->graph, p->nodes[k]);
   if (v.kind == RDC_BOOLEAN) return rdc_boolean(p->nodes[VALUE]);
   rdc_value number = rdc_number_checked(t, p->nodes[VALUE], p->nodes[WHOLE], RDC_MAX_WHOLE);
-  return rdc_value_choose(t, p->nodes[PRESENT], number, rdc_nil());
+  rdc_value z = rdc_complex_value((rdc_pair){p->nodes[REAL], p->nodes[IMAGINARY]});
+  return rdc_value_choose(t, p->nodes[IS_COMPLEX], z,
+                          rdc_value_choose(t, p->nodes[PRESENT], number, rdc_nil()));
 }
 
 /* Whether a change from `before` to `after` is within the behaviour, which grows to cover it. */

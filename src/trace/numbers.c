@@ -156,7 +156,7 @@ static bool is_float(rdc_value v) {
 
 /* A unary operation takes its operand twice. */
 rdc_value rdc_number_arith(rdc_tracer *t, int lua_op, rdc_value a, rdc_value b) {
-  if (!rdc_is_number(a) || !rdc_is_number(b)) return rdc_trace_misuse(t, a, b);
+  if (!rdc_is_number(a) || !rdc_is_number(b)) return rdc_complex_arith(t, lua_op, a, b);
   if (a.kind != RDC_NUMBER && b.kind != RDC_NUMBER) return fold(t, lua_op, a, b);
   if (lua_op == LUA_OPDIV || lua_op == LUA_OPPOW ||
       (!is_bitwise(lua_op) && (is_float(a) || is_float(b))))

@@ -11,7 +11,7 @@ static int registers_in_use(const rdc_tracer *t, const rdc_path *path) {
 }
 
 rdc_path *rdc_path_new(rdc_tracer *t, int mask) {
-  size_t registers = (size_t)t->frame->prototype->registers + RDC_MAX_VALUES;
+  size_t registers = (size_t)t->frame->prototype->registers + (size_t)t->max_values;
   rdc_path *path = rdc_trace_alloc(t, sizeof *path + registers * sizeof(rdc_value));
   path->mask = mask;
   return path;

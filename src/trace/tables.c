@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "trace/complex_type.h"
 #include "trace/tracer.h"
 
 enum {
@@ -23,15 +24,19 @@ typedef struct rdc_local_table {
   int count, capacity;
 } local_table;
 
+/* What there is to know of a number in an array. The last two are 0 or 1. */
+typedef enum { REAL, IMAGINARY, IS_INTEGER, IS_COMPLEX, COLUMNS } column;
+
 /* What a table from outside holds under numeric keys. It is dense if those are the integers from
- * `first` to `last`, and the values are numbers. */
+ * `first` to `last`, and the values are real or complex numbers. */
 typedef struct rdc_numeric_array {
   struct rdc_numeric_array *next;
   const void *identity;
   bool dense;
   double first, last, bound;
-  int count, integers;
-  int values, kinds; /* in the graph's data; kinds is 1 for an integer */
+  int count;
+  int nonzero[COLUMNS]; /* entries */
+  int starts[COLUMNS];  /* in the graph's data, of the columns that are needed */
 } numeric_array;
 
 rdc_value rdc_table_new(rdc_tracer *t) {
@@ -55,6 +60,7 @@ rdc_value rdc_table_metafield(rdc_tracer *t, rdc_value v, const char *name) {
 static rdc_value as_key(rdc_tracer *t, rdc_value key) {
   lua_Integer integer;
   if (key.kind == RDC_MESSAGE) rdc_trace_misuse(t, key, key);
+  if (key.kind == RDC_COMPLEX) rdc_trace_refuse(t, "uses a complex number as a key");
   if (key.kind == RDC_BOOLEAN)
     return rdc_boolean(rdc_path_decide(t, key.node) ? RDC_ALWAYS : RDC_NEVER);
   if (key.kind == RDC_FLOAT && key.real == floor(key.real) &&
@@ -127,20 +133,33 @@ static rdc_value get_local(rdc_tracer *t, const local_table *table, rdc_value ke
   return v;
 }
 
+/* Of the value on top of the stack. Returns whether it is a number of either kind. */
+static bool read_columns(lua_State *L, double columns[COLUMNS]) {
+  columns[REAL] = lua_tonumber(L, -1), columns[IMAGINARY] = 0;
+  columns[IS_INTEGER] = lua_isinteger(L, -1);
+  columns[IS_COMPLEX] = rdc_to_complex(L, -1, columns);
+  return columns[IS_COMPLEX] != 0 || lua_type(L, -1) == LUA_TNUMBER;
+}
+
+/* Whether the entries differ in it, as far as is known. */
+static bool is_needed(const numeric_array *array, column c) {
+  return c == REAL ||
+         (array->nonzero[c] > 0 && (c == IMAGINARY || array->nonzero[c] < array->count));
+}
+
 /* Counts the key and the value on top of the stack. */
 static void scan_entry(lua_State *L, numeric_array *array) {
-  double key = lua_tonumber(L, -2);
+  double key = lua_tonumber(L, -2), columns[COLUMNS];
   array->count++;
   array->first = fmin(array->first, key);
   array->last = fmax(array->last, key);
   array->dense &= lua_isinteger(L, -2) && fabs(key) < MAX_ARRAY_DATA;
-  array->dense &= lua_type(L, -1) == LUA_TNUMBER;
-  if (!lua_isinteger(L, -1)) return;
-  array->integers++;
-  array->bound = fmax(array->bound, fabs(lua_tonumber(L, -1)));
+  array->dense &= read_columns(L, columns);
+  for (column c = REAL; c < COLUMNS; c++) array->nonzero[c] += columns[c] != 0;
+  if (columns[IS_INTEGER] != 0) array->bound = fmax(array->bound, fabs(columns[REAL]));
 }
 
-static int copy_array(rdc_tracer *t, int anchor, const numeric_array *array, bool kinds) {
+static int copy_array(rdc_tracer *t, int anchor, const numeric_array *array, column c) {
   if (t->graph.data_size + array->count > MAX_ARRAY_DATA)
     rdc_trace_refuse(t, "indexes by x or y over %d numbers", MAX_ARRAY_DATA);
   int start = rdc_graph_reserve(&t->graph, array->count + 1);
@@ -148,8 +167,10 @@ static int copy_array(rdc_tracer *t, int anchor, const numeric_array *array, boo
   double *data = t->graph.data + start;
   data[0] = array->count;
   for (int k = 0; k < array->count; k++) {
+    double columns[COLUMNS];
     lua_rawgeti(t->L, anchor, (lua_Integer)array->first + k);
-    data[k + 1] = kinds ? lua_isinteger(t->L, -1) : lua_tonumber(t->L, -1);
+    read_columns(t->L, columns);
+    data[k + 1] = columns[c];
     lua_pop(t->L, 1);
   }
   return start;
@@ -167,9 +188,8 @@ static const numeric_array *scan(rdc_tracer *t, rdc_value table) {
   for (lua_pushnil(t->L); lua_next(t->L, table.anchor); lua_pop(t->L, 1))
     if (lua_type(t->L, -2) == LUA_TNUMBER) scan_entry(t->L, array);
   array->dense &= array->last - array->first + 1 == array->count && array->bound <= RDC_MAX_WHOLE;
-  if (array->dense) array->values = copy_array(t, table.anchor, array, false);
-  if (array->dense && array->integers % array->count != 0)
-    array->kinds = copy_array(t, table.anchor, array, true);
+  for (column c = REAL; c < COLUMNS && array->dense; c++)
+    if (is_needed(array, c)) array->starts[c] = copy_array(t, table.anchor, array, c);
   return t->arrays = array;
 }
 
@@ -178,15 +198,18 @@ static rdc_value gather(rdc_tracer *t, const numeric_array *array, rdc_value key
   int present = rdc_number_is_integral(t, key);
   present = rdc_mask_and(g, present, rdc_number_compare(t, LUA_OPLE, rdc_float(array->first), key));
   present = rdc_mask_and(g, present, rdc_number_compare(t, LUA_OPLE, key, rdc_float(array->last)));
-  int index = key.node, whole = array->integers > 0 ? RDC_ALWAYS : RDC_NEVER;
+  int index = key.node, nodes[COLUMNS];
   if (array->first != 1)
     index = rdc_graph_binary(g, RDC_OP_ADD, index, rdc_graph_constant(g, 1 - array->first));
-  if (array->integers % array->count != 0)
-    whole =
-        rdc_graph_binary(g, RDC_OP_GATHER, index, rdc_graph_leaf(g, RDC_OP_ARRAY, array->kinds));
-  int node =
-      rdc_graph_binary(g, RDC_OP_GATHER, index, rdc_graph_leaf(g, RDC_OP_ARRAY, array->values));
-  return rdc_value_choose(t, present, rdc_number_checked(t, node, whole, array->bound), rdc_nil());
+  for (column c = REAL; c < COLUMNS; c++)
+    nodes[c] = is_needed(array, c)
+                   ? rdc_graph_binary(g, RDC_OP_GATHER, index,
+                                      rdc_graph_leaf(g, RDC_OP_ARRAY, array->starts[c]))
+               : array->nonzero[c] > 0 ? RDC_ALWAYS
+                                       : RDC_NEVER;
+  rdc_value z = rdc_complex_value((rdc_pair){nodes[REAL], nodes[IMAGINARY]});
+  rdc_value number = rdc_number_checked(t, nodes[REAL], nodes[IS_INTEGER], array->bound);
+  return rdc_value_choose(t, present, rdc_value_choose(t, nodes[IS_COMPLEX], z, number), rdc_nil());
 }
 
 static rdc_value get_known(rdc_tracer *t, rdc_value table, rdc_value key) {
@@ -220,6 +243,8 @@ rdc_value rdc_table_get_raw(rdc_tracer *t, rdc_value table, rdc_value key) {
 
 bool rdc_table_find(rdc_tracer *t, rdc_value *table, rdc_value key, rdc_value *found) {
   for (int link = 0; link < MAX_INDEX_CHAIN; link++) {
+    rdc_pair z;
+    if (rdc_complex_of(t, *table, &z)) return *found = rdc_complex_field(t, z, key), true;
     bool is_table = rdc_value_type(t, *table) == LUA_TTABLE;
     *found = is_table ? rdc_table_get_raw(t, *table, key) : rdc_nil();
     if (found->kind != RDC_NIL && found->kind != RDC_CHOICE) return true;

@@ -41,7 +41,7 @@ void *rdc_trace_alloc(rdc_tracer *t, size_t size) {
 }
 
 void rdc_trace_spend(rdc_tracer *t, int steps) {
-  if (!lua_checkstack(t->L, RDC_MAX_VALUES + LUA_MINSTACK))
+  if (!lua_checkstack(t->L, t->max_values + LUA_MINSTACK))
     rdc_fail(t->cx, RDC_NO_MEMORY, "not enough memory");
   if (t->cx->status != RDC_OK) rdc_trace_retreat(t);
   t->steps += steps;
@@ -94,8 +94,9 @@ rdc_value rdc_trace_raise(rdc_tracer *t) {
   return rdc_nil();
 }
 
+/* That of a complex number does not count, since it raises for whatever is not traced. */
 static bool has_metatable(rdc_tracer *t, rdc_value v) {
-  if (v.kind != RDC_OBJECT || !lua_getmetatable(t->L, v.anchor)) return false;
+  if (v.kind != RDC_OBJECT || rdc_is_complex(t, v) || !lua_getmetatable(t->L, v.anchor)) return false;
   lua_pop(t->L, 1);
   return true;
 }

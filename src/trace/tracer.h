@@ -10,12 +10,12 @@
 #include <lauxlib.h>
 #include <setjmp.h>
 
-#include "expr/graph.h"
+#include "expr/pair.h"
 #include "trace/bytecode.h"
 
 enum {
   RDC_MAX_STEPS = 1 << 19, /* instructions traced */
-  RDC_MAX_VALUES = 64,     /* arguments or results of one call */
+  RDC_MAX_VALUES = 64,     /* arguments or results of one call, beside the further arguments */
   RDC_CAUSE_SIZE = 256,
   RDC_ANCHOR_BUCKETS = 64,
 };
@@ -25,7 +25,8 @@ typedef enum {
   RDC_BOOLEAN, /* true in the lanes of the mask `node` */
   RDC_INTEGER,
   RDC_FLOAT,
-  RDC_NUMBER, /* `node`; in the lanes of the mask `whole`, an integer of at most `bound` */
+  RDC_NUMBER,  /* `node`; in the lanes of the mask `whole`, an integer of at most `bound` */
+  RDC_COMPLEX, /* `pair`; one from outside is an RDC_OBJECT */
   RDC_STRING,
   RDC_MESSAGE, /* a string that depends on x or y, good only for raising */
   RDC_OBJECT,  /* a table, function, userdata or thread from outside, at stack index `anchor` */
@@ -54,6 +55,7 @@ typedef struct {
       const void *identity;
       const char *name; /* under which it was found, or NULL */
     };
+    rdc_pair pair;
     struct rdc_local_table *table;
     struct rdc_closure *closure;
     struct rdc_choice *choice;
@@ -72,6 +74,14 @@ typedef struct {
   int present;
   rdc_value number;
 } rdc_optional;
+
+/* A value that is complex in the lanes of `mask`, and `rest` in the others. That too is a single
+ * choice. */
+typedef struct {
+  int mask;
+  rdc_pair pair;
+  rdc_value rest;
+} rdc_mixture;
 
 /* Where and when something that can be assigned to was made. All paths share it, and an
  * assignment changes only the lanes of its own path. */
@@ -128,7 +138,9 @@ typedef struct {
   rdc_closure *functions;
   struct rdc_numeric_array *arrays;
   int anchors[RDC_ANCHOR_BUCKETS];
-  rdc_value values[RDC_MAX_VALUES]; /* the arguments of a call, and the results of a builtin */
+  bool nan_in_doubt; /* a formula may give NaN where Lua does not */
+  int max_values;
+  rdc_value *values; /* the arguments of a call, and the results of a builtin */
   jmp_buf *retreat;
   char cause[RDC_CAUSE_SIZE];
   const char *obstacle; /* why the loop being unrolled could not be masked, or NULL */
@@ -147,6 +159,9 @@ static inline rdc_value rdc_float(double real) {
 }
 static inline rdc_value rdc_float_node(int node) {
   return (rdc_value){.kind = RDC_NUMBER, .node = node, .whole = RDC_NEVER};
+}
+static inline rdc_value rdc_complex_value(rdc_pair pair) {
+  return (rdc_value){.kind = RDC_COMPLEX, .pair = pair};
 }
 static inline bool rdc_is_number(rdc_value v) {
   return v.kind == RDC_INTEGER || v.kind == RDC_FLOAT || v.kind == RDC_NUMBER;
@@ -183,6 +198,7 @@ int rdc_value_type(rdc_tracer *t, rdc_value v);
 int rdc_value_truth(rdc_value v);
 int rdc_value_equal(rdc_tracer *t, rdc_value a, rdc_value b);
 bool rdc_value_as_optional(rdc_value v, rdc_optional *optional);
+rdc_mixture rdc_value_as_mixture(rdc_tracer *t, rdc_value v);
 rdc_value rdc_value_choose(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise);
 rdc_value rdc_value_within(rdc_tracer *t, rdc_value v, int mask); /* less the choices it decides */
 rdc_value rdc_value_settle(rdc_tracer *t, rdc_value v);           /* no choice; see decide */
@@ -253,5 +269,17 @@ typedef struct rdc_builtin {
 enum { RDC_MATH_BUILTINS = 25 };
 extern const rdc_builtin rdc_math_builtins[RDC_MATH_BUILTINS];
 int rdc_trace_operation(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values);
+
+/* complex.c. Operands are settled. */
+
+bool rdc_is_complex(rdc_tracer *t, rdc_value v);
+bool rdc_complex_of(rdc_tracer *t, rdc_value v, rdc_pair *z);      /* if it is complex */
+bool rdc_complex_promote(rdc_tracer *t, rdc_value v, rdc_pair *z); /* or a number */
+bool rdc_complex_are_known(rdc_tracer *t, int count, const rdc_value *values); /* likewise */
+rdc_value rdc_complex_arith(rdc_tracer *t, int lua_op, rdc_value a, rdc_value b);
+int rdc_complex_equal(rdc_tracer *t, rdc_pair a, rdc_pair b);
+rdc_value rdc_complex_field(rdc_tracer *t, rdc_pair z, rdc_value key);
+int rdc_trace_new_complex(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values);
+int rdc_trace_either(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values);
 
 #endif

@@ -1,6 +1,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "trace/complex_type.h"
 #include "trace/tracer.h"
 
 /* Leaves the top of the stack there, unless it is known to be lower down. Returns its index. */
@@ -46,6 +47,9 @@ void rdc_value_push(rdc_tracer *t, rdc_value v) {
   case RDC_BOOLEAN: lua_pushboolean(t->L, v.node == RDC_ALWAYS); break;
   case RDC_INTEGER: lua_pushinteger(t->L, v.integer); break;
   case RDC_FLOAT: lua_pushnumber(t->L, v.real); break;
+  case RDC_COMPLEX: /* that is known */
+    rdc_push_complex(t->L, t->graph.nodes[v.pair.re].value, t->graph.nodes[v.pair.im].value);
+    break;
   case RDC_STRING: lua_pushlstring(t->L, v.text, v.length); break;
   case RDC_OBJECT: lua_pushvalue(t->L, v.anchor); break;
   default: lua_pushnil(t->L);
@@ -59,6 +63,7 @@ bool rdc_value_same(rdc_value a, rdc_value b) {
   case RDC_INTEGER:
   case RDC_FLOAT: return a.integer == b.integer; /* the bits, for the sake of -0 and NaN */
   case RDC_NUMBER: return a.node == b.node && a.whole == b.whole && a.bound == b.bound;
+  case RDC_COMPLEX: return a.pair.re == b.pair.re && a.pair.im == b.pair.im;
   case RDC_STRING: return a.length == b.length && memcmp(a.text, b.text, a.length) == 0;
   case RDC_OBJECT: return a.identity == b.identity;
   case RDC_TABLE: return a.table == b.table;
@@ -74,6 +79,7 @@ int rdc_value_type(rdc_tracer *t, rdc_value v) {
   if (rdc_is_string(v)) return LUA_TSTRING;
   switch (v.kind) {
   case RDC_BOOLEAN: return LUA_TBOOLEAN;
+  case RDC_COMPLEX: return LUA_TUSERDATA;
   case RDC_OBJECT: return lua_type(t->L, v.anchor);
   case RDC_TABLE: return LUA_TTABLE;
   case RDC_CLOSURE: return LUA_TFUNCTION;
@@ -91,6 +97,8 @@ int rdc_value_equal(rdc_tracer *t, rdc_value a, rdc_value b) {
   if (type == LUA_TNUMBER) return rdc_number_compare(t, LUA_OPEQ, a, b);
   if (type == LUA_TBOOLEAN)
     return rdc_mask_if(&t->graph, a.node, b.node, rdc_mask_not(&t->graph, b.node));
+  rdc_pair p, q;
+  if (rdc_complex_of(t, a, &p) && rdc_complex_of(t, b, &q)) return rdc_complex_equal(t, p, q);
   if (a.kind == RDC_MESSAGE || b.kind == RDC_MESSAGE) rdc_trace_misuse(t, a, b);
   if (rdc_value_same(a, b)) return RDC_ALWAYS;
   if (type != LUA_TSTRING && (rdc_table_metafield(t, a, "__eq").kind != RDC_NIL ||
@@ -124,11 +132,29 @@ static rdc_value choose_number(rdc_tracer *t, int mask, rdc_value then, rdc_valu
   return a;
 }
 
+rdc_mixture rdc_value_as_mixture(rdc_tracer *t, rdc_value v) {
+  rdc_mixture mixture = {RDC_NEVER, {RDC_NEVER, RDC_NEVER}, v};
+  if (rdc_complex_of(t, v, &mixture.pair)) mixture.mask = RDC_ALWAYS, mixture.rest = rdc_nil();
+  if (v.kind == RDC_CHOICE && v.choice->then.kind == RDC_COMPLEX)
+    mixture = (rdc_mixture){v.choice->mask, v.choice->then.pair, v.choice->otherwise};
+  return mixture;
+}
+
+static rdc_value choose_mixture(rdc_tracer *t, int mask, rdc_mixture a, rdc_mixture b) {
+  int of_pair = a.mask == RDC_NEVER ? RDC_NEVER : b.mask == RDC_NEVER ? RDC_ALWAYS : mask;
+  int of_rest = a.mask == RDC_ALWAYS ? RDC_NEVER : b.mask == RDC_ALWAYS ? RDC_ALWAYS : mask;
+  rdc_value z = rdc_complex_value(rdc_pair_select(&t->graph, of_pair, a.pair, b.pair));
+  rdc_value rest = rdc_value_choose(t, of_rest, a.rest, b.rest);
+  return new_choice(t, rdc_mask_if(&t->graph, mask, a.mask, b.mask), z, rest);
+}
+
 rdc_value rdc_value_choose(rdc_tracer *t, int mask, rdc_value then, rdc_value otherwise) {
   if (mask == RDC_ALWAYS || rdc_value_same(then, otherwise)) return then;
   if (mask == RDC_NEVER) return otherwise;
   if (then.kind == RDC_BOOLEAN && otherwise.kind == RDC_BOOLEAN)
     return rdc_boolean(rdc_mask_if(&t->graph, mask, then.node, otherwise.node));
+  rdc_mixture p = rdc_value_as_mixture(t, then), q = rdc_value_as_mixture(t, otherwise);
+  if (p.mask != RDC_NEVER || q.mask != RDC_NEVER) return choose_mixture(t, mask, p, q);
   rdc_optional a, b;
   if (!rdc_value_as_optional(then, &a) || !rdc_value_as_optional(otherwise, &b))
     return new_choice(t, mask, then, otherwise);
