@@ -41,7 +41,8 @@ describe("A compiled complex function", function()
   for name, body in pairs {
     ["real arguments"] = "return m.exp(x) + m.log(x + 2, 2) + m.abs(x) * m.conj(x) + m.arg(x) + m.imag(x) + m.real(3)",
     ["branches of both kinds"] = "local v = x < 0 and 2 or x < 0.5 and c * x or i; return x < -0.5 and v or v * v + 1",
-    ["types"] = "local v = x < 0 and 2 or c * x; return type(v) == 'number' and math.type(v) == 'integer' and 1 or v.im",
+    ["types"] = [[local v = x < 0 and 2 or c * x
+      return type(v) == 'number' and math.type(v) == 'integer' and 1 or v.im]],
     ["equality"] = "local z = complex(math.floor(x), 1); return z == i and 1 or z ~= -1 and z == i - 1 and c or 3",
     ["tables"] = "return roots[pick(x, 3)] + mixed[pick(x, 3)] * long[pick(x * 99, 1000)] + ({ x, c })[pick(x, 2)]",
     ["a missing field"] = "return (c * x).real or (long[pick(x, 9) - 4] or 7)",
@@ -53,8 +54,9 @@ describe("A compiled complex function", function()
       for k = 1, pick(x, 40) do v = k % 5 == 0 and x > 0 and v * i or k % 7 == 0 and m.real(v) + 2 or v + 1 end
       return v]],
     ["a long loop on known values"] = "local z = 1; for _ = 1, 20000 do z = z * i end; return z * x",
-    ["a captured variable"] = "local z = 0; local function add(w) z = z + w end; add(x); if x > 0 then add(c) end; return z",
-    ["the extremes of size"] = "return complex(x, 1) * 1e300 / (complex(2, x) * 1e300) + 1e-300 / (c * (x + 2) * 1e-300)",
+    ["a captured variable"] = [[local z = 0; local function add(w) z = z + w end
+      add(x); if x > 0 then add(c) end; return z]],
+    ["extreme sizes"] = "return complex(x, 1) * 1e300 / (complex(2, x) * 1e300) + 1e-300 / (c * (x + 2) * 1e-300)",
     ["powers of 0"] = "return complex(math.max(x, 0)) ^ (1 + i) + complex(0, math.max(x, 0)) ^ 1.5",
   } do
     it("follows " .. name, function() assert.equal(0, compare(body, 8)) end)

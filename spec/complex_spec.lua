@@ -70,7 +70,8 @@ describe("A function of rdc.math that takes either kind of number", function()
       end
     end
     for _, base in ipairs { 2, 10, 3, 0.5 } do assert.equal(math.log(1000, base), m.log(1000, base)) end
-    assert.same({ 0, 0, pi, -2.5, -2.5, 0 }, { m.arg(2), m.arg(-0.0), m.arg(-2), m.conj(-2.5), m.real(-2.5), m.imag(7) })
+    assert.same({ 0, 0, pi, -2.5, -2.5, 0 },
+      { m.arg(2), m.arg(-0.0), m.arg(-2), m.conj(-2.5), m.real(-2.5), m.imag(7) })
   end)
 
   it("agrees with its power series or its inverse", function()
@@ -145,5 +146,6 @@ describe("A complex Interpolant", function()
     assert.equal(f(1), f:real()(1))
     assert.same({ 0, 0, 0 }, f:imag() { 0, 3, huge })
     assert.same({ 0, 0, huge }, { f:imag():integral(), f:imag():domain() })
+    assert.same({ 0, 0 }, rdc.Interpolant(math.exp, options):imag() { 0, 1.3 })
   end)
 end)

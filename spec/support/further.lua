@@ -8,7 +8,9 @@ local m, i, with = rdc.math, rdc.i, check.with
 local ONE, INTEGRAND = { further = { 1, 0 } }, { has_y = true, further = { 2, 2 } }
 local checks = {}
 
-local function of_f(formula) return load("local m, i = ... return function(x, f) return " .. formula .. " end")(m, i) end
+local function of_f(formula)
+  return load("local m, i = ... return function(x, f) return " .. formula .. " end")(m, i)
+end
 
 local function scattered(count, seed)
   local random, values = check.random(seed), {}
@@ -114,7 +116,9 @@ checks["has the derivative of each operation"] = function()
     "math.abs(0.5 - f)", "math.max(f, 0.5) ^ 2", "math.sqrt(math.max(f - 0.5, 0))", "math.log(f, 2)",
     "math.log(f, 10)", "math.log(3, f)", "math.atan(x, f)", "math.atan(f, x)", "m.hypot(x, f)", "m.hypot(f, x)",
     "m.sinc(f / 200)", "m.j1(f - 0.37)", "select(2, math.modf(9 * f))", "f < 0.5 and x * f or f * f", "x" }
-  for name in ("sin cos tan asin acos exp log sqrt"):gmatch "%S+" do formulas[#formulas + 1] = "math." .. name .. "(f)" end
+  for name in ("sin cos tan asin acos exp log sqrt"):gmatch "%S+" do
+    formulas[#formulas + 1] = "math." .. name .. "(f)"
+  end
   for name in ("sinh cosh tanh expm1 log1p erf erfc j0 j1 y0 y1 sinc"):gmatch "%S+" do
     formulas[#formulas + 1] = "m." .. name .. "(2 * f)"
   end
@@ -200,7 +204,9 @@ checks["has an enclosure that holds its values along a curve"] = function()
 end
 
 checks["hides a narrow peak in an argument, and nothing smooth"] = function()
-  local function read(formula) return select(3, enclose(of_f(formula), ONE, { 0, 1, 0, 0, 0.01, 0 }, { 0, 2, 1, 3 })) end
+  local function read(formula)
+    return select(3, enclose(of_f(formula), ONE, { 0, 1, 0, 0, 0.01, 0 }, { 0, 2, 1, 3 }))
+  end
   check.at_most(read "m.exp(-1e6 * (f - 0.7) ^ 2)", 0.999)
   same(0, (read "m.exp(-f * f) * x"))
   check.arrays({ 0, 1, 0 }, { read "math.abs(f - 0.7)" }, 0)

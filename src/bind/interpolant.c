@@ -35,12 +35,18 @@ void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpo
   luaL_setmetatable(call->L, RDC_INTERPOLANT);
 }
 
-bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
-  parts[0] = luaL_testudata(L, index, RDC_INTERPOLANT), parts[1] = NULL;
-  if (!parts[0]) return false;
+/* Of a value that is known to be an Interpolant. */
+static void find_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
+  const char *block = lua_touserdata(L, index);
+  parts[0] = (const void *)block;
   size_t first = rdc_interpolant_size(parts[0]);
-  if (lua_rawlen(L, index) > first) parts[1] = (const void *)((const char *)parts[0] + first);
-  return true;
+  parts[1] = lua_rawlen(L, index) > first ? (const void *)(block + first) : NULL;
+}
+
+bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
+  parts[0] = parts[1] = NULL;
+  if (luaL_testudata(L, index, RDC_INTERPOLANT)) find_parts(L, index, parts);
+  return parts[0];
 }
 
 static void load_formula(rdc_call *call, int index, rdc_evaluator *evaluator) {
@@ -63,7 +69,7 @@ static void load_formula(rdc_call *call, int index, rdc_evaluator *evaluator) {
 rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char *name) {
   const rdc_interpolant *parts[2];
   rdc_sampler_parts samplers = {0};
-  rdc_to_parts(call->L, index, parts);
+  find_parts(call->L, index, parts);
   for (int k = 0; k < 2 && parts[k]; k++) {
     rdc_evaluator *evaluator = rdc_call_alloc(call, 1, sizeof *evaluator);
     *evaluator = rdc_evaluator_of(name, parts[k], NULL, NULL);
@@ -75,7 +81,8 @@ rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char
 
 /* The part that has the more nodes, which are those of the whole. */
 static const rdc_interpolant *self_in_parts(rdc_call *call, const rdc_interpolant *parts[2]) {
-  if (!rdc_to_parts(call->L, 1, parts)) parts[0] = rdc_arg_self(call, RDC_INTERPOLANT);
+  rdc_arg_self(call, RDC_INTERPOLANT);
+  find_parts(call->L, 1, parts);
   return parts[parts[1] && parts[1]->count > parts[0]->count];
 }
 

@@ -96,7 +96,8 @@ rdc_value rdc_trace_raise(rdc_tracer *t) {
 
 /* That of a complex number does not count, since it raises for whatever is not traced. */
 static bool has_metatable(rdc_tracer *t, rdc_value v) {
-  if (v.kind != RDC_OBJECT || rdc_is_complex(t, v) || !lua_getmetatable(t->L, v.anchor)) return false;
+  if (v.kind != RDC_OBJECT || rdc_is_complex(t, v) || !lua_getmetatable(t->L, v.anchor))
+    return false;
   lua_pop(t->L, 1);
   return true;
 }
