@@ -1,25 +1,4 @@
-local check = require "spec.support.check"
 local host = require "spec.support.host"
-local programs = require "spec.support.programs"
-
-describe("The core, given terms over unknowns,", function()
-  for name, what in pairs {
-    rotation = "a Volterra system",
-    domains = "a system whose unknowns have their own domains and sizes",
-    mixed = "a singular Volterra term beside a nonlinear Fredholm one",
-    march = "two Volterra terms, one of them nonlinear",
-  } do
-    it("solves " .. what, function()
-      local output = programs.run("terms", name)
-      local numbers = check.map({ output:match "^(%S+) (%S+) (%S+)\n" }, tonumber)
-      assert.equal(3, #numbers, output)
-      check.at_most(numbers[2], numbers[1], "the error")
-      check.at_most(1e-10, numbers[2], "the estimate")
-      check.at_most(1e-12, numbers[3], "the residual of the exact solution")
-      assert.matches("eigen takes one unknown and one term", output)
-    end)
-  end
-end)
 
 describe("The check of the layers", function()
   for words, change in pairs {

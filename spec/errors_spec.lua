@@ -32,7 +32,7 @@ describe("rdc.Problem refuses", function()
 
   refuses("a wrong type", make, {
     { "'kernel' must be a function or a number, got the string 'x*y'", { kernel = "x*y" } },
-    { "'kernel' must be a function or a number, got a table", { kernel = { { 1, 0 }, { 0, 1 } } } },
+    { "makes a system, so 'rhs' must be an array of 2", { kernel = { { 1, 0 }, { 0, 1 } } } },
     { "'rhs' must be a function or a number, got true", { rhs = true } },
     { "'lambda' must be a finite number, got the string '2'", { lambda = "2" } },
     { "'domain' must be {a, b}, got 1", { domain = 1 } },

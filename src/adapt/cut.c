@@ -22,10 +22,11 @@ static const double CLEARANCE = 4, NEAR_END = 1.0 / 16;
  * inner ones. A singular end would spoil those too. */
 static const double ISOLATED = 1e4;
 
-/* A set that is itself a density has its jumps counted relative to it, and not to the solution. */
+/* Of the panel's unknown. A set that is itself a density has its jumps counted relative to that. */
 static double largest_size(const rdc_candidate *p) {
   double size = 0;
-  for (int k = 0; k < p->c->mesh.count; k++) size = fmax(size, p->set->panels[k].size);
+  const rdc_position *start = &p->c->mesh.starts[p->panel->unknown];
+  for (int k = start->index; k < start[1].index; k++) size = fmax(size, p->set->panels[k].size);
   return size;
 }
 
@@ -64,7 +65,7 @@ static rdc_status cut_within(rdc_candidate *p, const double *window, bool lone) 
   int order = sharp ? rdc_min(panel->order, RDC_MIDDLE_ORDER) : panel->order;
   /* A jump is at most twice the function, which the mesh may not have seen at its full size yet. */
   double size = largest_size(p), jump_error = fmin(found.jump_error, 2 * size * found.width);
-  p->panel->jump_error += jump_error / width / (p->set->density ? 1 : size);
+  p->panel->jump_error += jump_error / width / size;
   return rdc_split_at(p, found.at, order, sharp);
 }
 

@@ -33,7 +33,7 @@ static bool has_cancelling_kernel(const rdc_equation *equation) {
 rdc_diagnosis rdc_diagnose(const rdc_collocation *c, const rdc_estimate *e, rdc_cause singular) {
   rdc_diagnosis of_quadrature = rdc_diagnose_quadrature(c), found = e->place;
   if (of_quadrature.cause == RDC_DIVERGENCE && e->quadrature > e->rounding) return of_quadrature;
-  bool volterra = rdc_is_volterra(c->equation), ill = e->condition > ILL_CONDITIONED;
+  bool volterra = rdc_is_causal(c->equation), ill = e->condition > ILL_CONDITIONED;
   if (found.cause == RDC_NO_LIMIT && e->residual > e->rounding + e->quadrature) return found;
   if (volterra && ill &&
       (e->condition * DBL_EPSILON > RDC_NEARLY_SINGULAR ||

@@ -47,7 +47,7 @@ static rdc_status is_degenerate(edge at, bool *degenerate) {
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++) {
     const rdc_kernel *kernel = &term->kernel;
-    if (term->equation != at.panel->unknown) continue;
+    if (term->equation != at.panel->unknown || term->kind == RDC_POINT) continue;
     double t = rdc_domain_convert(at.panel->domain, &kernel->domain, at.t), corner;
     if (t != kernel->domain.lo && t != kernel->domain.hi) continue;
     RDC_TRY(rdc_sample(at.c->cx, kernel->mapped, 1, &t, &t, &corner));
@@ -73,9 +73,12 @@ static double largest_gap(edge at, const double *F) {
  * a sliver may be infinite. */
 static rdc_status find_values(edge at, double allowed, double *F) {
   int count = at.set->count;
-  bool sliver = at.panel->sliver, degenerate = false;
-  double error;
-  RDC_TRY(rdc_evaluate_set(at.c, at.set, 0, count, at.panel->unknown, 1, &at.t, F, &error));
+  bool sliver = at.panel->sliver, degenerate = at.panel->end[at.side].degenerate;
+  double error = 0;
+  rdc_fill(count, NAN, F);
+  if (!degenerate)
+    RDC_TRY(rdc_evaluate_set(at.c, at.set, 0, count, at.panel->unknown, 1, &at.t, F, &error));
+  allowed *= rdc_scale_of(&at.c->mesh, at.set, 0, at.panel->unknown);
   for (int k = 0; k < count; k++) F[k] = isinf(F[k]) && !sliver ? NAN : F[k];
   double gap = largest_gap(at, F);
   if (isfinite(gap) && gap > allowed + CONTINUOUS * at.set->panels[at.panel->at.index].bound)

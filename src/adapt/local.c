@@ -74,7 +74,7 @@ static double floor_at_start(const rdc_mesh *mesh, int unknown, rdc_nodal_soluti
 
 void rdc_local_sizes(const rdc_mesh *mesh, rdc_nodal_solution solution, double floor,
                      double *sizes) {
-  bool marches = floor == 0 && rdc_is_volterra(mesh->equation);
+  bool marches = floor == 0 && rdc_is_causal(mesh->equation);
   /* Sizes are held as parts of the scale. A promise needs room below them, and an aim does not. */
   double range = floor > 0 ? RDC_TINY : DBL_MIN;
   for (int u = 0; u < mesh->equation->unknown_count; u++) {

@@ -1,9 +1,11 @@
 /* F = source + A density can be narrow in three ways: by the source, by a feature in x that the
  * kernel's survey has found, or as an echo, where a ridge of the kernel passes over something
- * narrow in the density or leaves the domain. */
+ * narrow in the density or leaves the domain. A point term or a limit does so as a ridge would. */
 #include "adapt/probe.h"
 
+#include "adapt/echo.h"
 #include "approx/resolution.h"
+#include "kernel/limits.h"
 
 /* A test point may be half a gap from a peak, and must see enough of it for the safety factors of
  * residual.c. So the gap counts as this much wider than it is. */
@@ -68,7 +70,7 @@ static bool is_pending(const prober *own, const rdc_panel *panel) {
 }
 
 /* `gain` takes a spot's height to the set's units. `spread` is the least width of what it hides. A
- * bound of 1 already says that nothing is known of the panel. */
+ * bound as large as the function already says that nothing is known of the panel. */
 static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spots *spots, int k,
                               double gain, double spread) {
   rdc_panel_residual *residual = &own->set->panels[panel->at.index];
@@ -78,8 +80,8 @@ static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spo
   if (spot.between && !(middle > panel->tests[0] && middle < panel->tests[panel->test_count - 1]))
     return RDC_OK;
   if (!spot.between) spot.range = rdc_meet(spot.range, whole);
-  if (panel->sliver || residual->bound >= 1 || is_pending(own, panel) ||
-      rdc_width(spot.range) == 0 ||
+  if (panel->sliver || residual->bound >= rdc_scale_of(&own->c->mesh, own->set, 0, own->unknown) ||
+      is_pending(own, panel) || rdc_width(spot.range) == 0 ||
       gain * spot.height <= residual->bound + rdc_residual_floor(residual) ||
       RDC_SPOT_GAPS * test_gap(panel, spot.range) <= GAP_SAFETY * fmax(width, spread))
     return RDC_OK;
@@ -118,15 +120,22 @@ static rdc_status search_and_probe(prober *own, rdc_search search, double y, dou
   return probe_spots(own, &own->spots, gain, spread);
 }
 
+static const rdc_domain *domain_of(const prober *own) {
+  return &own->c->equation->unknowns[own->unknown].domain;
+}
+
+static rdc_status probe_function(prober *own, rdc_sampler *f, double gain) {
+  rdc_in_t mapped = rdc_in_t_of(f, domain_of(own));
+  return search_and_probe(own, (rdc_search){own->c->cx, &mapped.sampler, domain_of(own), RDC_TINY},
+                          0, gain, 0);
+}
+
 static rdc_status probe_sources(prober *own) {
-  const rdc_collocation *c = own->c;
-  const rdc_domain *domain = &c->equation->unknowns[own->unknown].domain;
+  int unknowns = own->c->equation->unknown_count;
   for (int k = 0; k < own->set->count; k++) {
-    rdc_sampler *source = own->set->sources[rdc_at(k, c->equation->unknown_count) + own->unknown];
-    if (!source) continue;
-    rdc_in_t mapped = rdc_in_t_of(source, domain);
-    RDC_TRY(search_and_probe(own, (rdc_search){c->cx, &mapped.sampler, domain, RDC_TINY}, 0,
-                             1 / rdc_unit_of(&c->mesh, own->set, k), 0));
+    rdc_sampler *source = own->set->sources[rdc_at(k, unknowns) + own->unknown];
+    double gain = own->set->implicit ? INFINITY : 1 / rdc_unit_of(&own->c->mesh, own->set, k);
+    if (source) RDC_TRY(probe_function(own, source, gain));
   }
   return RDC_OK;
 }
@@ -137,7 +146,7 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
   const rdc_kernel *kernel = &term->kernel;
   const rdc_domain *domain = &kernel->domain;
   double length = kernel->length, gain = density * length;
-  rdc_search search = {mesh->cx, kernel->mapped, domain,
+  rdc_search search = {mesh->cx, kernel->mapped, domain_of(own),
                        DBL_EPSILON * kernel->survey.size / length};
   if (isfinite(domain->a)) RDC_TRY(search_and_probe(own, search, domain->lo, gain, 0));
   if (isfinite(domain->b)) RDC_TRY(search_and_probe(own, search, domain->hi, gain, 0));
@@ -151,23 +160,58 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
   return RDC_OK;
 }
 
-/* A kernel is surveyed on the square of its own unknown. Its spots stay where they are, and may be
- * many, so they wait until no panel is pending. */
+/* What a place's own narrow features do is not known, so all of them are probed. */
+static rdc_status probe_places(prober *own, const rdc_term *term, double density) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  rdc_sampler x = rdc_identity_sampler("x"), *places[2];
+  int count = term->kind > RDC_INTEGRAND ? 0 : rdc_moving_places(term, places);
+  for (int k = 0; k < count; k++) RDC_TRY(probe_function(own, places[k], INFINITY));
+  if (term->kind == RDC_POINT && !term->at && term->unknown != own->unknown) places[count++] = &x;
+  if (term->kind == RDC_POINT) RDC_TRY(probe_function(own, term->kernel.formula, density));
+  own->spots.count = 0;
+  for (int k = 0; k < count; k++)
+    for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++)
+      if (!is_pending(own, mesh->panels[p]))
+        RDC_TRY(rdc_find_narrow_echoes(mesh, mesh->panels[p], term, places[k], &own->spots));
+  return probe_spots(own, &own->spots, INFINITY, 0);
+}
+
+/* The most that an error of 1 in a term's kernel does to F. */
+static double gain_of(const prober *own, int t) {
+  const rdc_collocation *c = own->c;
+  const rdc_discrete_term *term = &c->discrete.terms[t];
+  size_t slot = rdc_at(c->equation->terms[t].slot, c->mesh.points);
+  return rdc_largest(term->op->columns, own->set->density_size + term->first) *
+         (c->gains ? rdc_largest(c->mesh.points, c->gains + slot) : 1);
+}
+
+/* A kernel's spots stay where they are, and may be many, so they wait until no panel is pending. */
 static rdc_status probe_terms(prober *own) {
   const rdc_equation *equation = own->c->equation;
-  double density = rdc_largest(own->c->discrete.density_size, own->set->density_size);
   bool pending = false;
   for (int k = 0; k < own->c->mesh.count; k++) pending |= is_pending(own, own->c->mesh.panels[k]);
-  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
-       term++) {
-    if (term->equation != own->unknown) continue;
-    if (!rdc_domain_equals(&term->kernel.domain, &equation->unknowns[own->unknown].domain)) {
+  for (int t = 0; t < equation->term_count; t++) {
+    const rdc_term *term = &equation->terms[t];
+    if (!rdc_acts_on(equation, term, own->unknown) || term->kind > RDC_INTEGRAND) continue;
+    double gain = gain_of(own, t);
+    RDC_TRY(probe_places(own, term, gain));
+    if (term->kind == RDC_POINT) continue;
+    if (!rdc_is_surveyed(equation, term)) {
       own->c->cx->sampled = true;
       continue;
     }
-    if (!pending) RDC_TRY(probe_spots(own, &term->kernel.survey.spots, density, 0));
-    if (term->kernel.survey.ridges) RDC_TRY(probe_echoes(own, term, density));
+    if (!pending) RDC_TRY(probe_spots(own, &term->kernel.survey.spots, gain, 0));
+    if (term->kernel.survey.ridges) RDC_TRY(probe_echoes(own, term, gain));
   }
+  return RDC_OK;
+}
+
+rdc_status rdc_probe_function(rdc_collocation *c, rdc_residuals *set, rdc_sampler *f, double tol) {
+  prober own = {c, set, tol, 0, {0}};
+  for (; c->mesh.wants_tests && own.unknown < c->equation->unknown_count; own.unknown++)
+    RDC_TRY(own.unknown ? probe_spots(&own, &own.spots, INFINITY, 0)
+                        : probe_function(&own, f, INFINITY));
+  rdc_free(c->cx, own.spots.at);
   return RDC_OK;
 }
 

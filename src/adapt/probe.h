@@ -9,6 +9,10 @@
  * is left until it has been. */
 rdc_status rdc_probe_blind_spots(rdc_collocation *c, rdc_residuals *set, double tol);
 
+/* The same in the blind spots of one more function of x, on a domain that all the unknowns share.
+ */
+rdc_status rdc_probe_function(rdc_collocation *c, rdc_residuals *set, rdc_sampler *f, double tol);
+
 /* Cuts a first mesh at the kernels' blind spots, for a goal whose residuals might not show them. */
 rdc_status rdc_cut_at_spots(rdc_mesh *mesh);
 

@@ -42,11 +42,11 @@ static bool diverges_into(const rdc_mesh *mesh, const double *F, int k, int side
  * where nothing depends on the rest, and where the solution has no limit. */
 static bool is_exempt(const rdc_collocation *c, const rdc_residuals *set, int first, int end) {
   const rdc_panel *left = c->mesh.panels[first];
-  if (left->lo == left->domain->lo && rdc_is_volterra(c->equation)) return true;
-  for (int k = first; k < end && set->count == 1; k++)
+  if (left->lo == left->domain->lo && rdc_is_causal(c->equation)) return true;
+  for (int k = first; k < end && set->sole; k++)
     for (int side = 0; side < 2; side++)
       if (c->mesh.panels[k]->end[side].sharp && c->mesh.panels[k]->end[side].levels > 0 &&
-          diverges_into(&c->mesh, set->values, k, side))
+          diverges_into(&c->mesh, set->sole, k, side))
         return true;
   return false;
 }
@@ -55,10 +55,10 @@ static bool is_exempt(const rdc_collocation *c, const rdc_residuals *set, int fi
  * others answer only for their own values. */
 static void weigh_panel(const rdc_mesh *mesh, const rdc_residuals *set, int k, double *weights) {
   const rdc_panel *panel = mesh->panels[k];
-  const double *f = set->values + panel->at.first;
+  const double *f = (set->sole ? set->sole : set->values) + panel->at.first;
   double unit = rdc_unit_of(mesh, set, 0), size = set->panels[k].size;
   bool reached = false;
-  for (int j = 0; j < panel->order && set->count == 1; j++) reached |= fabs(f[j]) <= size * unit;
+  for (int j = 0; j < panel->order && set->sole; j++) reached |= fabs(f[j]) <= size * unit;
   for (int j = 0; j < panel->order; j++)
     weights[panel->at.first + j] = 1 / (reached ? fmax(size, fabs(f[j]) / unit) : size);
 }
@@ -78,18 +78,50 @@ static void weigh_nodes(const rdc_collocation *c, const rdc_residuals *set, doub
   }
 }
 
-/* The error that a set's residuals put in the density. `nodal` is room for a vector. */
-static void perturb(const rdc_collocation *c, const rdc_residuals *set, const double *gain,
-                    double *nodal, double *density) {
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
+/* What a set's residuals have beyond the errors of the rows, at each node. */
+static void bound_nodes(const rdc_mesh *mesh, const rdc_residuals *set, double *nodal) {
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
     double *bounds = nodal + panel->at.first;
     double floor = FLOORS_IN_BOUND * rdc_residual_floor(&set->panels[k]);
-    rdc_bounds_by_node(&c->mesh, set, panel, bounds);
+    rdc_bounds_by_node(mesh, set, panel, bounds);
     for (int j = 0; j < panel->order; j++) bounds[j] = fmax(0, bounds[j] - floor);
   }
-  rdc_spread(&c->discrete, nodal, density);
-  for (int j = 0; j < c->discrete.density_size; j++) density[j] *= fabs(gain[j]);
+}
+
+/* The error that all the sets' residuals put in the density. Each has a vector of `bounds`. */
+static void perturb(const rdc_collocation *c, rdc_propagation of, double *bounds, double *density) {
+  for (int s = 0; s < of.count; s++, bounds += c->mesh.size) {
+    bound_nodes(&c->mesh, &of.sets[s], bounds);
+    const rdc_discrete_term *term = s ? &c->discrete.terms[of.terms[s - 1]] : NULL;
+    if (term)
+      rdc_add_scaled(term->op->columns, 1, bounds + term->column, density + term->first);
+    else
+      rdc_spread_bounds(&c->discrete, of.slopes, bounds, density);
+  }
+}
+
+/* The effect of a residual of 1 at each node of set s, given that of an error in the density. */
+static void trace_back(const rdc_collocation *c, rdc_propagation of, int s, const double *reach,
+                       double *effects) {
+  const rdc_discrete_term *term = s ? &c->discrete.terms[of.terms[s - 1]] : NULL;
+  rdc_fill(c->mesh.size, 0, effects);
+  if (term)
+    rdc_copy(term->op->columns, reach + term->first, effects + term->column);
+  else
+    rdc_gather_bounds(&c->discrete, of.slopes, reach, effects);
+}
+
+/* Both parts of a complex function have the same weights and errors. Each array has room for that.
+ */
+static rdc_status amplify(const rdc_collocation *c, const rdc_factors *factors, double *weights,
+                          double *errors, double *total, double *worst_row) {
+  int n = c->mesh.size, more = factors->size - n;
+  rdc_copy(more, weights, weights + n);
+  rdc_copy(more, errors, errors + n);
+  RDC_TRY(rdc_estimate_amplification(c->cx, factors, weights, errors, total, worst_row));
+  rdc_add_scaled(more, 1, worst_row + n, worst_row);
+  return RDC_OK;
 }
 
 /* Gives each panel an equal part of the share. `effects` is that of each node's residual. */
@@ -126,21 +158,19 @@ rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of
   const rdc_residuals *solution = of.sets;
   int n = c->mesh.size, length = c->discrete.density_size;
   size_t mark = rdc_mark(cx);
-  double *weights = RDC_NEW(cx, double, n), *errors = RDC_NEW(cx, double, n);
-  double *worst_row = RDC_NEW(cx, double, n), *nodal = RDC_NEW(cx, double, n);
-  double *perturbations = RDC_NEW(cx, double, rdc_at(of.count, length));
+  double *weights = RDC_NEW(cx, double, of.factors->size);
+  double *errors = RDC_NEW(cx, double, of.factors->size);
+  double *worst_row = RDC_NEW(cx, double, of.factors->size), *nodal = RDC_NEW(cx, double, n);
+  double *bounds = RDC_NEW(cx, double, rdc_at(of.count, n));
   double *sum = RDC_NEW(cx, double, length), *reach = RDC_NEW(cx, double, length);
   RDC_TRY(cx->status);
-  for (int s = 0; s < of.count; s++) {
-    perturb(c, &of.sets[s], of.gains + rdc_at(s, length), nodal, perturbations + rdc_at(s, length));
-    rdc_add_scaled(length, 1, perturbations + rdc_at(s, length), sum);
-  }
+  perturb(c, of, bounds, sum);
   rdc_collocation_bound(c, sum, false, errors);
   rdc_add_scaled(n, 1, solution->rounding, errors);
   rdc_add_scaled(n, 1, solution->quadrature, errors);
   weigh_nodes(c, solution, weights);
   double total, largest = 0;
-  RDC_TRY(rdc_estimate_amplification(cx, of.factors, weights, errors, &total, worst_row));
+  RDC_TRY(amplify(c, of.factors, weights, errors, &total, worst_row));
 
   double rounding = rdc_dot(n, worst_row, solution->rounding);
   double quadrature = rdc_dot(n, worst_row, solution->quadrature);
@@ -160,8 +190,8 @@ rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of
         RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, nodal + panel->at.first);
   }
   for (int s = 0; s < of.count; s++) {
-    rdc_weigh(length, reach, perturbations + rdc_at(s, length));
-    rdc_gather(&c->discrete, perturbations + rdc_at(s, length), nodal);
+    trace_back(c, of, s, reach, nodal);
+    rdc_weigh(n, bounds + rdc_at(s, n), nodal);
     apportion(&c->mesh, nodal, tol, &of.sets[s], e, &largest);
   }
   rdc_release(cx, mark);

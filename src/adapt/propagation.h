@@ -6,12 +6,13 @@
 #include "linalg/factors.h"
 
 /* The first set of residuals is that of the solutions. Any others are those of nonlinear terms'
- * densities. For each set, `gains` has a density: the change in it for a residual of 1. */
+ * densities. */
 typedef struct {
   const rdc_factors *factors; /* of the Jacobian */
+  const double *slopes;       /* of the density */
   int count;
   rdc_residuals *sets;
-  const double *gains;
+  const int *terms; /* for each of those other sets */
 } rdc_propagation;
 
 /* Adds to the estimate. If that is then over its share of `tol`, gives each panel a target for an

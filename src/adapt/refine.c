@@ -1,5 +1,6 @@
 /* hp refinement, led by the locus of each panel's residual:
  *
+ *     an echo in it     cut there, whatever the locus       echo.c
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
  *     an end            grade towards it                    grade.c
@@ -9,6 +10,7 @@
 #include "adapt/refine.h"
 
 #include "adapt/cut.h"
+#include "adapt/echo.h"
 #include "adapt/grade.h"
 #include "adapt/noise.h"
 #include "base/vector.h"
@@ -31,6 +33,8 @@ static rdc_status reduce_residual(rdc_candidate *p) {
   rdc_locus locus = p->residual.locus;
   const bool endless[] = {isinf(rdc_domain_x(panel->domain, panel->lo)),
                           isinf(rdc_domain_x(panel->domain, panel->hi))};
+  RDC_TRY(rdc_cut_at_echoes(p));
+  if (p->done) return RDC_OK;
   /* What a polynomial cannot hold on the way to infinity may show anywhere in the last panel. */
   if (locus.peak >= 0 || locus.at_end[0] || locus.at_end[1] || !rdc_is_empty(locus.missed))
     RDC_TRY(rdc_grade(p, endless));
@@ -57,7 +61,9 @@ static rdc_status reduce_tail_error(rdc_candidate *p) {
   rdc_candidate tail = *p;
   tail.residual.largest = tail.residual.bound =
       fmax(rdc_collocation_error_from(p->c, panel, p->set->density_size), p->residual.remainder);
-  if (tail.residual.bound <= fmax(tail.residual.target, DBL_EPSILON * fmin(1, p->residual.size)))
+  double scale = rdc_scale_of(&p->c->mesh, p->set, 0, panel->unknown);
+  if (tail.residual.bound <=
+      fmax(tail.residual.target, DBL_EPSILON * fmin(scale, p->residual.size)))
     return RDC_OK;
   RDC_TRY(rdc_grade(&tail, (bool[]){isinf(rdc_domain_x(panel->domain, panel->lo)),
                                     isinf(rdc_domain_x(panel->domain, panel->hi))}));
@@ -65,23 +71,61 @@ static rdc_status reduce_tail_error(rdc_candidate *p) {
   return RDC_OK;
 }
 
+typedef struct {
+  rdc_collocation *c;
+  int count;
+  const rdc_residuals *sets;
+} refiner;
+
+/* Sets *done if the panel or its parts are in the next mesh. */
+static rdc_status refine_panel(refiner own, rdc_panel *panel, bool *done) {
+  rdc_panel *again;
+  *done = panel->stale;
+  if (*done) return rdc_mesh_add(&own.c->mesh, panel, panel->lo, panel->hi, panel->order, &again);
+  for (int s = 0; s < own.count && !*done; s++) {
+    rdc_candidate p = rdc_candidate_of(own.c, &own.sets[s], panel);
+    RDC_TRY(reduce_tail_error(&p));
+    if (!p.done && rdc_is_curable(panel, &p.residual) && p.residual.bound > p.residual.target)
+      RDC_TRY(reduce_residual(&p));
+    *done = p.done;
+  }
+  return RDC_OK;
+}
+
+static double excess_of(refiner own, const rdc_panel *panel) {
+  double excess = panel->stale ? INFINITY : 0;
+  for (int s = 0; s < own.count; s++) {
+    const rdc_panel_residual *residual = &own.sets[s].panels[panel->at.index];
+    if (rdc_is_curable(panel, residual)) excess = fmax(excess, residual->bound / residual->target);
+  }
+  return excess;
+}
+
+/* The panels that are `stride` apart from k on are alike. The worst is tried first, and the first
+ * that is refined decides for all. */
+static rdc_status refine_alike(refiner own, int k, int stride, const bool *bisect, bool *changed) {
+  rdc_mesh *mesh = &own.c->mesh;
+  int first = mesh->next_count, worst = k;
+  bool done = false, marked = false;
+  for (int j = k; j < mesh->count; j += stride) {
+    marked |= bisect[j];
+    if (j > k && excess_of(own, mesh->panels[j]) > excess_of(own, mesh->panels[worst])) worst = j;
+  }
+  rdc_panel *panel = mesh->panels[k];
+  for (int j = 0; j < mesh->count && !done; j += stride)
+    RDC_TRY(refine_panel(own, panel = mesh->panels[(worst + j) % mesh->count], &done));
+  if (!done) RDC_TRY(marked ? rdc_mesh_bisect(mesh, panel) : rdc_mesh_pass(mesh, panel));
+  *changed |= done;
+  return stride < mesh->count ? rdc_mesh_imitate(mesh, panel, first) : RDC_OK;
+}
+
 rdc_status rdc_refine(rdc_collocation *c, int count, const rdc_residuals *sets, const bool *bisect,
                       bool *changed) {
   rdc_mesh *mesh = &c->mesh;
+  int distinct = rdc_shares_panels(c->equation) ? mesh->starts[1].index : mesh->count;
   *changed = false;
-  for (int k = 0; k < mesh->count; k++) {
-    rdc_panel *panel = mesh->panels[k];
-    bool done = false;
-    for (int s = 0; s < count && !done; s++) {
-      rdc_candidate p = rdc_candidate_of(c, &sets[s], panel);
-      RDC_TRY(reduce_tail_error(&p));
-      if (!p.done && rdc_is_curable(panel, &p.residual) && p.residual.bound > p.residual.target)
-        RDC_TRY(reduce_residual(&p));
-      done = p.done;
-    }
-    if (!done) RDC_TRY(bisect[k] ? rdc_mesh_bisect(mesh, panel) : rdc_mesh_pass(mesh, panel));
-    *changed |= done;
-  }
+  for (int k = 0; k < distinct; k++)
+    RDC_TRY(refine_alike((refiner){c, count, sets}, k, distinct, bisect, changed));
   *changed |= mesh->next_count > mesh->count;
   return RDC_OK;
 }

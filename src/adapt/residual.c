@@ -3,6 +3,7 @@
 #include "adapt/residual.h"
 
 #include "adapt/scale.h"
+#include "equation/implicit.h"
 
 /* A test point sees the error of its own row, and those of the nodes' rows times the Lebesgue
  * function, which is 3 to 5 over most of a panel. The quadrature's errors are overstated already.
@@ -21,6 +22,9 @@ static const double SLIVER_SAFETY = 6;
 
 /* Where a function has fallen below this part of its scale, the error of a distant jump has too. */
 static const double FADED = 1e-6;
+
+/* An unknown within this part of the terms that it is the sum of has no digit of its own. */
+static const double NO_DIGITS = 64 * RDC_ROW_ROUNDING;
 
 /* A source that overflows must be nil from this many times as far from infinity, in t. */
 static const double BEFORE_OVERFLOW = 1.5;
@@ -81,27 +85,69 @@ rdc_status rdc_sample_sources(const rdc_mesh *mesh, int count, rdc_sampler *cons
   return RDC_OK;
 }
 
-/* Leaves F in r, and sets the scales and each panel's size. */
-static rdc_status evaluate_at_points(const rdc_collocation *c, rdc_residuals *set) {
-  const rdc_mesh *mesh = &c->mesh;
-  int unknowns = c->equation->unknown_count;
-  bool scaled = set->scales;
-  if (!scaled) set->scales = RDC_NEW(c->cx, double, rdc_at(set->count, unknowns));
-  RDC_TRY(c->cx->status);
+static rdc_implicit_solution solution_of(const rdc_residuals *set) {
+  return (rdc_implicit_solution){set->values, set->density, set->sources, set->given};
+}
+
+/* Leaves F in r. In `rounding` it leaves the sizes of a relation's own terms. */
+static rdc_status evaluate_at_points(rdc_collocation *c, rdc_residuals *set) {
+  int points = c->mesh.points;
+  if (set->implicit) return rdc_implicit_at_points(c, solution_of(set), set->r, set->rounding);
   if (set->density) RDC_TRY(rdc_collocation_apply(c, set->count, set->density, set->r));
   for (int k = 0; k < set->count; k++) {
-    double *F = set->r + rdc_at(k, mesh->points), *scales = set->scales + rdc_at(k, unknowns);
-    if (set->given) rdc_add_scaled(mesh->points, 1, set->given + rdc_at(k, mesh->points), F);
-    if (rdc_first_not_finite(mesh->points, F) >= 0)
+    double *F = set->r + rdc_at(k, points);
+    if (set->given) rdc_add_scaled(points, 1, set->given + rdc_at(k, points), F);
+    if (rdc_first_not_finite(points, F) >= 0)
       return rdc_fail(c->cx, RDC_INVALID, "the solution overflows a double");
-    for (int u = 0; !scaled && u < unknowns; u++) scales[u] = rdc_error_scale(mesh, u, F, true);
-    for (int p = 0; p < mesh->count; p++) {
-      const rdc_panel *panel = mesh->panels[p];
-      double size = fmax(scales[panel->unknown], rdc_largest_at_points(mesh, panel, F));
-      set->panels[p].size = fmax(set->panels[p].size, size / scales[0]);
-    }
   }
   return RDC_OK;
+}
+
+/* In a system, an unknown may be 0 by symmetry. No tolerance relative to it could be met. */
+static rdc_status rescale_vanishing(const rdc_collocation *c, rdc_residuals *set, const double *F) {
+  const rdc_mesh *mesh = &c->mesh;
+  int length = c->discrete.density_size, unknowns = c->equation->unknown_count;
+  double *terms = RDC_NEW(c->cx, double, mesh->size + length);
+  set->vanishes = RDC_NEW(c->cx, bool, unknowns);
+  RDC_TRY(c->cx->status);
+  for (int k = 0; k < set->count; k++) {
+    rdc_raise_to(mesh->size, 1, set->given + rdc_at(k, mesh->points), terms);
+    rdc_raise_to(length, 1, set->density + rdc_at(k, length), terms + mesh->size);
+  }
+  rdc_collocation_bound(c, terms + mesh->size, false, terms);
+  for (int u = 0; u < unknowns; u++) {
+    int first = mesh->starts[u].first, count = mesh->starts[u + 1].first - first;
+    double size = rdc_largest(count, terms + first);
+    set->vanishes[u] = rdc_largest(count, F + first) < NO_DIGITS * size;
+    for (int k = 0; set->vanishes[u] && k < set->count; k++) set->scales[k * unknowns + u] = size;
+  }
+  return RDC_OK;
+}
+
+static rdc_status find_scales(const rdc_collocation *c, rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
+  int unknowns = c->equation->unknown_count;
+  double *moduli = set->paired ? rdc_alloc_matrix(c->cx, 1, (size_t)mesh->points) : NULL;
+  set->scales = RDC_NEW(c->cx, double, rdc_at(set->count, unknowns));
+  RDC_TRY(c->cx->status);
+  for (int k = 0; k < set->count; k++) {
+    const double *F = moduli ? moduli : set->r + rdc_at(k, mesh->points);
+    if (moduli && k % 2 == 0) rdc_moduli(mesh->points, set->r + rdc_at(k, mesh->points), moduli);
+    for (int u = 0; u < unknowns; u++)
+      set->scales[rdc_at(k, unknowns) + u] = rdc_error_scale(mesh, u, F, true);
+  }
+  if (unknowns == 1 || !set->sole || !set->density || !set->given) return RDC_OK;
+  return rescale_vanishing(c, set, moduli ? moduli : set->r);
+}
+
+static void find_sizes(const rdc_mesh *mesh, rdc_residuals *set) {
+  for (int k = 0; k < set->count; k++)
+    for (int p = 0; p < mesh->count; p++) {
+      const rdc_panel *panel = mesh->panels[p];
+      double size = rdc_largest_at_points(mesh, panel, set->r + rdc_at(k, mesh->points));
+      size = fmax(rdc_scale_of(mesh, set, k, panel->unknown), size / rdc_unit_of(mesh, set, k));
+      set->panels[p].size = fmax(set->panels[p].size, size);
+    }
 }
 
 /* largest[i] = max over the functions of |v[i]|, in units. */
@@ -114,7 +160,7 @@ static void gather_sizes(const rdc_mesh *mesh, const rdc_residuals *set, int len
 /* A moment rounds as the integral of its modulus does, however much of it cancels. So the values at
  * a panel's large end round at its small end too, by the amplitude of their basis polynomials. */
 static void add_ripples(const rdc_collocation *c, double *density_size) {
-  for (int t = 0; t < c->discrete.term_count; t++) {
+  for (int t = 0; t < c->equation->term_count; t++) {
     const rdc_position *start = &c->mesh.starts[c->equation->terms[t].unknown];
     double *sizes = density_size + c->discrete.terms[t].first;
     for (int k = start->index; k < start[1].index; k++) {
@@ -128,21 +174,26 @@ static void add_ripples(const rdc_collocation *c, double *density_size) {
  * lies somewhere between two numbers adds its uncertain part. That is spread over the panel that
  * was cut: what it does just beside the jump is no more than moving x there by a spacing would. */
 static double *uncertain_density(const rdc_collocation *c, const rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
   int length = c->discrete.density_size;
-  double *uncertain = rdc_alloc_matrix(c->cx, 1, (size_t)length + (size_t)c->mesh.size), size = 0;
+  double *uncertain = rdc_alloc_matrix(c->cx, 1, (size_t)length + (size_t)mesh->size);
   if (!uncertain) return NULL;
-  for (int k = 0; k < c->mesh.count; k++) size = fmax(size, set->panels[k].size);
-  double gain = rdc_largest(length, set->density_size) / size;
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
     double fade = 0;
     for (int function = 0; panel->jump_error > 0 && function < set->count; function++)
-      fade = fmax(fade, rdc_largest_at_nodes(panel, set->values + rdc_at(function, c->mesh.size)) /
-                            rdc_unit_of(&c->mesh, set, function) / FADED);
-    rdc_fill(panel->order, gain * panel->jump_error * fmin(1, fade),
-             uncertain + length + panel->at.first);
+      fade = fmax(fade, rdc_largest_at_nodes(panel, set->values + rdc_at(function, mesh->size)) /
+                            rdc_unit_of(mesh, set, function) /
+                            rdc_scale_of(mesh, set, function, panel->unknown) / FADED);
+    rdc_fill(panel->order, panel->jump_error * fmin(1, fade), uncertain + length + panel->at.first);
   }
   rdc_spread(&c->discrete, uncertain + length, uncertain);
+  for (int t = 0; t < c->equation->term_count; t++) {
+    int first = c->discrete.terms[t].first, count = c->discrete.terms[t].op->columns;
+    bool integral = c->equation->terms[t].kind != RDC_POINT;
+    rdc_scale(count, integral ? rdc_largest(count, set->density_size + first) : 0,
+              uncertain + first);
+  }
   rdc_add_scaled(length, RDC_ROW_ROUNDING, set->density_size, uncertain);
   return uncertain;
 }
@@ -150,6 +201,7 @@ static double *uncertain_density(const rdc_collocation *c, const rdc_residuals *
 /* The error of a diagonal model counts as rounding, since only more digits would reduce it. */
 static rdc_status bound_row_errors(const rdc_collocation *c, rdc_residuals *set) {
   const rdc_mesh *mesh = &c->mesh;
+  if (set->implicit) rdc_scale(mesh->points, 1 / rdc_unit_of(mesh, set, 0), set->rounding);
   gather_sizes(mesh, set, mesh->points, set->given, set->rounding);
   rdc_scale(mesh->points, RDC_ROW_ROUNDING, set->rounding);
   if (!set->density) return RDC_OK;
@@ -204,14 +256,28 @@ static void bound_panel(const rdc_mesh *mesh, const rdc_residuals *set, const rd
     residual->bound = fmax(residual->bound, RDC_CLIPPED / rdc_unit_of(mesh, set, 0));
 }
 
-rdc_status rdc_measure_residuals(const rdc_collocation *c, rdc_residuals *set) {
+static rdc_status find_sole_function(const rdc_mesh *mesh, rdc_residuals *set) {
+  set->sole = set->count == 1 ? set->values : NULL;
+  if (!set->paired || set->count > 2) return RDC_OK;
+  double *moduli = rdc_alloc_matrix(mesh->cx, 1, (size_t)mesh->size);
+  RDC_TRY(mesh->cx->status);
+  rdc_moduli(mesh->size, set->values, moduli);
+  set->sole = moduli;
+  return RDC_OK;
+}
+
+rdc_status rdc_measure_residuals(rdc_collocation *c, rdc_residuals *set) {
   const rdc_mesh *mesh = &c->mesh;
   set->r = RDC_NEW(c->cx, double, rdc_at(set->count, mesh->points));
   set->rounding = RDC_NEW(c->cx, double, mesh->points);
   set->quadrature = RDC_NEW(c->cx, double, mesh->points);
   set->density_size = RDC_NEW(c->cx, double, c->discrete.density_size);
   set->panels = RDC_NEW(c->cx, rdc_panel_residual, mesh->count);
+  RDC_TRY(c->cx->status);
   RDC_TRY(evaluate_at_points(c, set));
+  RDC_TRY(find_sole_function(mesh, set));
+  if (!set->scales) RDC_TRY(find_scales(c, set));
+  find_sizes(mesh, set);
   RDC_TRY(bound_row_errors(c, set));
   for (int p = 0; p < mesh->count; p++) {
     RDC_TRY(subtract_polynomials(mesh, set, mesh->panels[p]));
@@ -233,16 +299,30 @@ void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rd
   }
 }
 
-rdc_status rdc_evaluate_set(rdc_collocation *c, const rdc_residuals *set, int first, int functions,
-                            int unknown, int count, const double *t, double *F, double *error) {
+static rdc_status evaluate_implicit(rdc_collocation *c, const rdc_residuals *set, int first,
+                                    int functions, int unknown, int count, const double *t,
+                                    double *F, double *errors) {
+  double *sizes = rdc_alloc_matrix(c->cx, 1 + (size_t)set->count, (size_t)count);
+  RDC_TRY(c->cx->status);
+  RDC_TRY(rdc_implicit_at(c, solution_of(set), set->density_size, unknown, count, t, sizes + count,
+                          errors, sizes));
+  rdc_copy(functions * count, sizes + rdc_at(1 + first, count), F);
+  rdc_add_scaled(count, RDC_ROW_ROUNDING / rdc_unit_of(&c->mesh, set, 0), sizes, errors);
+  rdc_free(c->cx, sizes);
+  return RDC_OK;
+}
+
+static rdc_status evaluate_explicit(rdc_collocation *c, const rdc_residuals *set, int first,
+                                    int functions, int unknown, int count, const double *t,
+                                    double *F, double *errors) {
   double *x = rdc_alloc_matrix(c->cx, 2, (size_t)count);
   RDC_TRY(c->cx->status);
   rdc_fill(functions * count, 0, F);
-  *error = 0;
-  if (set->density)
-    RDC_TRY(rdc_collocation_apply_at(c, unknown, count, t, functions,
-                                     set->density + rdc_at(first, c->discrete.density_size),
-                                     set->density_size, F, error));
+  for (int term = 0; set->density && term < c->equation->term_count; term++)
+    if (c->equation->terms[term].equation == unknown)
+      RDC_TRY(rdc_collocation_apply_at(c, term, count, t, functions,
+                                       set->density + rdc_at(first, c->discrete.density_size),
+                                       set->density_size, F, errors));
   for (int i = 0; i < count; i++) x[i] = rdc_domain_x(&c->equation->unknowns[unknown].domain, t[i]);
   for (int k = 0; set->sources && k < functions; k++) {
     rdc_sampler *source = set->sources[rdc_at(first + k, c->equation->unknown_count) + unknown];
@@ -251,5 +331,17 @@ rdc_status rdc_evaluate_set(rdc_collocation *c, const rdc_residuals *set, int fi
     rdc_add_scaled(count, 1, x + count, F + rdc_at(k, count));
   }
   rdc_free(c->cx, x);
+  return RDC_OK;
+}
+
+rdc_status rdc_evaluate_set(rdc_collocation *c, const rdc_residuals *set, int first, int functions,
+                            int unknown, int count, const double *t, double *F, double *error) {
+  double *errors = RDC_NEW(c->cx, double, count);
+  RDC_TRY(c->cx->status);
+  RDC_TRY((set->implicit ? evaluate_implicit : evaluate_explicit)(c, set, first, functions, unknown,
+                                                                  count, t, F, errors));
+  *error = 0;
+  for (int i = 0; i < count; i++) *error += isnan(errors[i]) ? 0 : errors[i];
+  rdc_free(c->cx, errors);
   return RDC_OK;
 }

@@ -2,8 +2,9 @@
  *
  *     F(x) = source(x) + (A density)(x),
  *
- * where A is the integral operator. A solution is such a function, with density lambda f; so is
- * mu phi for an eigenfunction phi. The residual is F less the polynomial through its given values.
+ * where A is the integral operator. A part of a solution is such a function; so is one of mu phi
+ * for an eigenfunction phi. A solution of an implicit equation has the F of equation/pointwise.h
+ * instead. The residual is F less the polynomial through its given values.
  *
  * Sizes and errors are the largest over the set, with each function in its own unit: the error
  * scale of its first unknown. */
@@ -30,7 +31,7 @@ typedef struct {
   double remainder; /* on a panel that reaches infinity: what a finer mesh should follow further */
 
   double carried;       /* what the rounding of its density does to the solution, once estimated */
-  const rdc_fit *apart; /* the source's own mesh here, as in rhs.h; or NULL */
+  const rdc_fit *apart; /* each source's own mesh here, as in rhs.h; or NULL */
 } rdc_panel_residual;
 
 typedef struct {
@@ -41,26 +42,35 @@ typedef struct {
   const double *density;
   const double *values; /* over the nodes */
   double *scales;       /* one for each unknown; NULL asks for rdc_error_scale of F */
+  bool paired;          /* they are the parts of complex functions, whose moduli give the scales */
+  bool implicit;        /* they are the parts of a solution of an implicit equation */
 
   double *r;                     /* `count` vectors over all the points */
   double *rounding, *quadrature; /* the errors of each row */
   double *density_size;          /* a density of magnitudes */
   rdc_panel_residual *panels;
   const double *rest; /* F less the source at the nodes, if any panel has that apart */
+  const double *sole; /* the values of a set of one function, or the moduli of one pair; or NULL */
+  bool *vanishes;     /* of each unknown of a system: it is 0 to rounding, and has the scale of its
+                         terms */
 } rdc_residuals;
 
-/* A source that grows towards infinity is held to this, which leaves room for its square. Its
- * residual there is as large, so that the kernel must have died away. */
-static const double RDC_CLIPPED = 1e150;
-
-/* The `given` of some sources. Any other value that is not finite is a failure. */
+/* The `given` of some sources. A value that is not finite is a failure, unless it is held to
+ * RDC_CLIPPED. */
 rdc_status rdc_sample_sources(const rdc_mesh *mesh, int count, rdc_sampler *const *sources,
                               double **given);
 
-rdc_status rdc_measure_residuals(const rdc_collocation *c, rdc_residuals *set);
+rdc_status rdc_measure_residuals(rdc_collocation *c, rdc_residuals *set);
 
 static inline double rdc_unit_of(const rdc_mesh *mesh, const rdc_residuals *set, int function) {
   return set->scales[rdc_at(function, mesh->equation->unknown_count)];
+}
+
+/* The scale of one of its unknowns, in that unit. */
+static inline double rdc_scale_of(const rdc_mesh *mesh, const rdc_residuals *set, int function,
+                                  int unknown) {
+  return set->scales[rdc_at(function, mesh->equation->unknown_count) + unknown] /
+         rdc_unit_of(mesh, set, function);
 }
 
 /* The residual that a panel's rounding and quadrature errors explain. */

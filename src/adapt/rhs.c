@@ -19,7 +19,7 @@ bool rdc_grows_on(const rdc_mesh *mesh, const rdc_panel *panel, const double *gi
   double end = side ? panel->hi : panel->lo, first_rate = 0, rate = 0;
   for (int k = 1; k < count; k++) {
     int inner = side ? k - 1 : count - k, outer = side ? k : count - k - 1;
-    if (fabs(g[outer]) == RDC_CLIPPED) return true;
+    if (fabs(g[outer]) >= RDC_CLIPPED) return true;
     rate = (fabs(g[outer]) - fabs(g[inner])) /
            log((panel->tests[inner] - end) / (panel->tests[outer] - end));
     if (!(rate > 0)) return false;
@@ -37,28 +37,46 @@ bool rdc_dominates_on(const rdc_mesh *mesh, const rdc_panel *panel, const double
 static bool is_wanted(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
                       double rest, double tol) {
   const rdc_panel_residual *residual = &set->panels[panel->at.index];
-  return rdc_dominates_on(mesh, panel, set->given, rest) &&
-         (residual->bound + rdc_residual_floor(residual) > RDC_LOCAL_SHARE * tol * residual->size ||
-          rdc_grows_on(mesh, panel, set->given));
+  bool missed =
+      residual->bound + rdc_residual_floor(residual) > RDC_LOCAL_SHARE * tol * residual->size;
+  for (int k = 0; k < set->count; k++) {
+    const double *given = set->given + rdc_at(k, mesh->points);
+    if (rdc_dominates_on(mesh, panel, given, rest) && (missed || rdc_grows_on(mesh, panel, given)))
+      return true;
+  }
+  return false;
+}
+
+static rdc_status take_apart(const rdc_mesh *mesh, rdc_residuals *set, const rdc_panel *panel,
+                             double rest, double tol) {
+  rdc_panel_residual *residual = &set->panels[panel->at.index];
+  double floor = fmin(residual->size * rdc_unit_of(mesh, set, 0), fmax(rest, RDC_TINY));
+  rdc_fit *fits = RDC_NEW(mesh->cx, rdc_fit, set->count);
+  RDC_TRY(mesh->cx->status);
+  for (int k = 0; k < set->count; k++) {
+    RDC_TRY(rdc_fit_function(
+        mesh->cx, set->sources[k * mesh->equation->unknown_count + panel->unknown], panel->domain,
+        (rdc_interval){panel->lo, panel->hi}, floor, FIT_SHARE * tol, &fits[k]));
+    if (fits[k].count == 0) return RDC_OK;
+  }
+  residual->apart = fits;
+  return RDC_OK;
 }
 
 rdc_status rdc_separate_rhs(rdc_collocation *c, rdc_residuals *set, double tol,
                             rdc_residuals *rest) {
   const rdc_mesh *mesh = &c->mesh;
-  double *u = RDC_NEW(c->cx, double, mesh->size);
+  double *u = RDC_NEW(c->cx, double, rdc_vector_length(&c->discrete)), largest = 0;
   RDC_TRY(c->cx->status);
   RDC_TRY(rdc_discrete_apply(c->cx, &c->discrete, set->density, u));
-  double unit = rdc_unit_of(mesh, set, 0), largest = rdc_largest(mesh->size, u);
   *rest = (rdc_residuals){.density = set->density, .values = set->rest = u, .scales = set->scales};
   for (int k = 0; k < mesh->count; k++) {
     const rdc_panel *panel = mesh->panels[k];
-    if (!is_wanted(mesh, set, panel, largest, tol)) continue;
-    rdc_fit *fit = RDC_NEW(c->cx, rdc_fit, 1);
-    RDC_TRY(c->cx->status);
-    RDC_TRY(rdc_fit_function(
-        c->cx, set->sources[panel->unknown], panel->domain, (rdc_interval){panel->lo, panel->hi},
-        fmin(set->panels[k].size * unit, fmax(largest, RDC_TINY)), FIT_SHARE * tol, fit));
-    if (fit->count > 0) set->panels[k].apart = fit, rest->count = 1;
+    if (k == mesh->starts[panel->unknown].index)
+      largest = rdc_largest_of_unknown(mesh, panel->unknown, set->count, u);
+    if (is_wanted(mesh, set, panel, largest, tol))
+      RDC_TRY(take_apart(mesh, set, panel, largest, tol));
+    if (set->panels[k].apart) rest->count = set->count;
   }
   if (rest->count == 0) return RDC_OK;
   RDC_TRY(rdc_measure_residuals(c, rest));
@@ -78,7 +96,7 @@ void rdc_add_separate_error(const rdc_mesh *mesh, const rdc_residuals *set, rdc_
   for (int k = 0; k < mesh->count; k++) {
     const rdc_fit *fit = set->panels[k].apart;
     rest->panels[k].size = fit ? set->panels[k].size : INFINITY;
-    if (fit) of_fits = fmax(of_fits, fit->error);
+    for (int part = 0; fit && part < set->count; part++) of_fits = fmax(of_fits, fit[part].error);
   }
   rdc_add_local_error(mesh, rest, (1 - FIT_SHARE / RDC_LOCAL_SHARE) * tol, e);
   e->residual += of_fits;
@@ -100,18 +118,21 @@ static void add_piece(pieces *all, rdc_basis basis, const double *t, const doubl
   all->bases[all->panels++] = basis;
 }
 
-static rdc_status add_fitted(rdc_context *cx, const rdc_residuals *set, const rdc_panel *panel,
-                             double edge_value, pieces *all) {
-  const rdc_fit *fit = set->panels[panel->at.index].apart;
+static rdc_status add_fitted(const rdc_mesh *mesh, const rdc_residuals *set, int function,
+                             const rdc_panel *panel, double edge_value, pieces *all) {
+  rdc_context *cx = mesh->cx;
+  const rdc_fit *fit = &set->panels[panel->at.index].apart[function];
+  const double *rest = set->rest + rdc_at(function, mesh->size) + panel->at.first;
+  rdc_sampler *source = set->sources[function * mesh->equation->unknown_count + panel->unknown];
   rdc_fit_nodes *nodes = RDC_NEW(cx, rdc_fit_nodes, fit->count);
   RDC_TRY(cx->status);
   for (int k = 0; k < fit->count; k++, nodes++) {
     double x[RDC_FIT_ORDER], values[RDC_FIT_ORDER];
     rdc_place_fit_nodes(fit->edges[k], fit->edges[k + 1], nodes);
     for (int j = 0; j < RDC_FIT_ORDER; j++) x[j] = rdc_domain_x(panel->domain, nodes->t[j]);
-    RDC_TRY(rdc_sample(cx, set->sources[panel->unknown], RDC_FIT_ORDER, x, NULL, values));
+    RDC_TRY(rdc_sample(cx, source, RDC_FIT_ORDER, x, NULL, values));
     for (int j = 0; j < RDC_FIT_ORDER; j++)
-      values[j] += rdc_basis_value(&panel->gauss.basis, set->rest + panel->at.first, nodes->t[j]);
+      values[j] += rdc_basis_value(&panel->gauss.basis, rest, nodes->t[j]);
     add_piece(all,
               (rdc_basis){fit->edges[k], fit->edges[k + 1], RDC_FIT_ORDER, nodes->place,
                           nodes->barycentric},
@@ -137,12 +158,12 @@ static void continue_growth(rdc_interpolant *f, int side) {
     f->tails[side] = rdc_constant_tail(rdc_domain_x(&f->domain, from), copysign(INFINITY, *values));
 }
 
-rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, int unknown,
-                           rdc_interpolant **f) {
+rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, int function,
+                           int unknown, rdc_interpolant **f) {
   const rdc_mesh *mesh = &c->mesh;
   int first = mesh->starts[unknown].index, panels = (*f)->panels, more = 0;
   for (int k = first; k < first + panels; k++)
-    more += set->panels[k].apart ? set->panels[k].apart->count : 0;
+    more += set->panels[k].apart ? set->panels[k].apart[function].count : 0;
   if (more == 0) return RDC_OK;
   int most = (*f)->count + more * RDC_FIT_ORDER;
   pieces all = {.bases = RDC_NEW(c->cx, rdc_basis, panels + more),
@@ -154,10 +175,10 @@ rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, i
   for (int k = 0; k < panels; k++) {
     const rdc_panel *panel = mesh->panels[first + k];
     if (set->panels[first + k].apart)
-      RDC_TRY(add_fitted(c->cx, set, panel, edge_values[k], &all));
+      RDC_TRY(add_fitted(mesh, set, function, panel, edge_values[k], &all));
     else
-      add_piece(&all, panel->gauss.basis, panel->gauss.nodes, set->values + panel->at.first,
-                edge_values[k]);
+      add_piece(&all, panel->gauss.basis, panel->gauss.nodes,
+                set->values + rdc_at(function, mesh->size) + panel->at.first, edge_values[k]);
   }
   all.edge_values[all.panels] = edge_values[panels];
   RDC_TRY(rdc_piecewise_shape(c->cx, (*f)->domain, all.panels, all.bases, all.t, f));

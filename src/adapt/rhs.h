@@ -15,9 +15,9 @@ bool rdc_grows_on(const rdc_mesh *mesh, const rdc_panel *panel, const double *gi
 bool rdc_dominates_on(const rdc_mesh *mesh, const rdc_panel *panel, const double *given,
                       double rest);
 
-/* For a set of one function that has its local sizes: takes the right-hand side apart on the panels
+/* For a set of one solution that has its local sizes: takes the right-hand side apart on the panels
  * where it dominates and would otherwise miss `tol`. If there are any, `rest` becomes the set of u,
- * whose sizes are infinite on the others. If not, its count is 0. */
+ * whose sizes are infinite on the others. If not, its count is 0. The equation is explicit. */
 rdc_status rdc_separate_rhs(rdc_collocation *c, rdc_residuals *set, double tol,
                             rdc_residuals *rest);
 
@@ -26,7 +26,7 @@ void rdc_add_separate_error(const rdc_mesh *mesh, const rdc_residuals *set, rdc_
                             double tol, rdc_estimate *e);
 
 /* Replaces the function of one unknown by one that has the pieces of those panels. */
-rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, int unknown,
-                           rdc_interpolant **f);
+rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, int function,
+                           int unknown, rdc_interpolant **f);
 
 #endif

@@ -59,7 +59,8 @@ static bool follow(const rdc_mesh *mesh, rdc_residuals *set, int function, const
     double target = RDC_LOCAL_SHARE * tol * rdc_size_near(panel, f, scale * r * r) / unit;
     double largest = rdc_largest_at_nodes(panel, f) / unit;
     if (panel == last &&
-        (r <= NEARLY_PURE || largest <= fmax(fmax(target, DBL_EPSILON), error_on(set, panel))))
+        (r <= NEARLY_PURE ||
+         largest <= fmax(fmax(target, DBL_EPSILON * scale / unit), error_on(set, panel))))
       continue;
     if (panel == last) residual->remainder = fmax(residual->remainder, largest);
     residual->target = fmin(residual->target, target);

@@ -10,8 +10,8 @@ rdc_status rdc_require_evaluations(rdc_context *cx, double count) {
                   cx->evaluations + count, cx->max_evaluations);
 }
 
-static rdc_status charge(rdc_context *cx, const rdc_sampler *f, double count) {
-  if (f->metered) {
+rdc_status rdc_charge(rdc_context *cx, bool metered, double count) {
+  if (metered) {
     RDC_TRY(rdc_require_evaluations(cx, count));
     cx->evaluations += count;
   }
@@ -21,7 +21,7 @@ static rdc_status charge(rdc_context *cx, const rdc_sampler *f, double count) {
 rdc_status rdc_sample(rdc_context *cx, rdc_sampler *f, int count, const double *x, const double *y,
                       double *values) {
   if (count == 0) return RDC_OK;
-  RDC_TRY(charge(cx, f, count));
+  RDC_TRY(rdc_charge(cx, f->metered, count));
   return f->points(f, cx, count, x, y, values);
 }
 
@@ -43,7 +43,7 @@ rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, doubl
     rdc_grid slab = {rdc_min(step, grid.rows - i), grid.columns, grid.x + i, grid.y};
     double *out = values + rdc_at(i, grid.columns);
     if (f->grid) {
-      RDC_TRY(charge(cx, f, (double)slab.rows * slab.columns));
+      RDC_TRY(rdc_charge(cx, f->metered, (double)slab.rows * slab.columns));
       RDC_TRY(f->grid(f, cx, slab, out));
     } else {
       RDC_TRY(sample_row(cx, f, grid.x[i], grid.columns, grid.y, out));
@@ -54,7 +54,7 @@ rdc_status rdc_sample_grid(rdc_context *cx, rdc_sampler *f, rdc_grid grid, doubl
 
 rdc_status rdc_sample_precisely(rdc_context *cx, rdc_sampler *f, rdc_wide x, rdc_wide y,
                                 rdc_bounded *value) {
-  RDC_TRY(charge(cx, f, 1));
+  RDC_TRY(rdc_charge(cx, f->metered, 1));
   return f->precise(f, cx, x, y, value);
 }
 
@@ -120,4 +120,17 @@ static rdc_status constant_enclosure(rdc_sampler *self, rdc_context *cx, const r
 rdc_constant rdc_constant_sampler(const char *name, double value) {
   return (rdc_constant){{.name = name, .points = constant_points, .enclose = constant_enclosure},
                         value};
+}
+
+bool rdc_is_number_sampler(const rdc_sampler *f, double *value) {
+  if (f->points != constant_points) return false;
+  *value = ((const rdc_constant *)f)->value;
+  return true;
+}
+
+rdc_sampler *rdc_new_constant(rdc_context *cx, const char *name, double value) {
+  rdc_constant *own = RDC_NEW(cx, rdc_constant, 1);
+  if (!own) return NULL;
+  *own = rdc_constant_sampler(name, value);
+  return &own->sampler;
 }

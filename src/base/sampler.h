@@ -70,6 +70,9 @@ rdc_status rdc_fail_not_finite(rdc_context *cx, const char *name, double value, 
 /* Fails if `count` more kernel values do not fit in max_evaluations. */
 rdc_status rdc_require_evaluations(rdc_context *cx, double count);
 
+/* Reports the work of so many values, and takes them from that budget if they are metered. */
+rdc_status rdc_charge(rdc_context *cx, bool metered, double count);
+
 /* One row of a kernel, as a function of y. */
 typedef struct {
   rdc_sampler sampler, *kernel;
@@ -85,5 +88,9 @@ typedef struct {
 } rdc_constant;
 
 rdc_constant rdc_constant_sampler(const char *name, double value);
+rdc_sampler *rdc_new_constant(rdc_context *cx, const char *name, double value); /* or NULL */
+
+/* Whether f is one of these. If so, sets its value. */
+bool rdc_is_number_sampler(const rdc_sampler *f, double *value);
 
 #endif

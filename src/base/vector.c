@@ -46,6 +46,16 @@ RDC_VECTORISED void rdc_add_scaled(int n, double a, const double *x, double *y) 
   for (int i = 0; i < n; i++) y[i] += a * x[i];
 }
 
+RDC_VECTORISED void rdc_add_weighed(int n, double a, const double *w, const double *x, double *y) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) y[i] += a * w[i] * x[i];
+}
+
+RDC_VECTORISED void rdc_moduli(int n, const double *parts, double *moduli) {
+  RDC_SIMD
+  for (int i = 0; i < n; i++) moduli[i] = hypot(parts[i], parts[n + i]);
+}
+
 RDC_VECTORISED void rdc_scale(int n, double a, double *x) {
   RDC_SIMD
   for (int i = 0; i < n; i++) x[i] *= a;

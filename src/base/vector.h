@@ -32,7 +32,8 @@ double rdc_dot(int n, const double *x, const double *y);
 double rdc_dot_abs(int n, const double *x, const double *y); /* the sum of |x_i| y_i */
 double rdc_norm(int n, const double *x);                     /* Euclidean; x must be well scaled */
 double rdc_largest(int n, const double *x);                  /* max |x_i|, or NaN if any is */
-void rdc_add_scaled(int n, double a, const double *x, double *y); /* y += a x */
+void rdc_add_scaled(int n, double a, const double *x, double *y);                   /* y += a x */
+void rdc_add_weighed(int n, double a, const double *w, const double *x, double *y); /* a w_i x_i */
 void rdc_scale(int n, double a, double *x);
 void rdc_weigh(int n, const double *weights, double *x); /* x_i *= weights_i; NULL is ones */
 void rdc_fill(int n, double a, double *x);
@@ -40,6 +41,9 @@ void rdc_copy(int n, const double *from, double *to);
 double rdc_sum_abs(int n, const double *x);
 void rdc_add_magnitudes(int n, double a, const double *x, double *y); /* y_i += a |x_i| */
 void rdc_raise_to(int n, double a, const double *x, double *y);       /* y_i = max(y_i, a |x_i|) */
+
+/* The moduli of a vector in two parts, which begin n apart. */
+void rdc_moduli(int n, const double *parts, double *moduli);
 
 /* y -= sum_k c[k] x_k, for `count` vectors x_k of length n. */
 void rdc_subtract_combination(int count, const double *c, int n, const double *x, double *y);

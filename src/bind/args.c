@@ -107,8 +107,8 @@ static int distance(const char *given, const char *name) {
   return row[length];
 }
 
-_Noreturn static void unknown_name(rdc_call *call, const char *noun, const char *given,
-                                   rdc_names names) {
+_Noreturn static void unknown_name(rdc_call *call, const char *noun, const char *prefix,
+                                   const char *given, rdc_names names) {
   const char *nearest = NULL;
   char list[LIST_SIZE] = "";
   int least = rdc_min(3, (int)(strnlen(given, MAX_NAME) + 2) / 2);
@@ -120,26 +120,32 @@ _Noreturn static void unknown_name(rdc_call *call, const char *noun, const char 
     size_t used = strlen(list);
     snprintf(list + used, sizeof list - used, "%s'%s'", k ? ", " : "", name);
   }
-  if (nearest) rdc_raise(call, "unknown %s '%.60s'; did you mean '%s'?", noun, given, nearest);
-  rdc_raise(call, "unknown %s '%.60s'; expected one of %s", noun, given, list);
+  if (nearest)
+    rdc_raise(call, "unknown %s '%s%.60s'; did you mean '%s'?", noun, prefix, given, nearest);
+  rdc_raise(call, "unknown %s '%s%.60s'; expected one of %s", noun, prefix, given, list);
 }
 
 int rdc_arg_choice(rdc_call *call, int index, const char *what, rdc_names names) {
   if (lua_type(call->L, index) != LUA_TSTRING) rdc_bad_value(call, index, what, "a string");
   int k = find_name(call->L, index, names);
-  if (k < 0) unknown_name(call, what, lua_tostring(call->L, index), names);
+  if (k < 0) unknown_name(call, what, "", lua_tostring(call->L, index), names);
   return k;
 }
 
 void rdc_arg_fields(rdc_call *call, int index, const char *noun, rdc_names names) {
+  rdc_arg_fields_of(call, index, noun, "", names);
+}
+
+void rdc_arg_fields_of(rdc_call *call, int index, const char *noun, const char *prefix,
+                       rdc_names names) {
   lua_State *L = call->L;
   if (!lua_istable(L, index))
     rdc_raise(call, "expected a table of named %ss, got %.80s", noun, describe(L, index));
   for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
     if (lua_type(L, -2) != LUA_TSTRING)
-      rdc_raise(call, "unknown %s [%.80s]: every %s has a name", noun,
-                describe(L, lua_absindex(L, -2)), noun);
-    if (find_name(L, -2, names) < 0) unknown_name(call, noun, lua_tostring(L, -2), names);
+      rdc_raise(call, "unknown %s %.*s[%.80s]: every %s has a name", noun,
+                (int)strcspn(prefix, "."), prefix, describe(L, lua_absindex(L, -2)), noun);
+    if (find_name(L, -2, names) < 0) unknown_name(call, noun, prefix, lua_tostring(L, -2), names);
   }
 }
 
@@ -187,23 +193,23 @@ double *rdc_arg_array(rdc_call *call, int index, const char *what, int *count) {
   return values;
 }
 
-void rdc_arg_interval(rdc_call *call, int index, double *a, double *b) {
+void rdc_arg_interval(rdc_call *call, int index, const char *what, double *a, double *b) {
   int count;
-  if (!lua_istable(call->L, index)) rdc_bad_value(call, index, "domain", "{a, b}");
-  const double *ends = rdc_arg_array(call, index, "domain", &count);
-  if (count != 2) rdc_raise(call, "'domain' must be {a, b}, got an array of length %d", count);
+  if (!lua_istable(call->L, index)) rdc_bad_value(call, index, what, "{a, b}");
+  const double *ends = rdc_arg_array(call, index, what, &count);
+  if (count != 2) rdc_raise(call, "'%s' must be {a, b}, got an array of length %d", what, count);
   *a = ends[0], *b = ends[1];
-  if (!(*a < *b)) rdc_raise(call, "'domain' must be {a, b} with a < b, got {%g, %g}", *a, *b);
+  if (!(*a < *b)) rdc_raise(call, "'%s' must be {a, b} with a < b, got {%g, %g}", what, *a, *b);
   if ((isfinite(*a) && fabs(*a) > 1e200) || (isfinite(*b) && fabs(*b) > 1e200) || *b - *a < 1e-200)
     rdc_raise(call,
-              "'domain' {%g, %g} passes the limits of 1e200 in size or 1e-200 in length; rescale "
+              "'%s' {%g, %g} passes the limits of 1e200 in size or 1e-200 in length; rescale "
               "the variable",
-              *a, *b);
+              what, *a, *b);
   if (isfinite(*b - *a) && *b - *a < 0x1p16 * rdc_spacing(*a, *b))
     rdc_raise(call,
-              "'domain' {%.17g, %.17g} holds too few floating-point numbers; shift the variable "
+              "'%s' {%.17g, %.17g} holds too few floating-point numbers; shift the variable "
               "towards 0",
-              *a, *b);
+              what, *a, *b);
 }
 
 void *rdc_arg_self(rdc_call *call, const char *type) {

@@ -30,6 +30,11 @@ int rdc_arg_choice(rdc_call *call, int index, const char *what, rdc_names names)
 /* Checks for a table whose keys are all in the list; `noun` is what the message calls a key. */
 void rdc_arg_fields(rdc_call *call, int index, const char *noun, rdc_names names);
 
+/* The same for a table inside another, whose keys messages show after a prefix such as "terms[1].".
+ */
+void rdc_arg_fields_of(rdc_call *call, int index, const char *noun, const char *prefix,
+                       rdc_names names);
+
 /* Pushes a field and returns true, or pushes nothing if it is nil. */
 bool rdc_field(rdc_call *call, int table, const char *name);
 
@@ -40,7 +45,7 @@ int rdc_arg_length(rdc_call *call, int index, const char *what);
 double *rdc_arg_array(rdc_call *call, int index, const char *what, int *count);
 
 /* {a, b} with a < b, far enough apart to be discretised. */
-void rdc_arg_interval(rdc_call *call, int index, double *a, double *b);
+void rdc_arg_interval(rdc_call *call, int index, const char *what, double *a, double *b);
 
 /* The object of a method call, which must be a userdata of the named type. */
 void *rdc_arg_self(rdc_call *call, const char *type);

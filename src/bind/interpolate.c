@@ -57,7 +57,7 @@ static int read_m(rdc_call *call, int n) {
 static rdc_interpolant *read_shape(rdc_call *call, int count) {
   int method = read_method(call);
   double a = -1, b = 1;
-  if (rdc_field(call, 2, "domain")) rdc_arg_interval(call, -1, &a, &b);
+  if (rdc_field(call, 2, "domain")) rdc_arg_interval(call, -1, "domain", &a, &b);
   if (!isfinite(b - a)) rdc_raise(call, "'domain' must be finite for an Interpolant");
   rdc_domain domain = rdc_domain_of(a, b, (rdc_breaks){0});
   rdc_interpolant *shape;
@@ -68,7 +68,8 @@ static rdc_interpolant *read_shape(rdc_call *call, int count) {
   } else {
     int n = read_size(call, "n", 1, method == RATIONAL ? 2 : 0, count);
     int m = method == RATIONAL ? read_m(call, n) : 0;
-    rdc_weight w = rdc_field(call, 2, "weight") ? rdc_arg_weight(call, -1) : (rdc_weight){0, 0};
+    rdc_weight w =
+        rdc_field(call, 2, "weight") ? rdc_arg_weight(call, -1, "weight") : (rdc_weight){0, 0};
     rdc_check(call, rdc_rational_shape(&call->cx, w, domain, n, m, &(rdc_rule){0}, &shape));
   }
   return shape;

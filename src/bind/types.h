@@ -18,7 +18,7 @@ void rdc_open_interpolant(lua_State *L);
 void rdc_open_problem(lua_State *L);
 
 /* A Weight or {alpha, beta}. */
-rdc_weight rdc_arg_weight(rdc_call *call, int index);
+rdc_weight rdc_arg_weight(rdc_call *call, int index, const char *what);
 
 /* Pushes a copy of f. Nystrom's formula keeps the functions at the two stack indices. */
 void rdc_push_interpolant(rdc_call *call, const rdc_interpolant *f, int kernel, int rhs);

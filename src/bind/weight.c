@@ -5,34 +5,35 @@
 #include "bind/args.h"
 #include "bind/types.h"
 
-static double exponent(rdc_call *call, double value, const char *name) {
+static double exponent(rdc_call *call, double value, const char *what, const char *name) {
   if (value > -1 && value <= RDC_MAX_EXPONENT) return value;
-  rdc_raise(call, "the weight's exponent '%s' must be greater than -1 and at most %g, got %g", name,
-            RDC_MAX_EXPONENT, value);
+  rdc_raise(call, "the %s's exponent '%s' must be greater than -1 and at most %g, got %g", what,
+            name, RDC_MAX_EXPONENT, value);
 }
 
 static double optional_exponent(rdc_call *call, int index, const char *name) {
-  return lua_isnoneornil(call->L, index) ? 0
-                                         : exponent(call, rdc_arg_number(call, index, name), name);
+  return lua_isnoneornil(call->L, index)
+             ? 0
+             : exponent(call, rdc_arg_number(call, index, name), "weight", name);
 }
 
-rdc_weight rdc_arg_weight(rdc_call *call, int index) {
+rdc_weight rdc_arg_weight(rdc_call *call, int index, const char *what) {
   const rdc_weight *w = luaL_testudata(call->L, index, RDC_WEIGHT);
   if (w) return *w;
-  if (!lua_istable(call->L, index))
-    rdc_bad_value(call, index, "weight", "a Weight or {alpha, beta}");
+  if (!lua_istable(call->L, index)) rdc_bad_value(call, index, what, "a Weight or {alpha, beta}");
   int count;
-  const double *given = rdc_arg_array(call, index, "weight", &count);
+  const double *given = rdc_arg_array(call, index, what, &count);
   if (count != 2)
-    rdc_raise(call, "'weight' must be {alpha, beta}, got an array of length %d", count);
-  return (rdc_weight){exponent(call, given[0], "alpha"), exponent(call, given[1], "beta")};
+    rdc_raise(call, "'%s' must be {alpha, beta}, got an array of length %d", what, count);
+  return (rdc_weight){exponent(call, given[0], what, "alpha"),
+                      exponent(call, given[1], what, "beta")};
 }
 
 static int weight_new(rdc_call *call) {
   lua_State *L = call->L;
   bool whole = lua_gettop(L) == 1 && (lua_istable(L, 1) || lua_isuserdata(L, 1));
   rdc_weight w =
-      whole ? rdc_arg_weight(call, 1)
+      whole ? rdc_arg_weight(call, 1, "weight")
             : (rdc_weight){optional_exponent(call, 1, "alpha"), optional_exponent(call, 2, "beta")};
   *(rdc_weight *)lua_newuserdatauv(L, sizeof w, 0) = w;
   luaL_setmetatable(L, RDC_WEIGHT);

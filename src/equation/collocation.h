@@ -2,8 +2,9 @@
  *
  *     (A v)_i = sum_terms int k(x_i, y) v(y) dy,
  *
- * at the mesh's points x_i, for a density v that is a polynomial on each panel. How its entries are
- * held is known only to assembly.c and block.c. */
+ * at the mesh's points x_i, for a real density v that is a polynomial on each panel. A point term's
+ * row is its factor times the basis at its point. How the entries are held is known only to
+ * assembly.c and block.c. */
 #ifndef RDC_EQUATION_COLLOCATION_H
 #define RDC_EQUATION_COLLOCATION_H
 
@@ -20,7 +21,12 @@ typedef struct {
   double work;             /* of the linear algebra so far; a factorisation counts as size^3 */
 
   rdc_quadrature *quadratures; /* one for each term */
+  double *tolerance_units;     /* and what its absolute tolerance is multiplied by; 1 at first */
   struct rdc_block *blocks;
+
+  /* Of an implicit equation, once implicit.h has measured it: for each slot, what an error in it is
+   * multiplied by at each point. All bounds and errors below are then those that it causes in F. */
+  const double *gains;
 } rdc_collocation;
 
 static inline bool rdc_is_draft(const rdc_collocation *c) {
@@ -36,6 +42,10 @@ rdc_status rdc_collocation_init(rdc_context *cx, const rdc_equation *equation, i
 /* Brings the operator up to date with the mesh, computing only the moments that are missing. */
 rdc_status rdc_collocation_assemble(rdc_collocation *c);
 
+/* That leaves out the terms that follow the iterate. This computes some rows of one of them afresh,
+ * counted from the first node or test point of its equation. */
+rdc_status rdc_collocation_recompute(rdc_collocation *c, int term, bool tests, int first, int rows);
+
 /* The most nodes that the budget allows one mesh. */
 double rdc_affordable_size(const rdc_context *cx);
 
@@ -47,16 +57,21 @@ void rdc_collocation_forget(rdc_collocation *c);
 double rdc_collocation_discard(rdc_collocation *c, const rdc_panel *rows, const double *size,
                                double threshold);
 
-/* out[k * count + i] += (A v_k)(t[i]), for `densities` vectors v and any points of one unknown. It
- * is NaN where the kernel is not finite. *error grows by that on a density as large as `size`. */
-rdc_status rdc_collocation_apply_at(rdc_collocation *c, int unknown, int count, const double *t,
+/* out[k * count + i] += (A_term v_k)(t[i]), for `densities` vectors v and any points of the term's
+ * equation. It is NaN where the kernel is not finite. errors[i] grows by the quadrature's error on
+ * a density as large as `size`. */
+rdc_status rdc_collocation_apply_at(rdc_collocation *c, int term, int count, const double *t,
                                     int densities, const double *v, const double *size, double *out,
-                                    double *error);
+                                    double *errors);
 
 /* block.c. Each of these adds to `out`, which is over all the points unless it says not. A
  * `size` is a density of magnitudes. */
 
 rdc_status rdc_collocation_apply(const rdc_collocation *c, int count, const double *v, double *out);
+
+/* One term alone, at the nodes or the test points of its equation. The images adjoin. */
+rdc_status rdc_collocation_apply_term(const rdc_collocation *c, int term, bool tests, int count,
+                                      const double *v, double *out);
 
 /* |A| size, at the nodes and if asked at the test points. */
 void rdc_collocation_bound(const rdc_collocation *c, const double *size, bool tests, double *out);

@@ -4,13 +4,19 @@
 
 bool rdc_is_linear(const rdc_equation *equation) {
   for (int t = 0; t < equation->term_count; t++)
-    if (equation->terms[t].nonlinearity) return false;
-  return true;
+    if (equation->terms[t].nonlinearity.part[0]) return false;
+  return !equation->implicit && !equation->iterate;
 }
 
 bool rdc_is_volterra(const rdc_equation *equation) {
   for (int t = 0; t < equation->term_count; t++)
     if (!equation->terms[t].kernel.volterra) return false;
+  return true;
+}
+
+bool rdc_is_causal(const rdc_equation *equation) {
+  for (int t = 0; t < equation->term_count; t++)
+    if (!equation->terms[t].causal) return false;
   return true;
 }
 
@@ -20,15 +26,48 @@ bool rdc_is_on_finite_domains(const rdc_equation *equation) {
   return true;
 }
 
+bool rdc_same_interval(const rdc_equation *equation, int unknown, int other) {
+  const rdc_domain *a = &equation->unknowns[unknown].domain, *b = &equation->unknowns[other].domain;
+  return a->a == b->a && a->b == b->b;
+}
+
+double rdc_largest_multiplier(const rdc_equation *equation) {
+  double largest = 0;
+  for (int t = 0; t < equation->term_count; t++)
+    largest = fmax(largest, cabs(equation->terms[t].multiplier));
+  return largest;
+}
+
+int rdc_moving_places(const rdc_term *term, rdc_sampler *places[2]) {
+  rdc_sampler *all[] = {term->at ? term->at : term->kernel.limits[0], term->kernel.limits[1]};
+  int count = 0;
+  for (int k = 0; k < 2; k++)
+    if (all[k] && !rdc_is_number_sampler(all[k], &(double){0})) places[count++] = all[k];
+  return count;
+}
+
 rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, const char *who) {
-  if (equation->unknown_count == 1 && equation->term_count == 1) return RDC_OK;
-  return rdc_fail(cx, RDC_INVALID, "%s takes one unknown and one term, not %d and %d", who,
-                  equation->unknown_count, equation->term_count);
+  if (equation->unknown_count == 1 && equation->term_count == 1 && equation->parts == 1 &&
+      equation->terms->kind == RDC_INTEGRAL && !rdc_has_limits(&equation->terms->kernel) &&
+      !equation->implicit && !equation->unknowns->coefficient.part[0])
+    return RDC_OK;
+  return rdc_fail(cx, RDC_INVALID, "%s takes one real integral of one unknown", who);
+}
+
+bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term) {
+  const rdc_domain *rows = &equation->unknowns[term->equation].domain;
+  const rdc_domain *columns = &equation->unknowns[term->unknown].domain;
+  return rdc_domain_equals(rows, columns) ||
+         (rdc_domain_is_plain(rows) && rdc_domain_is_plain(columns));
 }
 
 rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol) {
   for (rdc_term *term = equation->terms; term < equation->terms + equation->term_count; term++) {
     const rdc_unknown *unknown = &equation->unknowns[term->unknown];
+    const rdc_domain *rows = &equation->unknowns[term->equation].domain;
+    term->kernel.domain = unknown->domain;
+    if (term->kind == RDC_POINT) continue;
+    if (rdc_is_surveyed(equation, term)) term->kernel.rows = (rdc_interval){rows->lo, rows->hi};
     RDC_TRY(rdc_kernel_prepare(cx, unknown->domain, unknown->breaks, tol, &term->kernel));
   }
   return RDC_OK;

@@ -1,40 +1,99 @@
-/* An equation: a list of terms over a list of unknowns. There is an equation for each unknown,
+/* An equation as the numerics see it: a list of real terms over a list of unknowns, with an
+ * equation for each unknown that holds on its domain. As a rule that is *explicit*,
  *
- *     f_i(x) - lambda sum_(terms of i) int k(x, y) u(y, f_j(y)) dy = g_i(x),
+ *     f_i(x) = g_i(x) + sum_(terms of i) multiplier int k(x, y) u(y, f(y)) dy.
  *
- * which holds on the domain of f_i. The right-hand sides g are passed beside it, since one operator
- * may have many. An array of them, or of solutions, lists all the unknowns of the first, then those
- * of the second, and so on. */
+ * An *implicit* one is R_i(x, f(x), t(x)) = 0, where each t is the sum of the terms in one *slot*.
+ * statement.h makes these from the equation as it was written.
+ *
+ * A complex function is two real ones, its *parts*. A *component* is one part of one unknown, and
+ * has the number parts * unknown + part. The right-hand sides g are passed beside the equation,
+ * since one operator may have many. An array of them, or of solutions, lists all the unknowns of
+ * the first part of the first, then those of its second part, and so on. */
 #ifndef RDC_EQUATION_EQUATION_H
 #define RDC_EQUATION_EQUATION_H
 
+#include <complex.h>
+
+#include "equation/composition.h"
 #include "kernel/kernel.h"
 
 typedef struct {
   rdc_domain domain;
   rdc_breaks breaks;
-  rdc_sampler *guess; /* where Newton's method starts; NULL for g */
+  rdc_sampler_parts guess;       /* where Newton's method starts; NULL for g */
+  rdc_sampler_parts coefficient; /* a function that its equation is divided by; or NULL */
+
+  /* Of an implicit equation. Without a relation, R is f - g less its one slot. */
+  rdc_function_parts relation;
+  rdc_function_parts *slopes; /* by each of the relation's further arguments */
+  int first_slot, slots;
 } rdc_unknown;
 
+typedef enum {
+  RDC_INTEGRAL,
+  RDC_POINT, /* the kernel's formula is the factor, a function of x alone */
+  /* The kernels of the rest are an integrand I(x, y, f(y), f(x)) along the equation's `iterate`,
+   * and its derivatives by one component. Only the first is part of the equation's value. */
+  RDC_INTEGRAND,
+  RDC_SLOPE_IN_FY,
+  RDC_SLOPE_IN_FX
+} rdc_term_kind;
+
 typedef struct {
-  int equation, unknown; /* i and j; the integral is over the domain of f_j */
+  rdc_term_kind kind;
+  int equation, unknown; /* the integral is over the domain of the second */
+  int slot;
+  double complex multiplier;
   rdc_kernel kernel;
-  rdc_sampler *nonlinearity; /* NULL for u = f */
+  rdc_sampler *at;                 /* where a point term reads its unknown; NULL for x */
+  rdc_function_parts nonlinearity; /* u; NULL for the term's unknown itself */
+  rdc_function_parts *slopes;      /* of u, by each component */
+  int component;                   /* that a slope of an integrand is by */
+  bool causal;                     /* it reads f nowhere beyond x, as far as samples can tell */
 } rdc_term;
 
 typedef struct {
-  double lambda;
-  int unknown_count, term_count;
+  int parts; /* 1, or 2 if it is complex */
+  int unknown_count, term_count, slot_count;
   rdc_unknown *unknowns;
   rdc_term *terms;
+  bool implicit;
+  rdc_curve *iterate; /* for each component, if there is an integrand; otherwise NULL */
 } rdc_equation;
 
-bool rdc_is_linear(const rdc_equation *equation);
-bool rdc_is_volterra(const rdc_equation *equation); /* in every term */
-bool rdc_is_on_finite_domains(const rdc_equation *equation);
+static inline int rdc_components(const rdc_equation *equation) {
+  return equation->parts * equation->unknown_count;
+}
 
-/* For work that is written for one unknown and one term. `who` names it in the failure. */
+static inline bool rdc_follows_iterate(const rdc_term *term) { return term->kind >= RDC_INTEGRAND; }
+
+/* Part p of the multiplier times part q of a function, over the latter. */
+static inline double rdc_rotation(const rdc_term *term, int p, int q) {
+  return p == q ? creal(term->multiplier) : (p - q) * cimag(term->multiplier);
+}
+
+bool rdc_is_linear(const rdc_equation *equation);
+bool rdc_is_volterra(const rdc_equation *equation); /* every term is declared so */
+bool rdc_is_causal(const rdc_equation *equation);   /* in every term, once it has been inspected */
+bool rdc_is_on_finite_domains(const rdc_equation *equation);
+bool rdc_same_interval(const rdc_equation *equation, int unknown, int other);
+
+/* The unknowns of a nonlinear system meet at each point, so they have the same panels. */
+static inline bool rdc_shares_panels(const rdc_equation *equation) {
+  return equation->unknown_count > 1 && !rdc_is_linear(equation);
+}
+
+double rdc_largest_multiplier(const rdc_equation *equation); /* in modulus */
+
+/* Lists the term's functions of x that say where it reads f, numbers apart. Returns how many. */
+int rdc_moving_places(const rdc_term *term, rdc_sampler *places[2]);
+
+/* For work that is written for one real integral of one unknown. `who` names it in the failure. */
 rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, const char *who);
+
+/* Whether the term's kernel is surveyed on the rows of its equation, in that one's coordinate. */
+bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term);
 
 /* Prepares each term's kernel on the domain of its unknown. */
 rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol);

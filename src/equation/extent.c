@@ -105,6 +105,8 @@ static rdc_status follow(rdc_context *cx, ray on, profile *found) {
 
 typedef struct {
   rdc_context *cx;
+  const rdc_equation *equation;
+  int unknown;
   const rdc_domain *domain;
   rdc_landmarks anchors;
   bool chosen[RDC_MAX_LANDMARKS];
@@ -160,15 +162,24 @@ static rdc_status choose_anchors(finder *own, ray on, bool volterra) {
   return RDC_OK;
 }
 
+/* Whether variable k of a term, where 0 is x, is in the domain. */
+static bool is_in_domain(const finder *own, const rdc_term *term, int k) {
+  return term->kind != RDC_POINT &&
+         rdc_same_interval(own->equation, own->unknown, k ? term->unknown : term->equation);
+}
+
 /* That of the row and of the column through each chosen anchor. */
-static rdc_status add_widths(finder *own, const rdc_kernel *kernel) {
+static rdc_status add_widths(finder *own, const rdc_term *term) {
+  const rdc_kernel *kernel = &term->kernel;
   for (int k = 0; k < 4 * own->anchors.count; k++) {
     int anchor = k / 4, moving = k / 2 % 2, side = k % 2;
     double at = own->anchors.at[anchor];
     ray on = {
         kernel->formula, true, {at, at}, {0, 0}, side ? own->domain->b - at : at - own->domain->a};
     profile found;
-    if (!own->chosen[anchor] || (kernel->volterra && side == moving)) continue;
+    if (!own->chosen[anchor] || !is_in_domain(own, term, moving) ||
+        (kernel->volterra && side == moving))
+      continue;
     on.direction[moving] = side ? 1 : -1;
     RDC_TRY(follow(own->cx, on, &found));
     own->scale = fmax(own->scale, found.scale);
@@ -192,12 +203,15 @@ static rdc_status add_landmarks(finder *own, rdc_sampler *f) {
 }
 
 /* The finite end and the outermost breaks are in the core whatever the data do. */
-static rdc_interval given_places(const rdc_unknown *unknown) {
+static rdc_interval given_places(const finder *own) {
   rdc_interval given = RDC_EMPTY;
-  rdc_breaks breaks = unknown->breaks;
-  if (breaks.count) given = (rdc_interval){breaks.at[0], breaks.at[breaks.count - 1]};
-  if (isfinite(unknown->domain.a)) given = rdc_hull(given, rdc_point(unknown->domain.a));
-  if (isfinite(unknown->domain.b)) given = rdc_hull(given, rdc_point(unknown->domain.b));
+  for (int u = 0; u < own->equation->unknown_count; u++) {
+    rdc_breaks breaks = own->equation->unknowns[u].breaks;
+    if (breaks.count && rdc_same_interval(own->equation, own->unknown, u))
+      given = rdc_hull(given, (rdc_interval){breaks.at[0], breaks.at[breaks.count - 1]});
+  }
+  if (isfinite(own->domain->a)) given = rdc_hull(given, rdc_point(own->domain->a));
+  if (isfinite(own->domain->b)) given = rdc_hull(given, rdc_point(own->domain->b));
   return given;
 }
 
@@ -208,55 +222,85 @@ static rdc_interval chosen_places(const finder *own) {
   return places;
 }
 
-static bool is_own(const rdc_term *term, int unknown) {
-  return term->unknown == unknown && term->equation == unknown;
+static bool is_own(const finder *own, const rdc_term *term) {
+  return is_in_domain(own, term, 0) && is_in_domain(own, term, 1);
 }
 
 /* Without a formula it is not known that a kernel can be called on its diagonal. */
-static rdc_status study_kernels(finder *own, const rdc_equation *equation, int unknown,
-                                rdc_interval given) {
-  const rdc_term *end = equation->terms + equation->term_count;
-  for (const rdc_term *term = equation->terms; term < end; term++)
-    if (is_own(term, unknown) && term->kernel.formula->landmarks)
+static rdc_status study_kernels(finder *own, rdc_interval given) {
+  const rdc_term *terms = own->equation->terms, *end = terms + own->equation->term_count;
+  for (const rdc_term *term = terms; term < end; term++)
+    if (is_own(own, term) && term->kernel.formula->landmarks)
       RDC_TRY(choose_anchors(own, (ray){term->kernel.formula, true, .direction = {1, 1}},
                              term->kernel.volterra));
   bool none = rdc_is_empty(rdc_hull(given, chosen_places(own)));
   for (int k = 0; k < own->anchors.count; k++)
     own->chosen[k] |= none ? own->anchors.at[k] == 0
                            : own->anchors.at[k] == given.lo || own->anchors.at[k] == given.hi;
-  for (const rdc_term *term = equation->terms; term < end; term++)
-    if (is_own(term, unknown)) RDC_TRY(add_widths(own, &term->kernel));
-  for (const rdc_term *term = equation->terms; term < end && own->scale == 0; term++)
-    if (is_own(term, unknown) && !term->kernel.formula->landmarks && !term->kernel.volterra)
+  for (const rdc_term *term = terms; term < end; term++) RDC_TRY(add_widths(own, term));
+  for (const rdc_term *term = terms; term < end && own->scale == 0; term++)
+    if (is_own(own, term) && !term->kernel.formula->landmarks && !term->kernel.volterra)
       RDC_TRY(choose_anchors(
           own, (ray){term->kernel.formula, true, .direction = {1, BESIDE_DIAGONAL}}, false));
+  return RDC_OK;
+}
+
+/* A relation has the data of its equation, which show at any f and t. */
+static rdc_status list_data(const finder *own, int u, rdc_sampler **list, int *count) {
+  const rdc_unknown *unknown = &own->equation->unknowns[u];
+  for (int p = 0; p < 2; p++) {
+    rdc_function *relation = unknown->relation.part[p];
+    if (unknown->guess.part[p]) list[(*count)++] = unknown->guess.part[p];
+    if (!relation) continue;
+    rdc_curve *curves = RDC_NEW(own->cx, rdc_curve, relation->width[0]);
+    for (int k = 0; curves && k < rdc_components(own->equation); k++)
+      curves[k].function =
+          own->equation->unknowns[k / own->equation->parts].guess.part[k % own->equation->parts];
+    list[(*count)++] = rdc_compose(own->cx, relation, curves, 1);
+  }
+  return own->cx->status;
+}
+
+/* The functions of x alone that belong to the domain. */
+static rdc_status list_functions(const finder *own, int sides, rdc_sampler *const *rhs,
+                                 rdc_sampler ***functions, int *count) {
+  const rdc_equation *equation = own->equation;
+  int kept = rdc_min(sides, MAX_RIGHT_HAND_SIDES);
+  rdc_sampler **list = *functions =
+      RDC_NEW(own->cx, rdc_sampler *, equation->unknown_count * (kept + 4) + equation->term_count);
+  RDC_TRY(own->cx->status);
+  *count = 0;
+  for (int u = 0; u < equation->unknown_count; u++) {
+    if (!rdc_same_interval(equation, own->unknown, u)) continue;
+    RDC_TRY(list_data(own, u, list, count));
+    for (int k = 0; k < kept; k++)
+      list[(*count)++] = rhs[rdc_at((int)((double)k * sides / kept), equation->unknown_count) + u];
+  }
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++)
+    if (term->kind == RDC_POINT && rdc_same_interval(equation, own->unknown, term->equation))
+      list[(*count)++] = term->kernel.formula;
   return RDC_OK;
 }
 
 rdc_status rdc_fit_domain(rdc_context *cx, rdc_equation *equation, int unknown, int count,
                           rdc_sampler *const *rhs) {
   rdc_unknown *u = &equation->unknowns[unknown];
-  rdc_interval given = given_places(u);
-  finder own = {cx, &u->domain, .scale = 0};
-  rdc_sampler *functions[MAX_RIGHT_HAND_SIDES + 1] = {u->guess};
-  int kept = rdc_min(count, MAX_RIGHT_HAND_SIDES);
-  for (int k = 0; k < kept; k++)
-    functions[k + 1] =
-        rhs[rdc_at((int)((double)k * count / kept), equation->unknown_count) + unknown];
-
+  finder own = {cx, equation, unknown, &u->domain, .scale = 0};
+  rdc_interval given = given_places(&own);
+  rdc_sampler **functions;
+  RDC_TRY(list_functions(&own, count, rhs, &functions, &count));
   if (u->domain.a <= 0 && u->domain.b >= 0) own.anchors.at[own.anchors.count++] = 0;
   if (!rdc_is_empty(given))
     own.anchors.at[own.anchors.count++] = given.lo, own.anchors.at[own.anchors.count++] = given.hi;
   own.anchors.count = rdc_sort_distinct(own.anchors.count, own.anchors.at);
   for (int t = 0; t < equation->term_count; t++)
-    if (is_own(&equation->terms[t], unknown))
+    if (is_own(&own, &equation->terms[t]))
       RDC_TRY(add_landmarks(&own, equation->terms[t].kernel.formula));
-  for (int k = 0; k <= kept; k++) RDC_TRY(add_landmarks(&own, functions[k]));
-
-  for (int k = 0; k <= kept; k++)
-    if (functions[k])
-      RDC_TRY(choose_anchors(&own, (ray){functions[k], .direction = {1, 1}}, false));
-  RDC_TRY(study_kernels(&own, equation, unknown, given));
+  for (int k = 0; k < count; k++) RDC_TRY(add_landmarks(&own, functions[k]));
+  for (int k = 0; k < count; k++)
+    RDC_TRY(choose_anchors(&own, (ray){functions[k], .direction = {1, 1}}, false));
+  RDC_TRY(study_kernels(&own, given));
   rdc_interval core = rdc_hull(given, chosen_places(&own));
   u->domain = rdc_domain_around(u->domain.a, u->domain.b, core.lo, core.hi, own.scale);
   return RDC_OK;

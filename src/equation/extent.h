@@ -4,7 +4,8 @@
 
 #include "equation/equation.h"
 
-/* Sets the map of an unknown whose domain is infinite. There are `count` right-hand sides. */
+/* Sets the map of an unknown whose domain is infinite, to suit all that have the same domain. There
+ * are `count` parts of right-hand sides. */
 rdc_status rdc_fit_domain(rdc_context *cx, rdc_equation *equation, int unknown, int count,
                           rdc_sampler *const *rhs);
 

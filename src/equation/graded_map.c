@@ -31,15 +31,18 @@ static const double UNCERTAINTY = 16;
 static const double INSIDE_TAIL = 1e-3; /* of the way to the middle: a point that the map covers */
 
 typedef struct {
+  const rdc_equation *equation;
   const rdc_kernel *kernel;
   double at, next, middle; /* the end, the next number, and a point well inside */
   double length, q;
 } domain_end;
 
-static domain_end end_of(const rdc_domain *domain, const rdc_kernel *kernel, int side) {
+static domain_end end_of(const rdc_equation *equation, const rdc_kernel *kernel, int side) {
+  const rdc_domain *domain = &equation->unknowns->domain;
   double at = side ? domain->b : domain->a, inwards = side ? -1 : 1, length = domain->b - domain->a;
   double exponent = side ? kernel->weight.alpha : kernel->weight.beta;
-  return (domain_end){kernel,
+  return (domain_end){equation,
+                      kernel,
                       at,
                       at + inwards * rdc_spacing(at, at),
                       at + inwards * RDC_OFF_CENTRE * length,
@@ -77,6 +80,7 @@ static rdc_status add_change(rdc_context *cx, const rdc_kernel *kernel, const do
  * in, where it counts for the mass within a spacing. */
 static rdc_status rounding_error(rdc_context *cx, domain_end end, double strength, int count,
                                  rdc_sampler *const *rhs, double *error) {
+  const rdc_equation *equation = end.equation;
   const double points[] = {end.at, end.next, end.middle};
   const double middle[] = {end.middle, end.middle, end.middle}, ends[] = {end.at, end.at, end.at};
   double values[3], mass = mass_within(end, strength, fabs(end.next - end.at));
@@ -90,7 +94,12 @@ static rdc_status rounding_error(rdc_context *cx, domain_end end, double strengt
   RDC_TRY(add_change(cx, end.kernel, (double[]){inside, inside, inside},
                      (double[]){inside, before, fmin(inside, end.at)},
                      mass_within(end, strength, inside - before), error));
-  for (int c = 0; c < count; c++) {
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++)
+    if (&term->kernel != end.kernel)
+      RDC_TRY(
+          add_change(cx, &term->kernel, points, term->kernel.volterra ? points : middle, 1, error));
+  for (int c = 0; c < count * equation->unknown_count; c++) {
     RDC_TRY(rdc_sample(cx, rhs[c], 3, points, NULL, values));
     *error = rdc_worse(*error, change(values));
   }
@@ -116,25 +125,46 @@ static rdc_status needs_map(rdc_context *cx, domain_end end, double lambda, doub
   return RDC_OK;
 }
 
-/* The analysis is that of one linear term. A Volterra solution is smooth at its right end, unless
- * the weight is not. */
+/* The analysis is that of linear integrals over one domain. */
+static bool can_have_map(const rdc_equation *equation) {
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++)
+    if (term->kind != RDC_INTEGRAL || rdc_has_limits(&term->kernel)) return false;
+  for (int u = 1; u < equation->unknown_count; u++)
+    if (!rdc_same_interval(equation, 0, u)) return false;
+  return rdc_is_linear(equation) && rdc_is_on_finite_domains(equation);
+}
+
+/* The outermost breaks of any unknown. */
+static rdc_breaks outer_breaks(const rdc_equation *equation, double ends[2]) {
+  ends[0] = INFINITY, ends[1] = -INFINITY;
+  for (int u = 0; u < equation->unknown_count; u++) {
+    rdc_breaks breaks = equation->unknowns[u].breaks;
+    if (breaks.count == 0) continue;
+    ends[0] = fmin(ends[0], breaks.at[0]), ends[1] = fmax(ends[1], breaks.at[breaks.count - 1]);
+  }
+  return (rdc_breaks){ends[0] <= ends[1] ? 2 : 0, ends};
+}
+
+/* A Volterra term leaves the solution smooth at its right end, unless the weight is not. */
 rdc_status rdc_choose_graded_map(rdc_context *cx, rdc_equation *equation, double tol, int count,
                                  rdc_sampler *const *rhs) {
-  rdc_unknown *unknown = equation->unknowns;
-  const rdc_kernel *kernel = &equation->terms->kernel;
-  if (equation->unknown_count > 1 || equation->term_count > 1 || !rdc_is_linear(equation) ||
-      !kernel->singularity || !rdc_domain_is_finite(&unknown->domain))
-    return RDC_OK;
-  bool needed[] = {false, false};
-  double q = INFINITY;
-  for (int side = 0; side < (kernel->volterra && kernel->weight.alpha == 0 ? 1 : 2); side++) {
-    domain_end end = end_of(&unknown->domain, kernel, side);
-    RDC_TRY(needs_map(cx, end, equation->lambda, tol, count, rhs, &needed[side]));
-    if (needed[side]) q = fmin(q, end.q);
+  if (!can_have_map(equation)) return RDC_OK;
+  bool chosen[] = {false, false};
+  double q = INFINITY, ends[2];
+  for (int k = 0; k < 2 * equation->term_count; k++) {
+    const rdc_term *term = &equation->terms[k / 2];
+    bool side = k % 2, needed;
+    if (!term->kernel.singularity || (side && term->causal && term->kernel.weight.alpha == 0))
+      continue;
+    domain_end end = end_of(equation, &term->kernel, side);
+    RDC_TRY(needs_map(cx, end, cabs(term->multiplier), tol, count, rhs, &needed));
+    if (needed) q = fmin(q, end.q), chosen[side] = true;
   }
   if (isinf(q)) return RDC_OK;
   int grading = (int)fmin(MAX_GRADING, fmax(2, ceil(SMOOTHED_POWER / q)));
-  unknown->domain =
-      rdc_domain_graded(unknown->domain.a, unknown->domain.b, unknown->breaks, grading, needed);
+  rdc_domain domain = equation->unknowns->domain;
+  domain = rdc_domain_graded(domain.a, domain.b, outer_breaks(equation, ends), grading, chosen);
+  for (int u = 0; u < equation->unknown_count; u++) equation->unknowns[u].domain = domain;
   return RDC_OK;
 }

@@ -5,7 +5,8 @@
 #include "equation/equation.h"
 
 /* Gives it to the ends at which the solution would otherwise miss `tol`. There are `count`
- * right-hand sides, or none for an eigenproblem. This comes before the kernels are prepared. */
+ * parts of right-hand sides, or none for an eigenproblem. This comes before the kernels are
+ * prepared. */
 rdc_status rdc_choose_graded_map(rdc_context *cx, rdc_equation *equation, double tol, int count,
                                  rdc_sampler *const *rhs);
 

@@ -1,7 +1,10 @@
 #include "equation/mesh.h"
 
+#include <stdlib.h>
+
 #include "approx/edges.h"
 #include "approx/resolution.h"
+#include "equation/quotient.h"
 
 /* The outermost test point is a fifth of a sliver from its end, so that no jump outside a sliver
  * can pass it. Where it has room, it also keeps enough spacings for a difference to have digits. */
@@ -17,6 +20,10 @@ static const double FIRST_NODE = 1.4;
 /* As a fraction of the domain. A wider first panel gets the middle order, which resolves most
  * smooth solutions at once. */
 static const double WIDE_PANEL = 1.0 / 8;
+
+/* A coefficient that falls by this factor from the first node to the outermost test point, and goes
+ * on falling, vanishes at the end. */
+static const double VANISHING = 16;
 
 int rdc_order_limit(double lo, double hi) {
   double most = sqrt(FIRST_NODE / 2 * (hi - lo) / rdc_spacing(lo, hi));
@@ -37,9 +44,27 @@ static double outermost_test(const rdc_panel *panel, int side) {
   double gap = fabs(panel->gauss.nodes[side ? panel->order - 1 : 0] - end);
   double apart =
       fmin(fmax(panel->end[side].margin, MARGIN_SPACINGS * spacing), RDC_WIDEST_MARGIN * gap);
+  if (panel->end[side].degenerate) apart = RDC_WIDEST_MARGIN * gap;
   if (isinf(rdc_domain_x(panel->domain, end))) apart = gap / 2;
   apart = fmax(apart, fmin(2 * spacing, gap / 2));
   return end + (side ? -apart : apart);
+}
+
+static rdc_status find_degenerate_ends(const rdc_mesh *mesh, rdc_panel *panel) {
+  for (int k = 0; k < 2 * mesh->equation->unknown_count; k++) {
+    int unknown = k / 2, side = k % 2;
+    rdc_sampler_parts coefficient = mesh->equation->unknowns[unknown].coefficient;
+    if (!coefficient.part[0] || (unknown != panel->unknown && !rdc_shares_panels(mesh->equation)))
+      continue;
+    double x[] = {side ? panel->hi : panel->lo, outermost_test(panel, side),
+                  panel->gauss.nodes[side ? panel->order - 1 : 0]},
+           c[3];
+    for (int j = 0; j < 3; j++) x[j] = rdc_domain_x(panel->domain, x[j]);
+    if (isinf(x[0])) continue;
+    RDC_TRY(rdc_sample_moduli(mesh->cx, coefficient, 3, x, c));
+    panel->end[side].degenerate |= VANISHING * c[1] < c[2] && !(c[0] > c[1] / 2);
+  }
+  return RDC_OK;
 }
 
 static void place_tests(rdc_panel *panel) {
@@ -76,6 +101,7 @@ static rdc_status add_panel(rdc_mesh *mesh, int unknown, const rdc_panel *parent
   panel->end[1] = parent && parent->hi == hi ? parent->end[1] : fresh;
   panel->jump_error = parent ? parent->jump_error : 0;
   panel->sliver = parent && parent->sliver;
+  RDC_TRY(find_degenerate_ends(mesh, panel));
   place_tests(panel);
   return rdc_mesh_pass(mesh, panel);
 }
@@ -89,10 +115,32 @@ static bool precedes(const rdc_panel *a, const rdc_panel *b) {
   return a->unknown != b->unknown ? a->unknown < b->unknown : a->lo < b->lo;
 }
 
+static int compare_panels(const void *a, const void *b) {
+  const rdc_panel *first = *(rdc_panel *const *)a, *second = *(rdc_panel *const *)b;
+  return precedes(second, first) - precedes(first, second);
+}
+
+rdc_status rdc_mesh_imitate(rdc_mesh *mesh, const rdc_panel *panel, int first) {
+  int end = mesh->next_count, each = mesh->count / mesh->equation->unknown_count;
+  for (int u = 0; u < mesh->equation->unknown_count; u++)
+    for (int k = first; k < end && u != panel->unknown; k++) {
+      rdc_panel *model = mesh->next[k], *part;
+      if (model == panel) {
+        RDC_TRY(rdc_mesh_pass(mesh, mesh->panels[u * each + panel->at.index % each]));
+        continue;
+      }
+      RDC_TRY(add_panel(mesh, u, model, model->lo, model->hi, model->order, &part));
+      part->echo_rounds = model->echo_rounds;
+    }
+  return RDC_OK;
+}
+
 /* Both lists ascend, so one sweep finds the panels that were not passed on. */
 void rdc_mesh_commit(rdc_mesh *mesh) {
   rdc_panel **old = mesh->panels;
   size_t old_capacity = mesh->capacity;
+  if (rdc_shares_panels(mesh->equation))
+    qsort(mesh->next, (size_t)mesh->next_count, sizeof(rdc_panel *), compare_panels);
   for (int k = 0, j = 0; k < mesh->count; k++) {
     while (j + 1 < mesh->next_count && precedes(mesh->next[j], old[k])) j++;
     if (mesh->next[j] != old[k]) rdc_free(mesh->cx, old[k]);
@@ -198,6 +246,24 @@ double rdc_largest_at_nodes(const rdc_panel *panel, const double *values) {
 double rdc_largest_at_points(const rdc_mesh *mesh, const rdc_panel *panel, const double *values) {
   return rdc_worse(rdc_largest_at_nodes(panel, values),
                    rdc_largest(rdc_tests_in(mesh, panel), values + panel->at.first_test));
+}
+
+double rdc_largest_of_unknown(const rdc_mesh *mesh, int unknown, int count, const double *v) {
+  const rdc_position *start = &mesh->starts[unknown];
+  double largest = 0;
+  for (int k = 0; k < count; k++)
+    largest = rdc_worse(largest, rdc_largest(start[1].first - start->first,
+                                             v + rdc_at(k, mesh->size) + start->first));
+  return largest;
+}
+
+const rdc_panel *rdc_panel_at(const rdc_mesh *mesh, int unknown, double t) {
+  int k = mesh->starts[unknown].index, next = mesh->starts[unknown + 1].index;
+  while (next - k > 1) {
+    int middle = (k + next) / 2;
+    *(mesh->panels[middle]->lo <= t ? &k : &next) = middle;
+  }
+  return mesh->panels[k];
 }
 
 rdc_status rdc_mesh_function(const rdc_mesh *mesh, int unknown, const double *values,

@@ -20,9 +20,11 @@ enum { RDC_MAX_TESTS = 192 };
 static const double RDC_WIDEST_MARGIN = 0.25;
 
 typedef struct {
-  double margin; /* how far inside it the outermost test point is */
-  int levels;    /* of the grading towards it that made this panel */
-  bool sharp;    /* the solution may jump or be singular here */
+  double margin;   /* how far inside it the outermost test point is */
+  int levels;      /* of the grading towards it that made this panel */
+  bool sharp;      /* the solution may jump or be singular here */
+  double fading;   /* of that, if it is an echo of another such place; see adapt/echo.c */
+  bool degenerate; /* the equation reads 0 = 0 here, and so has no digits nearby */
 
 } rdc_panel_end;
 
@@ -43,7 +45,10 @@ typedef struct {
   /* What refinement has learnt. */
   rdc_panel_end end[2];
   double parent_residual; /* or 0 */
-  double jump_error; /* that of each jump that it or a forebear was cut at, over that one's width */
+  double jump_error; /* that of each jump that it or a forebear was cut at, over that one's width
+                        and the size of the function */
+  int echo_rounds;   /* in a row, that have cut echoes off it */
+  bool stale;        /* an end has proved degenerate since its test points were placed */
   bool sliver;       /* so near a singular point that its own error is not counted */
   bool noisy;        /* its residual is noise in the data, or as good as that */
   double needs;      /* if it is only that: more nodes than the budget allows; otherwise 0 */
@@ -79,6 +84,9 @@ static inline int rdc_tests_in(const rdc_mesh *mesh, const rdc_panel *panel) {
 double rdc_largest_at_nodes(const rdc_panel *panel, const double *values);
 double rdc_largest_at_points(const rdc_mesh *mesh, const rdc_panel *panel, const double *values);
 
+/* That on all the panels of an unknown, in `count` vectors over the nodes. */
+double rdc_largest_of_unknown(const rdc_mesh *mesh, int unknown, int count, const double *v);
+
 /* A refinement passes on each panel in turn, or adds its parts instead, and then commits. A part
  * inherits the ends that it shares with the parent. */
 rdc_status rdc_mesh_pass(rdc_mesh *mesh, rdc_panel *panel);
@@ -88,11 +96,18 @@ rdc_status rdc_mesh_bisect(rdc_mesh *mesh,
                            rdc_panel *panel); /* or passes it, if it is too narrow */
 void rdc_mesh_commit(rdc_mesh *mesh);
 
+/* Where the unknowns share their panels: does to the others what has been done to this one, whose
+ * replacements begin at next[first]. */
+rdc_status rdc_mesh_imitate(rdc_mesh *mesh, const rdc_panel *panel, int first);
+
 /* The highest order whose nodes are distinct numbers between lo and hi, or 0. */
 int rdc_order_limit(double lo, double hi);
 
 /* Whether both parts of the panel would have such nodes. */
 bool rdc_can_cut(const rdc_panel *panel, double at);
+
+/* The panel of an unknown that holds t. */
+const rdc_panel *rdc_panel_at(const rdc_mesh *mesh, int unknown, double t);
 
 /* The piecewise polynomial of one unknown, from a vector over the nodes. */
 rdc_status rdc_mesh_function(const rdc_mesh *mesh, int unknown, const double *values,

@@ -32,9 +32,8 @@ typedef rdc_status rdc_discretiser(rdc_context *cx, const rdc_scheme *scheme, rd
 rdc_status rdc_rational_system(rdc_context *cx, const rdc_scheme *scheme, rdc_rule *gauss,
                                rdc_system *system);
 
-/* The system as a discrete equation, whose one term is stored in *term. */
-rdc_discrete rdc_discrete_of(const rdc_equation *equation, const rdc_system *system,
-                             rdc_discrete_term *term);
+rdc_status rdc_discrete_of(rdc_context *cx, const rdc_equation *equation, const rdc_system *system,
+                           rdc_discrete *discrete);
 
 /* Solves for each right-hand side, and expands each solution in the system's shape. *condition,
  * unless NULL, is raised to the condition number. */

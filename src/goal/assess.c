@@ -10,11 +10,13 @@
  * a panel's rounding errors are those of its large end, and growth amplifies them again. */
 #include "goal/assess.h"
 
+#include "adapt/echo.h"
 #include "adapt/local.h"
 #include "adapt/probe.h"
 #include "adapt/rhs.h"
 #include "adapt/scale.h"
 #include "adapt/tail.h"
+#include "goal/coverage.h"
 
 /* Solutions share a set, and the least of their local sizes, if none of those is below this part
  * of the largest. The rounding of one is then still harmless to another. */
@@ -26,30 +28,39 @@ static const double LOPSIDED = 2;
 typedef struct {
   rdc_collocation *c;
   const rdc_solutions *solutions;
+  int parts;
   double tol, floor; /* that abstol gives, or 0 */
   rdc_attempt *attempt;
-  double *rest;         /* for each solution, f - rhs at the nodes */
-  double *sizes;        /* and its local size on each panel */
-  rdc_residuals *rests; /* for each set, that of f - rhs if it has one */
+  rdc_nodal_solution *nodal; /* for each solution; the moduli of a complex one */
+  double *sizes;             /* and its local size on each panel */
+  rdc_residuals *rests;      /* for each set, that of f - rhs if it has one */
 } assessor;
 
-static rdc_nodal_solution solution_of(const assessor *own, int k) {
-  const rdc_mesh *mesh = &own->c->mesh;
-  return (rdc_nodal_solution){own->solutions->f + rdc_at(k, mesh->size),
-                              own->solutions->given + rdc_at(k, mesh->points),
-                              own->rest + rdc_at(k, mesh->size)};
+static const double *moduli_of(rdc_context *cx, int count, const double *parts) {
+  double *moduli = rdc_alloc_matrix(cx, 1, (size_t)count);
+  if (moduli) rdc_moduli(count, parts, moduli);
+  return moduli;
 }
 
 /* A difference of huge values is their rounding, and says nothing of f - rhs. */
-static void find_local_sizes(const assessor *own, int k) {
+static rdc_status find_local_sizes(const assessor *own, int k) {
   const rdc_mesh *mesh = &own->c->mesh;
-  rdc_nodal_solution s = solution_of(own, k);
-  double *rest = own->rest + rdc_at(k, mesh->size);
-  for (int j = 0; j < mesh->size; j++) {
-    rest[j] = s.f[j] - s.given[j];
-    if (fabs(rest[j]) <= RDC_FEW_SPACINGS * DBL_EPSILON * fabs(s.f[j])) rest[j] = 0;
-  }
-  rdc_local_sizes(mesh, s, 0, own->sizes + rdc_at(k, mesh->count));
+  const double *f = own->solutions->f + rdc_at(k * own->parts, mesh->size);
+  const double *given = own->solutions->given + rdc_at(k * own->parts, mesh->points);
+  double *rest = rdc_alloc_matrix(mesh->cx, (size_t)own->parts, (size_t)mesh->size);
+  RDC_TRY(mesh->cx->status);
+  for (int p = 0, j = 0; p < own->parts; p++)
+    for (int i = 0; i < mesh->size; i++, j++) {
+      rest[j] = f[j] - given[rdc_at(p, mesh->points) + i];
+      if (fabs(rest[j]) <= RDC_FEW_SPACINGS * DBL_EPSILON * fabs(f[j])) rest[j] = 0;
+    }
+  own->nodal[k] = own->parts == 1 ? (rdc_nodal_solution){f, given, rest}
+                                  : (rdc_nodal_solution){moduli_of(mesh->cx, mesh->size, f),
+                                                         moduli_of(mesh->cx, mesh->points, given),
+                                                         moduli_of(mesh->cx, mesh->size, rest)};
+  RDC_TRY(mesh->cx->status);
+  rdc_local_sizes(mesh, own->nodal[k], 0, own->sizes + rdc_at(k, mesh->count));
+  return RDC_OK;
 }
 
 static bool grows(const rdc_mesh *mesh, const double *given) {
@@ -61,7 +72,7 @@ static bool grows(const rdc_mesh *mesh, const double *given) {
 /* Functions can share a set of residuals only if their errors have one scale all over. */
 static bool can_share(const assessor *own, int k) {
   const rdc_mesh *mesh = &own->c->mesh;
-  rdc_nodal_solution s = solution_of(own, k);
+  rdc_nodal_solution s = own->nodal[k];
   if (own->c->equation->unknown_count > 1 || own->floor > 0 || rdc_is_unbounded(mesh, 0, s.f) ||
       grows(mesh, s.given))
     return false;
@@ -78,20 +89,27 @@ static rdc_residuals set_from(const assessor *own, int first) {
   int end = first + 1;
   if (end < all->count && can_share(own, first))
     while (end < all->count && can_share(own, end)) end++;
-  return (rdc_residuals){.count = end - first,
-                         .sources = all->rhs + rdc_at(first, c->equation->unknown_count),
-                         .given = all->given + rdc_at(first, c->mesh.points),
-                         .density = all->density + rdc_at(first, c->discrete.density_size),
-                         .values = all->f + rdc_at(first, c->mesh.size)};
+  int function = first * own->parts;
+  return (rdc_residuals){.count = (end - first) * own->parts,
+                         .sources = all->rhs + rdc_at(function, c->equation->unknown_count),
+                         .given = all->given + rdc_at(function, c->mesh.points),
+                         .density = all->density + rdc_at(function, c->discrete.density_size),
+                         .values = all->f + rdc_at(function, c->mesh.size),
+                         .paired = own->parts == 2,
+                         .implicit = c->equation->implicit};
 }
 
-/* Gives the set the least of its functions' sizes. Returns the most that one has fallen by. */
+/* Gives the set the least of its solutions' sizes. Returns the most that one has fallen by. */
 static double resize(const rdc_mesh *mesh, rdc_residuals *set, const double *sizes) {
   double fall = 1;
   for (int p = 0; p < mesh->count; p++) {
+    int unknown = mesh->panels[p]->unknown;
     double least = INFINITY;
     for (int k = 0; k < set->count; k++)
-      least = fmin(least, sizes[rdc_at(k, mesh->count) + p] / rdc_unit_of(mesh, set, k));
+      least = fmin(least, sizes[rdc_at(set->paired ? k / 2 : k, mesh->count) + p] /
+                              rdc_unit_of(mesh, set, k));
+    if (set->vanishes && set->vanishes[unknown])
+      least = fmax(least, rdc_scale_of(mesh, set, 0, unknown));
     if (!mesh->panels[p]->sliver) fall = fmax(fall, set->panels[p].size / least);
     set->panels[p].size = mesh->panels[p]->sliver ? fmax(least, set->panels[p].size) : least;
   }
@@ -130,7 +148,7 @@ static void mark_lopsided(const assessor *own, rdc_residuals *set, bool held_up)
       const double *f = set->values + rdc_at(k, mesh->size);
       double size = residual->size * rdc_unit_of(mesh, set, k);
       ratio = fmax(ratio, rdc_largest_at_nodes(panel, f) /
-                              (set->count > 1 ? rdc_size_near(panel, f, size) : size));
+                              (set->sole ? size : rdc_size_near(panel, f, size)));
     }
     bool hopeless = ratio > fmax(LOPSIDED, own->tol / RDC_ROW_ROUNDING) &&
                     residual->bound > residual->target &&
@@ -149,7 +167,7 @@ static bool is_held_up(const rdc_estimate *e, double tol) {
 
 static rdc_status estimate_locally(const assessor *own, rdc_propagation of, double tol,
                                    rdc_estimate *e) {
-  if (of.sets->count == 1 && !rdc_is_draft(own->c))
+  if (of.sets->sole && !of.sets->implicit && !rdc_is_draft(own->c))
     RDC_TRY(rdc_separate_rhs(own->c, of.sets, tol, rest_of(own, of.sets)));
   RDC_TRY(estimate(own, of, tol, e));
   mark_lopsided(own, of.sets, is_held_up(e, tol));
@@ -169,7 +187,7 @@ static rdc_status estimate_both(const assessor *own, rdc_propagation of, int fir
   if (own->floor > 0) {
     double *asked = RDC_NEW(mesh->cx, double, mesh->count);
     RDC_TRY(mesh->cx->status);
-    rdc_local_sizes(mesh, solution_of(own, first), own->floor, asked);
+    rdc_local_sizes(mesh, own->nodal[first], own->floor, asked);
     resize(mesh, of.sets, asked);
     RDC_TRY(estimate_locally(own, of, own->tol, promised));
     resize(mesh, of.sets, sizes);
@@ -177,7 +195,7 @@ static rdc_status estimate_both(const assessor *own, rdc_propagation of, int fir
     resize(mesh, of.sets, asked);
     return RDC_OK;
   }
-  if (grows(mesh, of.sets->given)) {
+  if (grows(mesh, own->nodal[first].given)) {
     resize(mesh, of.sets, sizes);
     RDC_TRY(estimate_locally(own, of, own->tol, promised));
     *local = *promised;
@@ -206,18 +224,33 @@ static void keep_worse(rdc_estimate *worst, rdc_estimate e) {
   if (!isnan(before) && !(rdc_estimate_total(&e) <= before)) *worst = e;
 }
 
+/* The residual beside an end that has just proved degenerate means nothing. */
+static bool is_stale(const rdc_mesh *mesh) {
+  for (int k = 0; k < mesh->count; k++)
+    if (mesh->panels[k]->stale) return true;
+  return false;
+}
+
 static rdc_status assess_set(const assessor *own, int first) {
   rdc_collocation *c = own->c;
   rdc_attempt *attempt = own->attempt;
   rdc_residuals *set = &attempt->sets[attempt->set_count];
-  rdc_propagation of = {own->solutions->factors, 1, set, own->solutions->slope};
+  rdc_propagation of = {own->solutions->factors, own->solutions->slopes, 1, set, NULL};
   rdc_estimate promised, local;
   *set = set_from(own, first);
   RDC_TRY(rdc_measure_residuals(c, set));
-  RDC_TRY(rdc_probe_blind_spots(
-      c, set, own->floor > 0 || grows(&c->mesh, set->given) ? INFINITY : own->tol));
-  if (own->solutions->nonlinear) RDC_TRY(rdc_measure_densities(own->solutions->nonlinear, c, &of));
+  if (is_stale(&c->mesh)) {
+    attempt->provisional = true;
+    return RDC_OK;
+  }
+  double probed = own->floor > 0 || grows(&c->mesh, own->nodal[first].given) ? INFINITY : own->tol;
+  RDC_TRY(rdc_probe_blind_spots(c, set, probed));
+  RDC_TRY(rdc_probe_relations(c, set, probed));
+  if (own->solutions->nonlinear)
+    RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
+  if (rdc_estimate_total(&promised) <= own->tol && !rdc_is_draft(c))
+    RDC_TRY(rdc_check_fixed_points(c, set, own->tol));
   if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)
     attempt->unfinished |= rdc_follow_tails(&c->mesh, set, own->tol);
   const rdc_panel *endless = rdc_endless_tail(&c->mesh, set);
@@ -227,28 +260,32 @@ static rdc_status assess_set(const assessor *own, int first) {
     promised.place =
         (rdc_diagnosis){.cause = RDC_NO_LIMIT, .x = rdc_place_of(&c->mesh, set, endless).x};
   }
-  keep_worse(&attempt->estimate, promised);
-  keep_worse(&attempt->local, local);
+  keep_worse(&attempt->estimate, scaled(promised, sqrt(own->parts)));
+  keep_worse(&attempt->local, scaled(local, sqrt(own->parts)));
   attempt->set_count += of.count;
   return RDC_OK;
 }
 
+/* Each part of a complex solution is held to the tolerance that makes its modulus meet `tol`. */
 rdc_status rdc_assess(rdc_collocation *c, const rdc_solutions *solutions, double tol, double abstol,
                       rdc_attempt *attempt) {
   size_t count = (size_t)solutions->count;
   assessor own = {c,
                   solutions,
-                  tol,
+                  c->equation->parts,
+                  tol / sqrt(c->equation->parts),
                   abstol / tol,
                   attempt,
-                  rdc_alloc_matrix(c->cx, count, (size_t)c->mesh.size),
+                  RDC_NEW(c->cx, rdc_nodal_solution, count),
                   rdc_alloc_matrix(c->cx, count, (size_t)c->mesh.count),
                   RDC_NEW(c->cx, rdc_residuals, count)};
   attempt->sets = RDC_NEW(c->cx, rdc_residuals, 2 * solutions->count + c->equation->term_count);
   RDC_TRY(c->cx->status);
-  for (int k = 0; k < solutions->count; k++) find_local_sizes(&own, k);
-  for (int first = 0, s = 0; first < solutions->count; first += attempt->sets[s++].count)
+  for (int k = 0; k < solutions->count; k++) RDC_TRY(find_local_sizes(&own, k));
+  for (int first = 0, s = 0; first < solutions->count;
+       first += attempt->sets[s++].count / own.parts)
     RDC_TRY(assess_set(&own, first));
+  if (attempt->provisional) return RDC_OK;
   for (int s = 0; s < solutions->count; s++)
     if (own.rests[s].count > 0) attempt->sets[attempt->set_count++] = own.rests[s];
   attempt->aims = abstol == 0;

@@ -7,8 +7,8 @@
 typedef struct {
   int count;
   rdc_sampler *const *rhs;
-  double *given, *f, *density; /* `count` of each */
-  double *slope;
+  double *given, *f, *density; /* `count` of each, with all their parts */
+  const double *slopes;
   const rdc_factors *factors; /* of the Jacobian */
   rdc_nonlinear *nonlinear;   /* NULL for a linear equation */
 } rdc_solutions;

@@ -14,6 +14,7 @@
 #include "adapt/probe.h"
 #include "base/vector.h"
 #include "equation/inspect.h"
+#include "equation/linearisation.h"
 #include "goal/traces.h"
 #include "kernel/diagonal.h"
 #include "linalg/solver.h"
@@ -123,7 +124,7 @@ static rdc_status factorise(const rdc_collocation *c, stage *now) {
   int n = c->mesh.size;
   double *size = rdc_collocation_row_norms(c), inverse_norm;
   rdc_linearisation linear =
-      rdc_linearisation_of(&c->discrete, rdc_linear_slope(c->cx, &c->discrete));
+      rdc_linearisation_of(&c->discrete, rdc_linear_slopes(c->cx, &c->discrete), NULL);
   RDC_TRY(c->cx->status);
   double largest = fmax(rdc_largest(n, size), DBL_MIN);
   for (int i = 0; i < n; i++) size[i] = fmax(size[i] / largest, EMPTY_ROW);
@@ -140,13 +141,13 @@ static rdc_status factorise(const rdc_collocation *c, stage *now) {
   e->condition = fmax(1, factors->norm) * inverse_norm;
   e->rounding = DBL_EPSILON * (2 * e->condition + fabs(now->logarithm) + sqrt(n));
   if (factors->singular) return RDC_OK;
-  return add_operator_error(c, size, inverse_norm * fabs(c->equation->lambda), e);
+  return add_operator_error(c, size, inverse_norm * rdc_largest_multiplier(c->equation), e);
 }
 
 /* If tr A matches tr K to within the noise of that, A's is probably the better, and no correction
  * is made. */
 static rdc_status correct(const rdc_collocation *c, const rdc_trace traces[2], stage *now) {
-  double lambda = c->equation->lambda;
+  double lambda = creal(c->equation->terms->multiplier);
   const double factors[] = {lambda, lambda * lambda / 2};
   long double own[2];
   RDC_TRY(rdc_operator_traces(c->cx, c->discrete.terms->op, own));

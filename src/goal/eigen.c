@@ -162,7 +162,7 @@ static rdc_status add_sliver_error(const rdc_collocation *c, rdc_residuals *set,
 }
 
 /* A part of the operator that is well below the last eigenvalue cannot displace it. */
-static rdc_status add_projection_error(const eigen_goal *goal, const rdc_collocation *c,
+static rdc_status add_projection_error(const eigen_goal *goal, rdc_collocation *c,
                                        rdc_attempt *attempt) {
   const rdc_spectrum *spectrum = &goal->spectrum;
   double first = yardstick(goal, spectrum->count - 1), tol = goal->goal.tol, largest = 0, *errors;

@@ -3,6 +3,7 @@
 #include "approx/evaluator.h"
 #include "approx/piecewise.h"
 #include "base/vector.h"
+#include "equation/linearisation.h"
 #include "fixed/schemes.h"
 #include "goal/determinant.h"
 #include "goal/modes.h"
@@ -80,7 +81,7 @@ rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
 
 rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determinant) {
   rdc_system system;
-  rdc_discrete_term term;
+  rdc_discrete discrete;
   const rdc_factors *factors;
   double sign, inverse_norm;
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY));
@@ -91,8 +92,9 @@ rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determin
   RDC_TRY(discretise(cx, job, true, &system));
   cx->unknowns = system.shape->count;
   RDC_TRY(rdc_poll(cx));
-  rdc_discrete discrete = rdc_discrete_of(&job->equation, &system, &term);
-  rdc_linearisation linear = rdc_linearisation_of(&discrete, rdc_linear_slope(cx, &discrete));
+  RDC_TRY(rdc_discrete_of(cx, &job->equation, &system, &discrete));
+  rdc_linearisation linear =
+      rdc_linearisation_of(&discrete, rdc_linear_slopes(cx, &discrete), NULL);
   RDC_TRY(rdc_factorise(cx, &linear.op, &factors));
   if (job->options.condition) {
     RDC_TRY(rdc_inverse_norm(cx, factors, &inverse_norm));

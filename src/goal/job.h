@@ -40,7 +40,7 @@ typedef struct {
   rdc_info info;
 } rdc_job;
 
-/* There are `count` right-hand sides, each with a part for each unknown. `f` starts as NULLs. */
+/* There are `count` right-hand sides, in the order of equation/equation.h. `f` starts as NULLs. */
 typedef rdc_status rdc_solver(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                               rdc_interpolant **f);
 typedef rdc_status rdc_eigensolver(rdc_context *cx, rdc_job *job, rdc_mode *modes);

@@ -14,6 +14,8 @@ static const double NEAR_LARGEST = 0.9;
 rdc_status rdc_inspect_eigenproblem(rdc_context *cx, const rdc_equation *equation,
                                     bool *symmetric) {
   RDC_TRY(rdc_require_one_term(cx, equation, "eigen"));
+  if (equation->terms->multiplier != 1)
+    return rdc_fail(cx, RDC_INVALID, "eigen takes no coefficient");
   if (rdc_is_volterra(equation))
     return rdc_fail(
         cx, RDC_INVALID,

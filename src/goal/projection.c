@@ -51,7 +51,7 @@ static double integrate_row(const rdc_mesh *mesh, const rdc_kernel *kernel,
   return rdc_sum_abs(COLUMNS, terms) * kernel->length / COLUMNS;
 }
 
-rdc_status rdc_projection_errors(const rdc_collocation *c, double **errors) {
+rdc_status rdc_projection_errors(rdc_collocation *c, double **errors) {
   const rdc_mesh *mesh = &c->mesh;
   const rdc_kernel *kernel = &c->equation->terms->kernel;
   double *given = rdc_alloc_matrix(c->cx, COLUMNS, (size_t)mesh->points), y[COLUMNS];

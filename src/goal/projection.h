@@ -6,6 +6,6 @@
 
 /* Gives for each panel about the largest |K v - P K v| on it over all v with |v| <= 1, where P
  * interpolates at the nodes. */
-rdc_status rdc_projection_errors(const rdc_collocation *c, double **errors);
+rdc_status rdc_projection_errors(rdc_collocation *c, double **errors);
 
 #endif

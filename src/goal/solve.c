@@ -8,7 +8,7 @@
 #include "equation/graded_map.h"
 #include "equation/inspect.h"
 #include "goal/assess.h"
-#include "linalg/solver.h"
+#include "goal/iterate.h"
 
 typedef struct {
   rdc_goal goal;
@@ -19,68 +19,98 @@ typedef struct {
   rdc_nonlinear *nonlinear; /* NULL for a linear equation */
 } solve_goal;
 
-static rdc_status factorise(const rdc_collocation *c, rdc_solutions *own) {
-  rdc_linearisation linear = rdc_linearisation_of(&c->discrete, own->slope);
-  RDC_TRY(rdc_factorise(c->cx, &linear.op, &own->factors));
+static rdc_status factorise(rdc_context *cx, const rdc_operator *op, const double *units,
+                            rdc_solutions *own) {
+  RDC_TRY(rdc_factorise_in_units(cx, op, units, &own->factors));
   if (!own->factors->singular) return RDC_OK;
-  return rdc_fail(c->cx, RDC_SINGULAR,
+  return rdc_fail(cx, RDC_SINGULAR,
                   "the equation is singular: 1/lambda is an eigenvalue of the kernel");
+}
+
+/* Adds the right-hand sides at the nodes to as many vectors. */
+static void add_given(const rdc_collocation *c, const rdc_solutions *own, double *v) {
+  for (int k = 0; k < own->count * c->equation->parts; k++)
+    rdc_add_scaled(c->mesh.size, 1, own->given + rdc_at(k, c->mesh.points),
+                   v + rdc_at(k, c->mesh.size));
 }
 
 /* One step of iterative refinement makes each row's error small beside that row's own terms
  * (Skeel), where elimination alone would leave it those of the largest rows. */
-static rdc_status solve_linear(const rdc_collocation *c, int count, rdc_solutions *own) {
-  int n = c->mesh.size;
-  rdc_linearisation linear = rdc_linearisation_of(&c->discrete, own->slope);
-  rdc_fill(c->discrete.density_size, c->equation->lambda, own->slope);
-  RDC_TRY(factorise(c, own));
-  for (int k = 0; k < count; k++)
-    rdc_copy(n, own->given + rdc_at(k, c->mesh.points), own->f + rdc_at(k, n));
-  RDC_TRY(own->factors->solve(own->factors, c->cx, false, count, own->f));
-  if (!(rdc_largest(n, own->f) < RDC_HUGE) && rdc_largest(n, own->given) < RDC_HUGE &&
-      rdc_is_volterra(c->equation))
-    return rdc_fail(
-        c->cx, RDC_INVALID,
-        "the solution overflows a double as it grows; shorten the domain, or solve for f "
-        "times a factor that takes the growth out");
-
-  double *correction = rdc_alloc_matrix(c->cx, (size_t)count, (size_t)n);
+static rdc_status refine_solutions(const rdc_collocation *c, const rdc_operator *op,
+                                   rdc_solutions *own) {
+  int n = op->rows;
+  double *correction = rdc_alloc_matrix(c->cx, (size_t)own->count, (size_t)n);
   RDC_TRY(c->cx->status);
-  RDC_TRY(linear.op.apply(&linear.op, c->cx, count, own->f, correction));
-  for (int k = 0; k < count; k++) {
-    rdc_add_scaled(n, 1, own->given + rdc_at(k, c->mesh.points), correction + rdc_at(k, n));
+  RDC_TRY(op->apply(op, c->cx, own->count, own->f, correction));
+  add_given(c, own, correction);
+  for (int k = 0; k < own->count; k++)
     rdc_add_scaled(n, -1, own->f + rdc_at(k, n), correction + rdc_at(k, n));
-  }
-  RDC_TRY(own->factors->solve(own->factors, c->cx, false, count, correction));
-  for (int k = 0; k < count; k++)
+  RDC_TRY(own->factors->solve(own->factors, c->cx, false, own->count, correction));
+  for (int k = 0; k < own->count; k++)
     rdc_add_scaled(n, 1, correction + rdc_at(k, n), own->f + rdc_at(k, n));
   rdc_free(c->cx, correction);
   return RDC_OK;
 }
 
+static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own) {
+  int n = rdc_vector_length(&c->discrete), length = rdc_density_length(&c->discrete);
+  double *units;
+  own->slopes = rdc_linear_slopes(c->cx, &c->discrete);
+  own->density = rdc_alloc_matrix(c->cx, (size_t)own->count, (size_t)length);
+  RDC_TRY(c->cx->status);
+  rdc_linearisation linear = rdc_linearisation_of(&c->discrete, own->slopes, NULL);
+  add_given(c, own, own->f);
+  double given = rdc_largest(n, own->f);
+  RDC_TRY(rdc_find_units(c->cx, &linear, own->count, own->f, &units));
+  RDC_TRY(factorise(c->cx, &linear.op, units, own));
+  RDC_TRY(own->factors->solve(own->factors, c->cx, false, own->count, own->f));
+  if (!(rdc_largest(n, own->f) < RDC_HUGE) && given < RDC_HUGE && rdc_is_causal(c->equation))
+    return rdc_fail(
+        c->cx, RDC_INVALID,
+        "the solution overflows a double as it grows; shorten the domain, or solve for f "
+        "times a factor that takes the growth out");
+  RDC_TRY(refine_solutions(c, &linear.op, own));
+  for (int k = 0; k < own->count; k++)
+    RDC_TRY(rdc_linearise(c->cx, &c->discrete, own->f + rdc_at(k, n),
+                          own->density + rdc_at(k, length), NULL));
+  return RDC_OK;
+}
+
+/* An error in a term counts by the size of its density, against that of its equation's unknown. */
+static void weigh_terms(rdc_collocation *c, const rdc_residuals *set) {
+  double multiplier = rdc_largest_multiplier(c->equation);
+  for (int t = 0; t < c->equation->term_count; t++) {
+    const rdc_discrete_term *term = &c->discrete.terms[t];
+    double density = rdc_largest(term->op->columns, set->density_size + term->first);
+    double unit =
+        multiplier * rdc_scale_of(&c->mesh, set, 0, c->equation->terms[t].equation) / density;
+    if (isnormal(unit) && !rdc_follows_iterate(&c->equation->terms[t]))
+      c->tolerance_units[t] = unit;
+  }
+}
+
 static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
   solve_goal *goal = (solve_goal *)self;
-  size_t count = (size_t)goal->count, length = (size_t)c->discrete.density_size;
-  rdc_solutions own = {.count = goal->count,
-                       .rhs = goal->rhs,
-                       .nonlinear = goal->nonlinear,
-                       .f = rdc_alloc_matrix(c->cx, count, (size_t)c->mesh.size),
-                       .density = rdc_alloc_matrix(c->cx, count, length),
-                       .slope = rdc_alloc_matrix(c->cx, 1, length)};
-  RDC_TRY(rdc_sample_sources(&c->mesh, goal->count, goal->rhs, &own.given));
+  rdc_solutions own = {
+      .count = goal->count,
+      .rhs = goal->rhs,
+      .nonlinear = goal->nonlinear,
+      .f = RDC_NEW(c->cx, double, rdc_at(goal->count, rdc_vector_length(&c->discrete)))};
+  RDC_TRY(rdc_sample_sources(&c->mesh, goal->count * c->equation->parts, goal->rhs, &own.given));
   if (goal->nonlinear) {
-    RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own.given, own.f, attempt));
+    rdc_discrete_map map;
+    RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own.given, own.f, &map, attempt));
     if (attempt->provisional) return RDC_OK;
-    RDC_TRY(rdc_linearise(c->cx, &c->discrete, own.f, own.density, own.slope));
-    RDC_TRY(factorise(c, &own));
+    own.density = map.density, own.slopes = map.slopes;
+    RDC_TRY(factorise(c->cx, &map.linear.op, map.units, &own));
   } else {
-    RDC_TRY(solve_linear(c, goal->count, &own));
-    for (int k = 0; k < goal->count; k++)
-      RDC_TRY(rdc_linearise(c->cx, &c->discrete, own.f + rdc_at(k, c->mesh.size),
-                            own.density + k * length, NULL));
+    RDC_TRY(solve_linear(c, &own));
   }
   RDC_TRY(rdc_assess(c, &own, self->tol, goal->abstol, attempt));
   own.factors->release(own.factors, c->cx);
+  if (attempt->provisional) return RDC_OK;
+  if (c->equation->unknown_count > 1 && !c->equation->implicit && goal->count == 1)
+    weigh_terms(c, attempt->sets);
   if (goal->nonlinear)
     goal->nonlinear->trusted = !rdc_is_draft(c) && rdc_estimate_total(&attempt->estimate) < 1;
   return RDC_OK;
@@ -89,27 +119,27 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
 /* The sets of the solutions come first, and in order. */
 static rdc_status keep_solutions(rdc_goal *self, rdc_collocation *c, const rdc_attempt *attempt) {
   solve_goal *goal = (solve_goal *)self;
-  int unknowns = c->equation->unknown_count, first = 0;
+  int unknowns = c->equation->unknown_count, count = goal->count * c->equation->parts, first = 0;
   double allowed = fmin(rdc_estimate_total(&attempt->estimate), self->tol);
   double locally = fmin(fmax(allowed, rdc_estimate_total(&attempt->local)), self->tol);
-  rdc_interpolant **f = RDC_NEW(c->cx, rdc_interpolant *, rdc_at(goal->count, unknowns));
+  rdc_interpolant **f = RDC_NEW(c->cx, rdc_interpolant *, rdc_at(count, unknowns));
   RDC_TRY(c->cx->status);
-  for (const rdc_residuals *set = attempt->sets; first < goal->count; first += set++->count) {
+  for (const rdc_residuals *set = attempt->sets; first < count; first += set++->count) {
     rdc_interpolant **own = f + rdc_at(first, unknowns);
     RDC_TRY(rdc_make_functions(c, set, set->values, allowed, own));
     for (int k = 0; k < set->count * unknowns && !rdc_is_draft(c); k++) {
-      RDC_TRY(rdc_restore_rhs(c, set, k % unknowns, &own[k]));
+      RDC_TRY(rdc_restore_rhs(c, set, k / unknowns, k % unknowns, &own[k]));
       rdc_continue_tails(&c->mesh, set, k / unknowns, k % unknowns, locally / 2, own[k]);
     }
   }
-  rdc_keep_functions(c->cx, goal->count * unknowns, f, goal->f);
+  rdc_keep_functions(c->cx, count * unknowns, f, goal->f);
   return RDC_OK;
 }
 
-/* A moment's error enters the solution times lambda. */
+/* A moment's error enters the solution times its multiplier. */
 static solve_goal goal_for(const rdc_job *job, int count, rdc_sampler *const *rhs,
                            rdc_interpolant **f) {
-  double lambda = fmax(fabs(job->equation.lambda), RDC_TINY);
+  double lambda = fmax(rdc_largest_multiplier(&job->equation), RDC_TINY);
   rdc_goal goal = {.attempt = attempt_solve,
                    .keep = keep_solutions,
                    .singular = RDC_RESONANCE,
@@ -121,13 +151,13 @@ static solve_goal goal_for(const rdc_job *job, int count, rdc_sampler *const *rh
 /* Nonlinear equations share no matrix worth having, and the info is that of the worst. */
 static rdc_status solve_each(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                              rdc_interpolant **f) {
-  int unknowns = job->equation.unknown_count, worst_size = 0;
+  int components = rdc_components(&job->equation), worst_size = 0;
   rdc_info worst = {0};
   for (int k = 0; k < count; k++) {
-    rdc_nonlinear nonlinear = {.latest = RDC_NEW(cx, rdc_interpolant *, unknowns)};
-    solve_goal own = goal_for(job, 1, rhs + rdc_at(k, unknowns), f + rdc_at(k, unknowns));
+    rdc_nonlinear nonlinear;
+    solve_goal own = goal_for(job, 1, rhs + rdc_at(k, components), f + rdc_at(k, components));
     own.nonlinear = &nonlinear;
-    RDC_TRY(cx->status);
+    RDC_TRY(rdc_nonlinear_init(cx, &job->equation, own.rhs, &nonlinear));
     RDC_TRY(rdc_pursue(cx, job, &own.goal));
     double local_error = fmax(worst.local_error, job->info.local_error);
     if (job->info.error >= worst.error) worst = job->info, worst_size = cx->unknowns;
@@ -140,8 +170,10 @@ static rdc_status solve_each(rdc_context *cx, rdc_job *job, int count, rdc_sampl
 
 rdc_status rdc_solve_adaptive(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                               rdc_interpolant **f) {
-  RDC_TRY(rdc_inspect_equation(cx, &job->equation, count, rhs));
-  RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, count, rhs));
+  int functions = count * job->equation.parts;
+  rdc_start_iterate(&job->equation, rhs);
+  RDC_TRY(rdc_inspect_equation(cx, &job->equation, functions, rhs));
+  RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, functions, rhs));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
   solve_goal own = goal_for(job, count, rhs, f);
   RDC_TRY(rdc_is_linear(&job->equation) ? rdc_pursue(cx, job, &own.goal)

@@ -1,23 +1,37 @@
-/* The residual f - lambda K f - g of any function that a user tries in an equation. */
+/* The residual of any function that a user tries in an equation: coefficient f - lambda K f - g, or
+ * the relation. */
 #ifndef RDC_GOAL_TRIAL_H
 #define RDC_GOAL_TRIAL_H
 
 #include "approx/interpolant.h"
-#include "equation/equation.h"
+#include "equation/statement.h"
 
 /* For one unknown: the function to try, and the right-hand side of its equation. */
 typedef struct {
-  rdc_sampler *f;
-  const rdc_interpolant *interpolant; /* what f samples, if it is one; or NULL */
-  rdc_sampler *g;
+  rdc_sampler_parts f;
+  const rdc_interpolant *interpolant; /* what the first part samples, if it is one; or NULL */
+  rdc_sampler_parts g;
 } rdc_trial;
 
-/* At points x of one unknown's equation. */
-rdc_status rdc_residual_at(rdc_context *cx, rdc_equation *equation, const rdc_trial *trials,
-                           int unknown, int count, const double *x, double *residuals);
+/* An equation with functions to try in it. */
+typedef struct {
+  const rdc_statement *statement;
+  const rdc_trial *trials;
+  rdc_equation equation; /* not divided by its coefficients */
+  rdc_curve *curves;     /* the trials, by component */
+} rdc_test;
 
-/* The largest magnitude over that unknown's domain, to about two digits. */
-rdc_status rdc_largest_residual(rdc_context *cx, rdc_equation *equation, const rdc_trial *trials,
-                                int unknown, double *largest);
+/* It also gives the call its default budget. */
+rdc_status rdc_test_init(rdc_context *cx, const rdc_statement *statement, const rdc_trial *trials,
+                         rdc_test *test);
+
+/* At points x of one unknown's equation. The parts of the residuals begin `count` apart. `name` is
+ * that of the points. */
+rdc_status rdc_residual_at(rdc_context *cx, const rdc_test *test, int unknown, const char *name,
+                           int count, const double *x, double *residuals);
+
+/* The largest modulus over that unknown's domain, to about two digits. */
+rdc_status rdc_largest_residual(rdc_context *cx, const rdc_test *test, int unknown,
+                                double *largest);
 
 #endif

@@ -35,11 +35,14 @@ typedef struct {
   rdc_weight weight;
   rdc_singularity singularity; /* s is 1, log|x - y| or |x - y|^power */
   double power;
-  bool volterra; /* the upper limit is x, and the formula is never called beyond it */
+  bool volterra;          /* the upper limit is x, and the formula is never called beyond it */
+  rdc_sampler *limits[2]; /* any other lower and upper limit, as functions of x; NULL for an end */
 
   /* Prepared. */
   rdc_domain domain; /* of y */
   double length;     /* in t */
+  rdc_interval
+      rows; /* the x that are surveyed, in t. The caller sets it for rows of another domain */
   rdc_breaks breaks;
   rdc_sampler *h; /* the formula, with its digits restored where it cancels beside the diagonal */
   const rdc_model_error *model_error; /* NULL if it does not cancel */
@@ -58,6 +61,10 @@ typedef struct {
 /* Zeros if the formula does not cancel. */
 static inline rdc_model_error rdc_kernel_model_error(const rdc_kernel *kernel) {
   return kernel->model_error ? *kernel->model_error : (rdc_model_error){0};
+}
+
+static inline bool rdc_has_limits(const rdc_kernel *kernel) {
+  return kernel->limits[0] || kernel->limits[1];
 }
 
 /* The rows on which a kernel's behaviour beside the diagonal is studied. They are at no simple

@@ -9,6 +9,7 @@ rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks bre
                               rdc_kernel *kernel) {
   kernel->domain = domain;
   kernel->length = rdc_domain_length(&domain);
+  if (rdc_width(kernel->rows) == 0) kernel->rows = (rdc_interval){domain.lo, domain.hi};
   kernel->breaks = breaks;
   kernel->h = kernel->formula;
   kernel->model_error = NULL;
@@ -31,6 +32,7 @@ rdc_status rdc_kernel_of_integrand(rdc_context *cx, rdc_domain domain, rdc_weigh
   rdc_kernel bare = {.weight = weight,
                      .domain = domain,
                      .length = rdc_domain_length(&domain),
+                     .rows = {domain.lo, domain.hi},
                      .survey.narrow_rows = true};
   return rdc_kernel_with(cx, &bare, h, kernel);
 }

@@ -7,6 +7,7 @@
 #include "kernel/survey.h"
 
 #include "approx/resolution.h"
+#include "kernel/limits.h"
 
 /* A ridge across the square takes about a thousand enclosures, and a peak a few hundred. */
 enum { MAX_LOOKS = 1 << 15 };
@@ -156,9 +157,31 @@ static rdc_status visit(surveyor *own, const view *v) {
 static rdc_status search_diagonal(surveyor *own, rdc_box box) {
   rdc_spots *spots = &own->kernel->survey.spots;
   int first = spots->count;
+  box.range[0] = box.range[1] = rdc_meet(box.range[0], box.range[1]);
+  if (rdc_width(box.range[0]) == 0) return RDC_OK;
   box.gap[1] = 0, box.tied = true, box.tie = rdc_point(1);
   own->search.negligible = DBL_EPSILON * own->size / own->kernel->length;
   RDC_TRY(rdc_find_spots(&own->search, box, spots));
+  for (int k = first; k < spots->count; k++) spots->at[k].height *= own->kernel->length;
+  return RDC_OK;
+}
+
+/* So does a row at any other limit that moves. */
+static rdc_status search_limits(surveyor *own, rdc_box square) {
+  rdc_spots *spots = &own->kernel->survey.spots;
+  int first = spots->count;
+  rdc_search search = own->search;
+  search.negligible = DBL_EPSILON * own->size / own->kernel->length;
+  for (int side = 0; side < 2; side++) {
+    double fixed;
+    rdc_sampler *limit = own->kernel->limits[side];
+    if (!limit || rdc_is_number_sampler(limit, &fixed)) continue;
+    rdc_along_limit along = rdc_along_limit_of(own->kernel, limit);
+    rdc_in_t mapped = rdc_in_t_of(&along.sampler, search.domain);
+    search.f = &mapped.sampler;
+    RDC_TRY(rdc_find_spots(&search, (rdc_box){.range = {square.range[0]}, .gap = {square.gap[0]}},
+                           spots));
+  }
   for (int k = first; k < spots->count; k++) spots->at[k].height *= own->kernel->length;
   return RDC_OK;
 }
@@ -171,7 +194,8 @@ static rdc_status search_edges(surveyor *own, rdc_box square) {
   for (int k = 0; k < 2 * RDC_PROBE_ROWS; k++) {
     int side = k % 2;
     double at = rdc_probe_row(own->search.domain, k / 2);
-    rdc_box row = {.range = {rdc_point(at), square.range[1]}, .gap = {0, square.gap[1]}};
+    double x = fmin(fmax(at, square.range[0].lo), square.range[0].hi);
+    rdc_box row = {.range = {rdc_point(x), square.range[1]}, .gap = {0, square.gap[1]}};
     rdc_box column = {.range = {square.range[0], rdc_point(at)}, .gap = {square.gap[0], 0}};
     rdc_spot spot;
     if (volterra) row.range[1].hi = at;
@@ -198,8 +222,9 @@ rdc_status rdc_survey_kernel(rdc_context *cx, rdc_kernel *kernel) {
   if (!rdc_can_search(cx, kernel->mapped)) return RDC_OK;
   surveyor own = {{cx, kernel->mapped, domain, 0}, kernel, .last_reading = cx->reading + MAX_WORK};
   double gap = kernel->length / RDC_SAMPLING_DENSITY;
-  rdc_box square = {.range = {{domain->lo, domain->hi}, {domain->lo, domain->hi}},
-                    .gap = {gap, kernel->length / RDC_SPARSE_DENSITY}};
+  rdc_box square = {
+      .range = {kernel->rows, {domain->lo, domain->hi}},
+      .gap = {rdc_width(kernel->rows) / RDC_SAMPLING_DENSITY, kernel->length / RDC_SPARSE_DENSITY}};
   view whole;
   RDC_TRY(look(&own, square, &whole));
   survey->rounding = rdc_domain_is_finite(domain) ? whole.e.rounding : 0;
@@ -209,5 +234,6 @@ rdc_status rdc_survey_kernel(rdc_context *cx, rdc_kernel *kernel) {
   RDC_TRY(visit(&own, &whole));
   if (whole.e.switches != RDC_NO_SWITCH) RDC_TRY(search_edges(&own, square));
   survey->size = own.size;
+  if (rdc_has_limits(kernel) && survey->narrow_rows) RDC_TRY(search_limits(&own, square));
   return kernel->volterra && survey->narrow_rows ? search_diagonal(&own, square) : RDC_OK;
 }

@@ -38,6 +38,7 @@ rdc_status rdc_estimate_amplification(rdc_context *cx, const rdc_factors *factor
 }
 
 rdc_status rdc_estimate_inverse_norm(rdc_context *cx, const rdc_factors *factors, double *norm) {
+  if (factors->balanced) factors = factors->balanced;
   *norm = INFINITY;
   return factors->singular ? RDC_OK
                            : rdc_estimate_amplification(cx, factors, NULL, NULL, norm, NULL);
@@ -45,6 +46,7 @@ rdc_status rdc_estimate_inverse_norm(rdc_context *cx, const rdc_factors *factors
 
 /* Row i of S^-1 is S^-T e_i. */
 rdc_status rdc_inverse_norm(rdc_context *cx, const rdc_factors *factors, double *norm) {
+  if (factors->balanced) factors = factors->balanced;
   int n = factors->size;
   *norm = factors->singular ? INFINITY : 0;
   if (factors->singular) return RDC_OK;
@@ -58,5 +60,43 @@ rdc_status rdc_inverse_norm(rdc_context *cx, const rdc_factors *factors, double 
     for (int k = 0; k < count; k++) *norm = rdc_worse(*norm, rdc_sum_abs(n, rows + rdc_at(k, n)));
   }
   rdc_free(cx, rows);
+  return RDC_OK;
+}
+
+typedef struct {
+  rdc_factors factors;
+  const double *d;
+} unbalanced;
+
+static void weigh_all(const unbalanced *own, bool divide, int count, double *v) {
+  for (int k = 0; k < count; k++, v += own->factors.size)
+    for (int i = 0; i < own->factors.size; i++) v[i] = divide ? v[i] / own->d[i] : v[i] * own->d[i];
+}
+
+static rdc_status solve_unbalanced(const rdc_factors *self, rdc_context *cx, bool transposed,
+                                   int count, double *v) {
+  weigh_all((const unbalanced *)self, !transposed, count, v);
+  RDC_TRY(self->balanced->solve(self->balanced, cx, transposed, count, v));
+  weigh_all((const unbalanced *)self, transposed, count, v);
+  return RDC_OK;
+}
+
+static double unbalanced_determinant(const rdc_factors *self, double *sign) {
+  return self->balanced->log_determinant(self->balanced, sign);
+}
+
+static void release_unbalanced(const rdc_factors *self, rdc_context *cx) {
+  self->balanced->release(self->balanced, cx);
+}
+
+rdc_status rdc_unbalance_factors(rdc_context *cx, const double *d, const rdc_factors **factors) {
+  unbalanced *own = RDC_NEW(cx, unbalanced, 1);
+  RDC_TRY(cx->status);
+  *own = (unbalanced){**factors, d};
+  own->factors.solve = solve_unbalanced;
+  own->factors.log_determinant = unbalanced_determinant;
+  own->factors.release = release_unbalanced;
+  own->factors.balanced = *factors;
+  *factors = &own->factors;
   return RDC_OK;
 }

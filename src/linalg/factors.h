@@ -21,7 +21,12 @@ struct rdc_factors {
 
   /* Gives back its memory early. */
   void (*release)(const rdc_factors *self, rdc_context *cx);
+
+  const rdc_factors *balanced; /* unless NULL: those that `norm` and the inverse's are of */
 };
+
+/* Replaces the factors of D^-1 S D by those of S, for a diagonal D. */
+rdc_status rdc_unbalance_factors(rdc_context *cx, const double *d, const rdc_factors **factors);
 
 /* Estimates the norm of diag(left) S^-1 diag(right), where NULL stands for ones. `worst_row`,
  * unless NULL, receives the magnitudes in the row of diag(left) S^-1 that attains it. */

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "kernel/limits.h"
 #include "kernel/magnify.h"
 #include "quad/null_rules.h"
 #include "quad/split.h"
@@ -239,18 +240,51 @@ static rdc_status integrate_densely(rdc_quadrature *q, rdc_subinterval whole, in
 }
 
 /* The cuts are looked up afresh each time, since integrating may add to them. */
-static rdc_status integrate_panel(rdc_quadrature *q, int count, int *rows) {
-  const rdc_basis *basis = q->workspace->basis;
-  for (double lo = basis->lo; lo < basis->hi;) {
+static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int count, int *rows) {
+  for (double lo = range.lo; lo < range.hi;) {
     size_t k = 0;
     while (k < q->cut_count && q->cuts[k].at <= lo) k++;
-    bool more = k < q->cut_count && q->cuts[k].at <= basis->hi;
+    bool more = k < q->cut_count && q->cuts[k].at <= range.hi;
     rdc_subinterval part = {.lo = lo,
-                            .hi = more ? q->cuts[k].at : basis->hi,
+                            .hi = more ? q->cuts[k].at : range.hi,
                             .suspect = {k > 0 && q->cuts[k - 1].at == lo, more}};
     if (more) add_error(q, q->cuts[k].jump_error, count, rows);
     RDC_TRY(integrate_densely(q, part, count, rows));
     lo = part.hi;
+  }
+  return RDC_OK;
+}
+
+/* A limit in the panel is known to half a spacing, like the place of a jump. */
+static rdc_status charge_limit(rdc_quadrature *q, int row, double limit, double inwards) {
+  const rdc_basis *basis = q->workspace->basis;
+  double x = q->workspace->table.x[row], y = nextafter(limit, inwards), value;
+  if (limit <= basis->lo || limit >= basis->hi || limit == x) return RDC_OK;
+  RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, 1, &x, &y, &value));
+  rdc_kernel_weigh(q->kernel, limit, x, 1, &(double){y - limit}, &value);
+  if (isfinite(value)) add_error(q, fabs(value * (y - limit)) / 2, 1, &row);
+  return RDC_OK;
+}
+
+/* Rows in a run that have the same part of the panel between their limits stay together. */
+static rdc_status integrate_within_limits(rdc_quadrature *q, int count, const int *rows) {
+  const rdc_workspace *w = q->workspace;
+  rdc_interval panel = {w->basis->lo, w->basis->hi}, parts[RDC_BATCH];
+  double x[RDC_BATCH], from[RDC_BATCH], to[RDC_BATCH];
+  for (int i = 0; i < count; i++) x[i] = w->table.x[rows[i]];
+  RDC_TRY(rdc_row_limits(q->cx, q->kernel, count, x, from, to));
+  for (int i = 0; i < count; i++) parts[i] = rdc_meet(rdc_between(from[i], to[i]), panel);
+  for (int first = 0, end = 0; first < count; first = end) {
+    int run[RDC_BATCH];
+    do run[end - first] = rows[end];
+    while (++end < count && parts[end].lo == parts[first].lo && parts[end].hi == parts[first].hi);
+    RDC_TRY(integrate_range(q, parts[first], end - first, run));
+  }
+  for (int i = 0; i < count; i++) {
+    RDC_TRY(charge_limit(q, rows[i], from[i], to[i]));
+    RDC_TRY(charge_limit(q, rows[i], to[i], from[i]));
+    if (from[i] > to[i])
+      rdc_scale(w->basis->order, -1, w->table.moments + rdc_at(rows[i], w->table.stride));
   }
   return RDC_OK;
 }
@@ -266,16 +300,20 @@ rdc_status rdc_moments(rdc_quadrature *q, const rdc_basis *basis, rdc_moment_tab
       rdc_fill(basis->order, 0, table.moments + rdc_at(row, table.stride));
       table.errors[rdc_at(row, table.error_stride)] = 0;
     }
-    RDC_TRY(integrate_panel(q, size, batch));
+    RDC_TRY(rdc_has_limits(q->kernel)
+                ? integrate_within_limits(q, size, batch)
+                : integrate_range(q, (rdc_interval){basis->lo, basis->hi}, size, batch));
   }
   return RDC_OK;
 }
 
 rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_kernel *kernel, rdc_quadrature *q) {
-  *q = (rdc_quadrature){.cx = cx,
-                        .kernel = kernel,
-                        .tolerance.max_depth = INT_MAX,
-                        .largest_term = kernel->survey.size};
+  return rdc_quadrature_init_in(cx, kernel, NULL, q);
+}
+
+rdc_status rdc_quadrature_init_in(rdc_context *cx, const rdc_kernel *kernel,
+                                  rdc_workspace *workspace, rdc_quadrature *q) {
+  *q = (rdc_quadrature){.cx = cx, .kernel = kernel, .tolerance.max_depth = INT_MAX};
   double mass;
   if (fmax(kernel->weight.alpha, kernel->weight.beta) > MAX_EXPONENT)
     return rdc_fail(
@@ -284,10 +322,11 @@ rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_kernel *kernel, rdc_qu
         MAX_EXPONENT);
   if (kernel->weight.alpha != 0 || kernel->weight.beta != 0)
     RDC_TRY(rdc_weight_mass(cx, kernel->weight, kernel->length / 2, &mass));
-  q->workspace = (rdc_workspace *)rdc_alloc_matrix(cx, 1, sizeof(rdc_workspace) / sizeof(double));
-  q->cut_count = (size_t)kernel->breaks.count;
-  q->cuts = rdc_grow(cx, NULL, &q->cut_capacity, q->cut_count, sizeof *q->cuts);
+  q->workspace =
+      workspace ? workspace
+                : (rdc_workspace *)rdc_alloc_matrix(cx, 1, sizeof(rdc_workspace) / sizeof(double));
+  q->cuts = rdc_grow(cx, NULL, &q->cut_capacity, (size_t)kernel->breaks.count, sizeof *q->cuts);
   RDC_TRY(cx->status);
-  for (int k = 0; k < kernel->breaks.count; k++) q->cuts[k].at = kernel->breaks.at[k];
+  rdc_quadrature_forget(q);
   return RDC_OK;
 }

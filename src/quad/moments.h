@@ -13,6 +13,11 @@
 /* Starts with no tolerance and no limit of depth. The kernel must outlast the quadrature. */
 rdc_status rdc_quadrature_init(rdc_context *cx, const rdc_kernel *kernel, rdc_quadrature *q);
 
+/* The same in the workspace of another, which never runs at the same time; or in its own for NULL.
+ */
+rdc_status rdc_quadrature_init_in(rdc_context *cx, const rdc_kernel *kernel,
+                                  rdc_workspace *workspace, rdc_quadrature *q);
+
 /* Sets the moments and errors of `count` rows: those listed in `indices`, or the first if that is
  * NULL. The order of the basis is 1 or a multiple of RDC_PRODUCT_COLUMNS. */
 rdc_status rdc_moments(rdc_quadrature *q, const rdc_basis *basis, rdc_moment_table table, int count,

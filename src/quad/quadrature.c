@@ -9,6 +9,22 @@ static const double BESIDE_DIAGONAL = 1e-6;
 /* Roughness that no budget resolves is noise, or rounded data, if below this part of the kernel. */
 static const double LOW_NOISE = 1e-4;
 
+void rdc_quadrature_forget(rdc_quadrature *q) {
+  rdc_breaks breaks = q->kernel->breaks;
+  *q = (rdc_quadrature){q->cx,
+                        q->kernel,
+                        q->tolerance,
+                        q->family,
+                        .largest_term = q->kernel->survey.size,
+                        .cuts = q->cuts,
+                        .cut_count = (size_t)breaks.count,
+                        .cut_capacity = q->cut_capacity,
+                        .spots = q->spots,
+                        .rules = q->rules,
+                        .workspace = q->workspace};
+  for (int k = 0; k < breaks.count; k++) q->cuts[k] = (rdc_feature){.at = breaks.at[k]};
+}
+
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump) {
   bool shared = false;
   for (const rdc_event *seen = q->jumps; seen < q->jumps + RDC_RECENT_JUMPS; seen++)

@@ -59,6 +59,9 @@ typedef struct {
   struct rdc_workspace *workspace;
 } rdc_quadrature;
 
+/* For a kernel that has changed: forgets all that has been learnt of it but its breaks. */
+void rdc_quadrature_forget(rdc_quadrature *q);
+
 /* Notes a jump in the row at x. One that two rows have at one place becomes a cut in all. */
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump);
 

@@ -1,0 +1,39 @@
+/* An equation as it was written,
+ *
+ *     coefficient_i(x) f_i(x) - lambda (sum of the terms of i)(x) = g_i(x),
+ *
+ * or a relation for each unknown; and its restatement in the real terms of equation.h. */
+#ifndef RDC_EQUATION_STATEMENT_H
+#define RDC_EQUATION_STATEMENT_H
+
+#include "equation/equation.h"
+
+/* An entry of a matrix is a term of its own, but shares the `place` of its row. */
+typedef struct {
+  rdc_term_kind kind;    /* one of the first three */
+  int equation, unknown; /* they are equal in a nonlinear term */
+  int place;             /* among the terms that its equation's relation gets */
+  rdc_kernel kernel;     /* what it declares, but for the formula */
+  rdc_sampler_parts formula;
+  rdc_sampler *at;
+  rdc_function_parts nonlinearity, integrand;
+} rdc_stated_term;
+
+/* The unknowns have their domains, breaks, guesses, coefficients, relations and `slots`. */
+typedef struct {
+  int parts;
+  double complex lambda;
+  int unknown_count, term_count;
+  rdc_unknown *unknowns;
+  rdc_stated_term *terms;
+} rdc_statement;
+
+/* Each equation is divided by its coefficient. */
+rdc_status rdc_restate(rdc_context *cx, const rdc_statement *statement, rdc_equation *equation);
+
+/* From a right-hand side for each unknown, to those of the restated equation in its order. A part
+ * that is NULL stands for 0. */
+rdc_status rdc_restate_rhs(rdc_context *cx, const rdc_statement *statement,
+                           const rdc_sampler_parts *given, rdc_sampler **rhs);
+
+#endif

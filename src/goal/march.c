@@ -1,0 +1,124 @@
+/* Each panel is a small equation of its own, in which the integrals over those before it are known.
+ * An integrand has no such history, since it may read f(x), and keeps its whole rows. */
+#include "goal/march.h"
+
+#include "base/vector.h"
+#include "equation/fixed_point.h"
+
+typedef struct {
+  rdc_collocation *c;
+  rdc_march how;
+  double *f, *density; /* on the whole mesh */
+  int first, order;    /* of the panel in hand */
+  rdc_discrete local;
+  double *known, *values; /* its g and f */
+} marcher;
+
+/* Copies the panel's part of a vector over the whole mesh, or copies it back. */
+static void exchange(const marcher *own, double *whole, double *local, bool back) {
+  for (int k = 0; k < rdc_components(own->c->equation); k++) {
+    double *ends[] = {whole + rdc_component_start(&own->c->discrete, k) + own->first,
+                      local + rdc_component_start(&own->local, k)};
+    rdc_copy(own->order, ends[back], ends[!back]);
+  }
+}
+
+/* It joins g, or in an implicit equation the term's slot. */
+static rdc_status add_history(const marcher *own, int t, double *slots) {
+  const rdc_collocation *c = own->c;
+  const rdc_term *term = &c->equation->terms[t];
+  const rdc_operator *history;
+  RDC_TRY(rdc_collocation_window(c, t, own->first, own->order, 0, own->first, &history));
+  for (int p = 0, parts = c->equation->parts; p < parts; p++) {
+    double integral[RDC_MAX_ORDER];
+    const double *density = own->density + rdc_at(p, c->discrete.density_size);
+    RDC_TRY(history->apply(history, c->cx, 1, density + c->discrete.terms[t].first, integral));
+    rdc_add_scaled(own->order, 1, integral,
+                   slots
+                       ? slots + rdc_at(term->slot * parts + p, own->order)
+                       : own->known + rdc_component_start(&own->local, term->equation * parts + p));
+  }
+  return RDC_OK;
+}
+
+static rdc_status restrict_to_panel(marcher *own) {
+  const rdc_collocation *c = own->c;
+  const rdc_equation *equation = c->equation;
+  int first = own->first, order = own->order, length = rdc_components(equation) * order;
+  double *x = RDC_NEW(c->cx, double, rdc_at(3, length)), *slots = NULL;
+  if (equation->implicit)
+    slots = RDC_NEW(c->cx, double, rdc_at(equation->slot_count * equation->parts, order));
+  RDC_TRY(rdc_discrete_init(c->cx, equation, &own->local));
+  own->local.x = x, own->local.history = slots;
+  own->known = x + length, own->values = own->known + length;
+  for (int u = 0; u < equation->unknown_count; u++) {
+    rdc_copy(order, c->mesh.x + first, x + own->local.starts[u]);
+    own->local.starts[u + 1] = (u + 1) * order;
+  }
+  for (int t = 0; t < equation->term_count; t++) {
+    bool whole =
+        equation->terms[t].kind == RDC_INTEGRAND || equation->terms[t].kind == RDC_SLOPE_IN_FX;
+    RDC_TRY(rdc_collocation_window(c, t, first, order, whole ? 0 : first,
+                                   whole ? c->discrete.starts[1] : order, &own->local.terms[t].op));
+  }
+  rdc_discrete_arrange(&own->local);
+  exchange(own, (double *)own->how.g, own->known, false);
+  for (int t = 0; first > 0 && t < equation->term_count; t++)
+    if (!rdc_follows_iterate(&equation->terms[t])) RDC_TRY(add_history(own, t, slots));
+  if (own->how.follower) rdc_follow_rows(own->how.follower, first, &own->local);
+  return RDC_OK;
+}
+
+static void continue_from_last(const marcher *own) {
+  for (int k = 0; k < rdc_components(own->c->equation); k++) {
+    int start = rdc_component_start(&own->c->discrete, k);
+    rdc_fill(own->order, own->first ? own->f[start + own->first - 1] : own->how.g[start],
+             own->values + rdc_component_start(&own->local, k));
+  }
+}
+
+/* From the value that the last panel ended on. Where that fails, as beyond a jump, it starts from
+ * the guess, or else from the known part of the equation. A guess also starts the first panel. The
+ * steps of an integrand are dear, and it first tries the solution on the last mesh. */
+static rdc_status solve_panel(const marcher *own, rdc_fixed_point *equation) {
+  rdc_context *cx = own->c->cx;
+  for (int start = !(own->how.trusted && own->how.follower); start < 2; start++) {
+    if (start == 1 && own->first == 0 && rdc_has_guess(own->c->equation)) break;
+    start ? continue_from_last(own) : exchange(own, own->f, own->values, false);
+    rdc_status status = rdc_newton(cx, equation, own->values);
+    if (!rdc_newton_failed(status)) return status;
+    rdc_recover(cx);
+  }
+  RDC_TRY(rdc_sample_guess(cx, &own->local, own->known, own->values));
+  return rdc_newton(cx, equation, own->values);
+}
+
+static rdc_status record_panel(const marcher *own, double *density) {
+  const rdc_discrete *whole = &own->c->discrete;
+  exchange(own, own->f, own->values, true);
+  if (own->local.follow) RDC_TRY(own->local.follow(&own->local, own->values, false));
+  RDC_TRY(rdc_linearise(own->c->cx, &own->local, own->values, density, NULL));
+  for (int t = 0; t < whole->equation->term_count; t++)
+    for (int p = 0; p < whole->equation->parts; p++)
+      rdc_copy(own->order, density + rdc_at(p, own->local.density_size) + own->local.terms[t].first,
+               own->density + rdc_at(p, whole->density_size) + whole->terms[t].first + own->first);
+  return RDC_OK;
+}
+
+rdc_status rdc_march_through(rdc_collocation *c, rdc_march how, double *f,
+                             const rdc_panel **reached) {
+  marcher own = {c, how, f, RDC_NEW(c->cx, double, rdc_density_length(&c->discrete)), .first = 0};
+  for (int k = 0; k < c->mesh.starts[1].index; k++) {
+    size_t mark = rdc_mark(c->cx);
+    rdc_discrete_map map;
+    *reached = c->mesh.panels[k];
+    own.first = (*reached)->at.first, own.order = (*reached)->order;
+    RDC_TRY(restrict_to_panel(&own));
+    RDC_TRY(rdc_discrete_map_init(c->cx, &own.local, own.known, &map));
+    map.fixed_point.noise = rdc_integrand_noise(c);
+    RDC_TRY(solve_panel(&own, &map.fixed_point));
+    RDC_TRY(record_panel(&own, map.density));
+    rdc_release(c->cx, mark);
+  }
+  return RDC_OK;
+}

@@ -1,0 +1,239 @@
+/* The quadrature integrates each row between its own limits. All else that studies a kernel takes
+ * it to have values on the whole square, and is given the nearest that it has. */
+#include "kernel/limits.h"
+
+#include "base/vector.h"
+
+/* The points of a range at which a limit is sampled, for its slope or for want of a formula. */
+enum { LIMIT_SAMPLES = 9 };
+
+static rdc_status identity_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
+                                  const double *y, double *values) {
+  (void)self, (void)cx, (void)y;
+  rdc_copy(count, x, values);
+  return RDC_OK;
+}
+
+static rdc_status enclose_identity(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                   rdc_enclosure *enclosure) {
+  (void)self, (void)cx;
+  *enclosure = (rdc_enclosure){.range = box->range[0]};
+  return RDC_OK;
+}
+
+rdc_sampler rdc_identity_sampler(const char *name) {
+  return (rdc_sampler){.name = name, .points = identity_points, .enclose = enclose_identity};
+}
+
+/* It keeps a NaN. */
+static double clamp(double x, rdc_interval range) {
+  return x < range.lo ? range.lo : x > range.hi ? range.hi : x;
+}
+
+static rdc_interval clamp_range(rdc_interval x, rdc_interval range) {
+  return (rdc_interval){clamp(x.lo, range), clamp(x.hi, range)};
+}
+
+typedef struct {
+  rdc_sampler sampler, *formula, *limits[2];
+  rdc_interval rows, columns;
+} confined;
+
+/* Sets `inside` to the rows moved into their range, and `spans` to what each may be given as y. A
+ * span is NaN if a limit is, and empty if the row has no integral. */
+static rdc_status find_spans(rdc_context *cx, const confined *own, int count, const double *x,
+                             double *inside, rdc_interval *spans) {
+  double *ends = rdc_alloc_matrix(cx, 2, (size_t)count);
+  RDC_TRY(cx->status);
+  for (int i = 0; i < count; i++) inside[i] = clamp(x[i], own->rows);
+  for (int side = 0; side < 2; side++) {
+    double *end = ends + rdc_at(side, count);
+    rdc_fill(count, side ? own->columns.hi : own->columns.lo, end);
+    if (own->limits[side]) RDC_TRY(rdc_sample(cx, own->limits[side], count, inside, NULL, end));
+  }
+  for (int i = 0; i < count; i++) {
+    double from = clamp(ends[i], own->columns), to = clamp(ends[count + i], own->columns);
+    spans[i] = isnan(from) || isnan(to) ? rdc_point(NAN)
+               : from == to             ? RDC_EMPTY
+                                        : rdc_between(from, to);
+  }
+  rdc_free(cx, ends);
+  return RDC_OK;
+}
+
+static double value_without(rdc_interval span) { return isnan(span.lo) ? NAN : 0; }
+
+static rdc_status confined_points(rdc_sampler *self, rdc_context *cx, int count, const double *x,
+                                  const double *y, double *values) {
+  const confined *own = (confined *)self;
+  double *xs = rdc_alloc_matrix(cx, 2, (size_t)count);
+  rdc_interval *spans = RDC_NEW(cx, rdc_interval, count);
+  RDC_TRY(cx->status);
+  double *ys = xs + count;
+  RDC_TRY(find_spans(cx, own, count, x, xs, spans));
+  int kept = 0;
+  for (int k = 0; k < count; k++)
+    if (!rdc_is_empty(spans[k])) xs[kept] = xs[k], ys[kept++] = clamp(y[k], spans[k]);
+  RDC_TRY(rdc_sample(cx, own->formula, kept, xs, ys, values));
+  for (int k = count - 1; k >= 0; k--)
+    values[k] = rdc_is_empty(spans[k]) ? value_without(spans[k]) : values[--kept];
+  rdc_free(cx, xs), rdc_free(cx, spans);
+  return RDC_OK;
+}
+
+static rdc_status confined_grid(rdc_sampler *self, rdc_context *cx, rdc_grid grid, double *values) {
+  const confined *own = (confined *)self;
+  double *x = rdc_alloc_matrix(cx, 1, (size_t)grid.rows + (size_t)grid.columns);
+  rdc_interval *spans = RDC_NEW(cx, rdc_interval, grid.rows), asked = RDC_EMPTY;
+  RDC_TRY(cx->status);
+  double *y = x + grid.rows;
+  RDC_TRY(find_spans(cx, own, grid.rows, grid.x, x, spans));
+  for (int j = 0; j < grid.columns; j++) asked = rdc_hull(rdc_point(grid.y[j]), asked);
+  for (int i = 0, end; i < grid.rows; i = end) {
+    double *row = values + rdc_at(i, grid.columns);
+    for (end = i; end < grid.rows && spans[end].lo <= asked.lo && spans[end].hi >= asked.hi;) end++;
+    if (end > i) {
+      RDC_TRY(
+          rdc_sample_grid(cx, own->formula, (rdc_grid){end - i, grid.columns, x + i, grid.y}, row));
+    } else if (rdc_is_empty(spans[end++])) {
+      rdc_fill(grid.columns, value_without(spans[i]), row);
+    } else {
+      for (int j = 0; j < grid.columns; j++) y[j] = clamp(grid.y[j], spans[i]);
+      RDC_TRY(rdc_sample_grid(cx, own->formula, (rdc_grid){1, grid.columns, x + i, y}, row));
+    }
+  }
+  rdc_free(cx, x), rdc_free(cx, spans);
+  return RDC_OK;
+}
+
+static rdc_status confined_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                                     rdc_bounded *value) {
+  const confined *own = (confined *)self;
+  double inside;
+  rdc_interval span;
+  RDC_TRY(find_spans(cx, own, 1, &x.hi, &inside, &span));
+  *value = (rdc_bounded){rdc_widen(value_without(span)), 0};
+  if (rdc_is_empty(span)) return RDC_OK;
+  if (inside != x.hi) x = rdc_widen(inside);
+  if (rdc_wide_subtract(y, rdc_widen(span.lo)).hi < 0) y = rdc_widen(span.lo);
+  if (rdc_wide_subtract(y, rdc_widen(span.hi)).hi > 0) y = rdc_widen(span.hi);
+  return rdc_sample_precisely(cx, own->formula, x, y, value);
+}
+
+/* The range and the slope of a limit, from samples. */
+static rdc_status sample_limit(rdc_context *cx, rdc_sampler *limit, rdc_interval x,
+                               rdc_interval *range, rdc_interval *slope) {
+  double at[LIMIT_SAMPLES], values[LIMIT_SAMPLES];
+  for (int k = 0; k < LIMIT_SAMPLES; k++) at[k] = x.lo + rdc_width(x) * k / (LIMIT_SAMPLES - 1);
+  int count = rdc_sort_distinct(LIMIT_SAMPLES, at);
+  RDC_TRY(rdc_sample(cx, limit, count, at, NULL, values));
+  *range = RDC_EMPTY, *slope = count > 1 ? RDC_EMPTY : rdc_point(0);
+  for (int k = 0; k < count; k++) {
+    *range = rdc_hull(rdc_point(values[k]), *range);
+    if (k) *slope = rdc_hull(rdc_point((values[k] - values[k - 1]) / (at[k] - at[k - 1])), *slope);
+  }
+  return RDC_OK;
+}
+
+static rdc_status enclose_limit(rdc_context *cx, rdc_sampler *limit, rdc_interval x,
+                                rdc_interval *range) {
+  if (!limit->enclose) return sample_limit(cx, limit, x, range, &(rdc_interval){0});
+  rdc_enclosure e;
+  RDC_TRY(limit->enclose(limit, cx, &(rdc_box){.range = {x}}, &e));
+  *range = e.range;
+  return RDC_OK;
+}
+
+/* That of the kernel between the limits, and of 0 outside them. A box that only touches a limit has
+ * the values there. */
+static rdc_status enclose_confined(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                   rdc_enclosure *enclosure) {
+  const confined *own = (confined *)self;
+  rdc_box inside = *box;
+  inside.range[0] = clamp_range(box->range[0], own->rows);
+  rdc_interval ends[] = {rdc_point(own->columns.lo), rdc_point(own->columns.hi)};
+  for (int side = 0; side < 2; side++) {
+    if (own->limits[side])
+      RDC_TRY(enclose_limit(cx, own->limits[side], inside.range[0], ends + side));
+    ends[side] = rdc_is_empty(ends[side]) ? own->columns : clamp_range(ends[side], own->columns);
+  }
+  rdc_interval y = box->range[1], met = rdc_meet(y, rdc_hull(ends[0], ends[1]));
+  *enclosure = (rdc_enclosure){.range = rdc_point(0)};
+  if (rdc_is_empty(met)) return RDC_OK;
+  if (!box->tied) inside.range[1] = met;
+  RDC_TRY(own->formula->enclose(own->formula, cx, &inside, enclosure));
+  bool between =
+      (ends[0].hi <= y.lo && ends[1].lo >= y.hi) || (ends[1].hi <= y.lo && ends[0].lo >= y.hi);
+  if (!between) enclosure->range = rdc_hull(enclosure->range, rdc_point(0));
+  return RDC_OK;
+}
+
+static rdc_status confined_landmarks(rdc_sampler *self, rdc_context *cx, int count,
+                                     const double *grid, rdc_landmarks *landmarks) {
+  rdc_sampler *formula = ((confined *)self)->formula;
+  return formula->landmarks(formula, cx, count, grid, landmarks);
+}
+
+rdc_status rdc_confine_kernel(rdc_context *cx, rdc_interval rows, rdc_interval columns,
+                              rdc_kernel *kernel) {
+  rdc_sampler *formula = kernel->formula;
+  confined *own = RDC_NEW(cx, confined, 1);
+  RDC_TRY(cx->status);
+  *own = (confined){{.name = formula->name,
+                     .interpreted = formula->interpreted,
+                     .points = confined_points,
+                     .grid = confined_grid,
+                     .enclose = formula->enclose ? enclose_confined : NULL,
+                     .precise = formula->precise ? confined_precisely : NULL,
+                     .landmarks = formula->landmarks ? confined_landmarks : NULL},
+                    formula,
+                    {kernel->limits[0], kernel->limits[1]},
+                    rows,
+                    columns};
+  kernel->formula = &own->sampler;
+  return RDC_OK;
+}
+
+/* A limit that is x itself must be the row's own t, on which a singular factor is centred. */
+rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
+                          double *from, double *to) {
+  const rdc_domain *domain = &kernel->domain;
+  double *x = rdc_alloc_matrix(cx, 1, (size_t)count);
+  RDC_TRY(cx->status);
+  for (int i = 0; i < count; i++) x[i] = rdc_domain_x(domain, rows[i]);
+  for (int side = 0; side < 2; side++) {
+    rdc_sampler *limit = kernel->limits[side];
+    double *ends = side ? to : from;
+    rdc_fill(count, side ? domain->b : domain->a, ends);
+    if (limit) RDC_TRY(rdc_sample(cx, limit, count, x, NULL, ends));
+    for (int i = 0; i < count; i++) {
+      if (limit && isnan(ends[i])) return rdc_fail_not_finite(cx, limit->name, NAN, x[i], NULL);
+      double t = limit && ends[i] == x[i] ? rows[i]
+                 : ends[i] <= domain->a   ? domain->lo
+                 : ends[i] >= domain->b   ? domain->hi
+                                          : rdc_domain_t(domain, ends[i]);
+      ends[i] = clamp(t, (rdc_interval){domain->lo, domain->hi});
+    }
+  }
+  rdc_free(cx, x);
+  return RDC_OK;
+}
+
+static rdc_status enclose_along(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
+                                rdc_enclosure *enclosure) {
+  const rdc_along_limit *own = (rdc_along_limit *)self;
+  const rdc_domain *domain = &own->kernel->domain;
+  rdc_box tied = {.range = {box->range[0]}, .gap = {box->gap[0]}, .tied = true};
+  RDC_TRY(sample_limit(cx, own->limit, box->range[0], &tied.range[1], &tied.tie));
+  RDC_TRY(enclose_limit(cx, own->limit, box->range[0], &tied.range[1]));
+  tied.range[1] = rdc_meet(tied.range[1], (rdc_interval){domain->a, domain->b});
+  *enclosure = (rdc_enclosure){.range = rdc_point(0)};
+  if (rdc_is_empty(tied.range[1]) || !isfinite(rdc_width(tied.range[1]))) return RDC_OK;
+  double spread = rdc_width(tied.tie);
+  tied.tie = rdc_interval_add(tied.tie, (rdc_interval){-spread, spread});
+  return own->kernel->h->enclose(own->kernel->h, cx, &tied, enclosure);
+}
+
+rdc_along_limit rdc_along_limit_of(const rdc_kernel *kernel, rdc_sampler *limit) {
+  return (rdc_along_limit){{.name = kernel->h->name, .enclose = enclose_along}, limit, kernel};
+}
