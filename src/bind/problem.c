@@ -4,6 +4,8 @@
 #include "bind/args.h"
 #include "bind/options.h"
 #include "bind/reader.h"
+#include "bind/spectral.h"
+#include "bind/task.h"
 #include "bind/types.h"
 #include "goal/trial.h"
 
@@ -18,46 +20,10 @@ static int problem_new(rdc_call *call) {
 
 static const rdc_form *self(rdc_call *call) { return rdc_arg_self(call, RDC_PROBLEM); }
 
-/* One call that takes options. */
-typedef struct {
-  rdc_call *call;
-  const rdc_form *form;
-  rdc_job asked, job;
-  bool budgeted;
-  rdc_statement statement;
-} task;
-
-/* The options are its last argument, at `index`. */
-static task *begin(rdc_call *call, int index, bool eigen) {
-  task *own = rdc_call_alloc(call, 1, sizeof *own);
-  own->call = call, own->form = self(call);
-  lua_settop(call->L, index);
-  own->budgeted = rdc_read_options(call, index, eigen, &own->asked);
-  return own;
-}
-
-static void prepare(task *own, bool with_lambda, int count, const rdc_sampler_parts *rhs) {
-  rdc_context *cx = &own->call->cx;
-  own->job = own->asked;
-  own->statement = rdc_load_statement(own->call, own->form, with_lambda, count, rhs);
-  rdc_check(own->call, rdc_restate(cx, &own->statement, &own->job.equation));
-  rdc_check(own->call, rdc_complete_options(cx, &own->job));
-  if (!own->budgeted && own->job.method->takes & RDC_INTEGRATES)
-    rdc_default_budget(cx, &own->job.equation);
-  cx->unknowns = 0;
-}
-
-/* Whether the work must be done again. If not, a failure is raised. */
-static bool must_repeat(rdc_call *call, rdc_status status) {
-  if (rdc_retry_as_complex(call, status)) return true;
-  rdc_check(call, status);
-  return false;
-}
-
-static rdc_status solve(task *own, int count, const rdc_sampler_parts *given,
+static rdc_status solve(rdc_task *own, int count, const rdc_sampler_parts *given,
                         rdc_interpolant ***f) {
   int unknowns = own->form->unknown_count;
-  prepare(own, true, count * unknowns, given);
+  rdc_prepare_task(own, true, count * unknowns, given);
   size_t each = (size_t)rdc_components(&own->job.equation);
   rdc_sampler **rhs = rdc_call_alloc(own->call, count * each, sizeof(rdc_sampler *));
   *f = rdc_call_alloc(own->call, count * each, sizeof(rdc_interpolant *));
@@ -69,7 +35,7 @@ static rdc_status solve(task *own, int count, const rdc_sampler_parts *given,
 
 /* One function, or in a system an array of them. `rhs` has the stack index of each right-hand side.
  */
-static void push_solution(const task *own, rdc_interpolant *const *f, const int *rhs) {
+static void push_solution(const rdc_task *own, rdc_interpolant *const *f, const int *rhs) {
   lua_State *L = own->call->L;
   int unknowns = own->form->unknown_count;
   if (own->form->is_system) lua_createtable(L, unknowns, 0);
@@ -86,10 +52,10 @@ static void push_solution(const task *own, rdc_interpolant *const *f, const int 
 }
 
 static int problem_solve(rdc_call *call) {
-  task *own = begin(call, 2, false);
+  rdc_task *own = rdc_begin_task(call, 2, false);
   int *rhs = rdc_call_alloc(call, (size_t)own->form->unknown_count, sizeof *rhs);
   rdc_interpolant **f;
-  while (must_repeat(call, solve(own, 1, rdc_load_rhs(call, own->form, "solve"), &f))) continue;
+  while (rdc_must_repeat(call, solve(own, 1, rdc_load_rhs(call, own->form, "solve"), &f))) continue;
   for (int u = 0; u < own->form->unknown_count && own->form->unknowns[u].rhs; u++)
     rhs[u] = rdc_push_ref(call, own->form->unknowns[u].rhs, NULL);
   push_solution(own, f, rhs);
@@ -97,7 +63,7 @@ static int problem_solve(rdc_call *call) {
   return 2;
 }
 
-static const rdc_sampler_parts *load_list(const task *own, int count, int *indices) {
+static const rdc_sampler_parts *load_list(const rdc_task *own, int count, int *indices) {
   lua_State *L = own->call->L;
   int unknowns = own->form->unknown_count;
   rdc_sampler_parts *given = rdc_call_alloc(own->call, rdc_at(count, unknowns), sizeof *given);
@@ -111,7 +77,7 @@ static const rdc_sampler_parts *load_list(const task *own, int count, int *indic
 }
 
 static int problem_solve_many(rdc_call *call) {
-  task *own = begin(call, 3, false);
+  rdc_task *own = rdc_begin_task(call, 3, false);
   int count = rdc_arg_length(call, 2, "rhs_list"), unknowns = own->form->unknown_count;
   if (own->form->unknowns->relation)
     rdc_raise(call, "solve_many replaces 'rhs', and a Problem with a 'relation' has none");
@@ -120,7 +86,7 @@ static int problem_solve_many(rdc_call *call) {
               MAX_RIGHT_HAND_SIDES / unknowns);
   int *rhs = rdc_call_alloc(call, rdc_at(count, unknowns), sizeof *rhs), top = lua_gettop(call->L);
   rdc_interpolant **f;
-  while (must_repeat(call, solve(own, count, load_list(own, count, rhs), &f)))
+  while (rdc_must_repeat(call, solve(own, count, load_list(own, count, rhs), &f)))
     lua_settop(call->L, top);
   lua_createtable(call->L, count, 0);
   for (int k = 0; k < count; k++) {
@@ -203,58 +169,9 @@ static int problem_residual(rdc_call *call) {
   lua_settop(L, 3);
   /* In problem:residual(problem:solve()), what follows f is its info. */
   bool largest = lua_isnil(L, 3) || (lua_istable(L, 3) && rdc_field(call, 3, "evaluations"));
-  while (must_repeat(call, (largest ? push_largest_residual : push_residuals)(call, form)))
+  while (rdc_must_repeat(call, (largest ? push_largest_residual : push_residuals)(call, form)))
     continue;
   return 1;
-}
-
-static void check_spectral(const task *own, const char *name) {
-  const char *field = rdc_nonlinear_field(own->form);
-  if (field)
-    rdc_raise(own->call, "%s is for linear operators, and this Problem has a%s '%s'", name,
-              field[0] == 'i' ? "n" : "", field);
-  if (!own->asked.method->eigen)
-    rdc_raise(own->call,
-              "%s needs a single matrix, and method '%s' has two; use 'gauss' or 'anti-gauss'",
-              name, own->asked.method->name);
-}
-
-static int problem_eigen(rdc_call *call) {
-  lua_State *L = call->L;
-  task *own = begin(call, 2, true);
-  int count = own->asked.options.count;
-  check_spectral(own, "eigen");
-  if (count == 0) rdc_raise(call, "eigen needs the option 'count', the number of eigenvalues");
-  if (own->asked.options.condition)
-    rdc_raise(call, "eigen solves no linear system, so it cannot honour the option 'condition'");
-  rdc_mode *modes = rdc_call_alloc(call, (size_t)count, sizeof *modes);
-  do prepare(own, false, 0, NULL);
-  while (must_repeat(call, own->job.method->eigen(&call->cx, &own->job, modes)));
-  lua_createtable(L, count, 0);
-  for (int k = 0; k < count; k++) {
-    lua_createtable(L, 0, 4);
-    lua_pushnumber(L, modes[k].re);
-    lua_setfield(L, -2, "re");
-    lua_pushnumber(L, modes[k].im);
-    lua_setfield(L, -2, "im");
-    rdc_push_parts(call, modes[k].f, NULL);
-    lua_setfield(L, -2, "f");
-    if (modes[k].f_im) rdc_push_parts(call, modes[k].f_im, NULL), lua_setfield(L, -2, "f_im");
-    lua_rawseti(L, -2, k + 1);
-  }
-  rdc_push_info(call, &own->job);
-  return 2;
-}
-
-static int problem_determinant(rdc_call *call) {
-  task *own = begin(call, 2, false);
-  double determinant;
-  check_spectral(own, "determinant");
-  do prepare(own, true, 0, NULL);
-  while (must_repeat(call, own->job.method->determinant(&call->cx, &own->job, &determinant)));
-  lua_pushnumber(call->L, determinant);
-  rdc_push_info(call, &own->job);
-  return 2;
 }
 
 static int problem_tostring(rdc_call *call) {
@@ -289,8 +206,8 @@ void rdc_open_problem(lua_State *L) {
   static const rdc_entry methods[] = {{"solve", problem_solve},
                                       {"solve_many", problem_solve_many},
                                       {"residual", problem_residual},
-                                      {"eigen", problem_eigen},
-                                      {"determinant", problem_determinant},
+                                      {"eigen", rdc_problem_eigen},
+                                      {"determinant", rdc_problem_determinant},
                                       {0}};
   static const rdc_entry constructor[] = {{"Problem", problem_new}, {0}};
   rdc_define_type(L, RDC_PROBLEM, metamethods, methods);
