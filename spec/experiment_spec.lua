@@ -89,6 +89,83 @@ describe("a study", function()
   end)
 end)
 
+describe("a study of a system", function()
+  -- The solution is 2 on [0, 1] and 3 on [0, 2], so the errors against these are x^2 and x / 8.
+  local SYSTEM = {
+    problem = { kernel = { { 0, 0.25 }, { 0.5, 0 } }, rhs = { 0.5, 2 }, domain = { { 0, 1 }, { 0, 2 } } },
+    exact = { function(x) return 2 + x * x end, function(x) return 3 - x / 8 end },
+    methods = "adaptive", points = 3,
+  }
+  local function study_with(options) return experiment.run(check.with(SYSTEM, options)) end
+
+  it("measures each unknown on its own domain, and the run by the worst", function()
+    local study = study_with {}
+    local only = study.runs[1]
+    assert.same({ { { 0, 0.5, 1 }, { 0, 1, 2 } }, { 3, 2.875, 2.75 } }, { study.points, study.values[2] })
+    check.arrays({ 3, 3, 3 }, only.values[2], 1e-13)
+    check.arrays({ 0, 0.25, 1 }, only.errors[1], 1e-13)
+    check.arrays({ 1, 0.25 }, each(only.by_unknown, "max_error"), 1e-13)
+    check.arrays({ 5 / 12, 0.125 }, each(only.by_unknown, "mean_error"), 1e-13)
+    check.near(table.remove(only.f[2]:nodes()) / 8, only.by_unknown[2].nodal_error, 1e-13)
+    check.arrays({ 1, 5 / 12 }, { only.max_error, only.mean_error }, 1e-13)
+  end)
+
+  it("takes one array of points for all, or one for each", function()
+    check.near(1 / 16, study_with { points = { 0.1, 0.5 } }.runs[1].by_unknown[2].max_error, 1e-13)
+    check.near(0.25, study_with { points = { { 0.1 }, { 1, 2 } } }.runs[1].max_error, 1e-13)
+  end)
+
+  it("solves for a reference", function()
+    local entry = gallery.unequal_discs
+    local study = experiment.run { problem = entry.problem, methods = { { method = "adaptive", tol = 1e-4 } } }
+    check.relative(entry.values[2][5][2], study.values[2][1000], 1e-9)
+    check.at_most(1e-4 * entry.values[1][1][2], study.runs[1].max_error)
+  end)
+
+  it("refuses solutions and points that do not fit it", function()
+    for words, options in pairs {
+      ["the problem is a system, so 'exact' must be an array of 2 functions"] = { exact = math.exp },
+      ["'exact' has 1 entries, but the system has 2 unknowns"] = { exact = { math.exp } },
+      ["'exact[2]' must be a function, got 3"] = { exact = { math.exp, 3 } },
+      ["'exact[2](0)' must be a finite number, got -inf"] = { exact = { math.exp, math.log } },
+      ["'points' has 3 entries, but the system has 2 unknowns"] = { points = { { 0 }, { 0 }, { 0 } } },
+      ["'points[2]' must be an array, got 1"] = { points = { { 0 }, 1 } },
+      ["'points[1]' = 1.5 is outside the domain [0, 1] of unknown 1"] = { points = { 1.5 } },
+      ["'points[2][1]' = 3 is outside the domain [0, 2] of unknown 2"] = { points = { { 0 }, { 3 } } },
+      ["'exact' is an array, but the problem is not a system"] = { problem = { kernel = 0.1, rhs = 1 } },
+    } do
+      check.raises(words, study_with, options)
+    end
+    check.raises("'points' is an array of arrays, but", run, "test4", { n = 4, points = { { 0 } } })
+  end)
+end)
+
+describe("a study of another form", function()
+  it("measures complex errors by their modulus", function()
+    -- The solution is 1 / (1 - i) = (1 + i) / 2.
+    local options = {
+      problem = { kernel = 0.5, lambda = rdc.i, rhs = 1 }, methods = "adaptive", points = 3,
+      exact = function(x) return rdc.complex(0.5 + 3 * x, 0.5 - 4 * x) end,
+    }
+    local only = experiment.run(options).runs[1]
+    check.arrays({ 5, 0, 5 }, only.errors, 1e-13)
+    check.near(0.5, only.values[1].im, 1e-13)
+    check.near(5 * table.remove(only.f:nodes()), only.nodal_error, 1e-13)
+    options.exact = function() return rdc.complex(1, 1 / 0) end
+    check.raises("'exact(-1)' must be a finite number, got the complex number 1.0+infi", experiment.run, options)
+  end)
+
+  it("takes terms and relations, and records a method that does not", function()
+    for _, name in ipairs { "age_replacement", "mccall_search" } do
+      local x, value = table.unpack(gallery[name].values[3])
+      local study = run(name, { methods = { "gauss", { method = "adaptive", tol = 1e-6 } }, n = 8, points = { x } })
+      check.relative(value, study.values[1], 1e-10)
+      check.at_most(1e-5 * value, study.runs[2].max_error)
+      assert.matches("^rdc: .*method", study.runs[1].failure)
+    end
+  end)
+end)
+
 describe("a failed run", function()
   it("is recorded, and the next order reaches back over it", function()
     local test4, thrown = gallery.test4, { code = 7 }

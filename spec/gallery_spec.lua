@@ -13,7 +13,7 @@ describe("the gallery", function()
       assert.is_truthy(entry.exact or entry.values or entry.eigenvalues or entry.determinant, name)
     end
     assert.same({ "test1", "test2", "test3", "test4", "love_d1" }, { table.unpack(names, 1, 5) })
-    assert.equal(26, #names)
+    assert.equal(42, #names)
   end)
 
   it("hands out fresh copies", function()
@@ -24,38 +24,63 @@ describe("the gallery", function()
     assert.same({ { 0 }, { -1, 8 }, 0 }, { entry.problem.breaks, entry.problem.domain, entry.values[1][1] })
   end)
 
+  it("copies a system's matrix, and keeps complex numbers", function()
+    gallery.zakharov_shabat.problem.kernel[1][1] = 5
+    assert.equal(0, gallery.zakharov_shabat.problem.kernel[1][1])
+    assert.equal(-rdc.i, gallery.band_edge_decay.problem.lambda)
+  end)
+
+  it("has every entry in the manual", function()
+    local manual = host.read "docs/experiments.md"
+    for name in pairs(gallery) do assert(manual:find("`" .. name .. "`", 1, true), name) end
+  end)
+
   it("suggests a name, and refuses assignment", function()
     check.raises("unknown gallery entry 'love'; did you mean 'love_d1'?", function() return gallery.love end)
     check.raises("immutable", function() gallery.mine = {} end)
   end)
 
   it("loads without the C module, io or os, and sets no global", function()
-    assert.equal("2.25\n", host.shell(host.lua [[
+    assert.equal("2.25\n26\n", host.shell(host.lua [[
       package.cpath, io, os = "", nil, nil
       setmetatable(_G, { __newindex = function(_, name) error(name) end })
-      print(require("rdc.gallery").test2.exact(0.5))]]))
+      local gallery, count = require "rdc.gallery", 0
+      for _ in pairs(gallery) do count = count + 1 end
+      print(gallery.test2.exact(0.5) .. "\n" .. count)]]))
   end)
 end)
 
+local abs = rdc.math.abs
+
+-- Where rounding errors in the data grow too much for the default.
+local TOL = { poisson_near_singular = 1e-7, scattering_sphere = 1e-9 }
+
+local function check_values(rows, f, tol)
+  local size = math.max(table.unpack(check.map(rows, function(row) return abs(row[2]) end)))
+  for _, row in ipairs(rows) do check.at_most(tol * size, abs(f(row[1]) - row[2]), "the error at " .. row[1]) end
+end
+
 local function check_solution(entry, problem, tol)
   local f = problem:solve { tol = tol }
+  if entry.equations then
+    assert.same({ entry.equations, entry.equations }, { #f, #entry.values })
+    for u, rows in ipairs(entry.values) do check_values(rows, f[u], tol) end
+    return
+  end
   local a, b = f:domain()
   if entry.exact then
     local apart, size = check.distance(f, entry.exact, check.grid(200, a, math.min(b, a + 40)))
     check.at_most(tol, apart / size, "the solution")
   end
-  if entry.values then
-    local values = check.map(entry.values, function(row) return row[2] end)
-    local size = math.max(table.unpack(check.map(values, math.abs)))
-    check.arrays(values, check.map(entry.values, function(row) return f(row[1]) end), tol * size, "values")
-  end
+  if entry.values then check_values(entry.values, f, tol) end
   if entry.integral then check.relative(entry.integral, f:integral(), 10 * tol, "the integral") end
 end
 
 local function check_eigenvalues(expected, problem, tol)
   local modes = problem:eigen { count = #expected, tol = tol }
   for i, value in ipairs(expected) do
-    check.at_most(tol * expected[1], math.abs(modes[i].re - value) + math.abs(modes[i].im), "eigenvalue " .. i)
+    local apart = rdc.complex(modes[i].re, modes[i].im) - value
+    check.at_most(tol * abs(expected[1]), abs(apart.re) + abs(apart.im), "eigenvalue " .. i)
   end
 end
 
@@ -64,7 +89,7 @@ describe("the solver reproduces the reference values of", function()
     -- The ten million waves of Test 3 take half a minute, so it is solved in `make bench` and checked below.
     if name ~= "test3" then
       it(name, function()
-        local problem, tol = rdc.Problem(entry.problem), name == "poisson_near_singular" and 1e-7 or 1e-10
+        local problem, tol = rdc.Problem(entry.problem), TOL[name] or 1e-10
         if entry.exact or entry.values then check_solution(entry, problem, tol) end
         if entry.eigenvalues then check_eigenvalues(entry.eigenvalues, problem, tol) end
         if entry.determinant then check.relative(entry.determinant, problem:determinant { tol = tol }, tol) end
@@ -76,8 +101,12 @@ end)
 describe("the compiler takes the functions of", function()
   for name, entry in pairs(gallery) do
     it(name, function()
-      local fields = check.with({ rhs = 1 }, entry.problem)
-      local _, info = rdc.Problem(fields):solve { tol = 0.5, max_evaluations = 1e6, best_effort = true }
+      local fields = entry.problem
+      if not (fields.rhs or fields.relation) then
+        fields.rhs = entry.equations and check.map(fields.kernel, function() return 1 end) or 1
+      end
+      local budget = fields.integrand and 1e7 or 1e6 -- each of Newton's steps integrates an integrand afresh
+      local _, info = rdc.Problem(fields):solve { tol = 0.5, max_evaluations = budget, best_effort = true }
       assert.is_true(info.compiled, info.fallback)
     end)
   end

@@ -121,6 +121,68 @@ describe("the plots of a study", function()
   end)
 end)
 
+describe("a complex curve", function()
+  local function drawn(curve_fields, options)
+    return data_of(([[local complex = require("rdc").complex
+      return plot.curves({ { x = { 0, 1 }, y = { complex(3, -4), -2 }, %s } }, { %s })]]):format(curve_fields, options))
+  end
+
+  it("is drawn as its real and imaginary parts", function()
+    assert.same({ { { 0, 3 }, { 1, -2 } }, { { 0, -4 }, { 1, 0 } } }, drawn("", ""))
+    local f = rdc.Problem { kernel = 0.5, lambda = rdc.i, rhs = math.exp }:solve()
+    shows(svg(plot.curves, f), "real", "imag")
+    shows(svg(plot.curves, { { f = function(x) return x * f(x) end, label = "u" }, f }), "u, real", "u, imag")
+  end)
+
+  it("is drawn as the parts that the figure or the curve asks for", function()
+    assert.same({ { { 0, 5 }, { 1, 2 } } }, drawn("", "part = 'abs'"))
+    assert.same({ { { 0, math.atan(-4, 3) }, { 1, math.pi } }, { { 0, -4 }, { 1, 0 } } },
+      drawn("part = { 'arg', 'imag' }", "part = 'abs'"))
+    check.raises("unknown part 'imaginary'", plot.curves, LINE, { part = "imaginary" })
+    check.raises("'x[1]' must be a number, got the complex number", plot.curves, { { x = { rdc.i }, y = { 1 } } })
+  end)
+end)
+
+describe("a system", function()
+  -- The solution is 2 on [0, 1] and 3 on [0, 2].
+  local SYSTEM = "{ kernel = { { 0, 0.25 }, { 0.5, 0 } }, rhs = { 0.5, 2 }, domain = { { 0, 1 }, { 0, 2 } } }"
+  local STUDY = ([[require("rdc.experiment").run { problem = %s, methods = "adaptive", points = 2,
+    exact = { function() return 2.5 end, function() return 3.25 end } }]]):format(SYSTEM)
+  local study = load("return " .. STUDY)()
+
+  -- The last x and y of each curve.
+  local function ends(chunk)
+    local flat = {}
+    for _, curve in ipairs(data_of(chunk)) do table.move(curve[#curve], 1, 2, #flat + 1, flat) end
+    return flat
+  end
+
+  it("has a curve for each unknown, on its own domain", function()
+    check.arrays({ 1, 2, 2, 3 }, ends(("return plot.curves { (require('rdc').Problem %s:solve()) }"):format(SYSTEM)),
+      1e-13)
+    shows(svg(plot.curves, { { f = study.runs[1].f, label = "u" } }), "u, f1", "u, f2")
+    check.raises("'curves[1][2](0)' must be a number", plot.curves, { { math.exp, function() end } },
+      { xrange = { 0, 1 } })
+  end)
+
+  it("shows all the unknowns of a study, or a chosen one", function()
+    check.arrays({ 1, 2, 2, 3, 1, 2.5, 2, 3.25 }, ends(("return plot.solutions(%s)"):format(STUDY)), 1e-13)
+    check.arrays({ 2, 0.25 }, ends(("return plot.errors(%s, { unknown = 2 })"):format(STUDY)), 1e-13)
+    local picture = svg(plot.solutions, study, { part = "abs" })
+    shows(picture, "adaptive, f1", "adaptive, f2", "|f(x)|")
+    assert.equal(1, select(2, picture:gsub("exact</t[es]", "")))
+    check.raises("'unknown' must be an integer from 1 to 2", plot.errors, study, { unknown = 3 })
+  end)
+
+  it("gets dashes once its curves have used every colour", function()
+    local fs = {}
+    for u = 1, 10 do fs[u] = study.runs[1].f[1] end
+    assert.is_nil(svg(plot.curves, { fs }):find("dasharray"))
+    fs[11] = fs[1]
+    assert.matches("dasharray", svg(plot.curves, { fs }))
+  end)
+end)
+
 describe("text is never code", function()
   it("in a title or a label", function()
     local folder <close> = host.folder()

@@ -1,3 +1,4 @@
+local rdc = require "rdc"
 local experiment = require "rdc.experiment"
 local gallery = require "rdc.gallery"
 local report = require "rdc.report"
@@ -15,7 +16,7 @@ local function lines(...) return table.concat({ ... }, "\n") .. "\n" end
 
 -- What a format makes of one cell.
 local function cell(format, value)
-  local row = { text = "^h *\n%-+\n(.*)\n$", csv = '^"h"\n(.*)\n$', markdown = "\n| ([^\n]-) *|\n$",
+  local row = { text = "^ *h *\n%-+\n(.*)\n$", csv = '^"h"\n(.*)\n$', markdown = "\n| ([^\n]-) *|\n$",
     latex = "\\hline\n *([^\n]-) *\\\\\n\\hline\n\\end" }
   return (report[format] { columns = { "h" }, rows = { { value } } }:match(row[format]))
 end
@@ -75,6 +76,25 @@ describe("a table", function()
     local written = host.with_decimal_comma(chunk)
     assert.matches("MN theta=0.5  0.500   1.25e-01", written, 1, true)
     assert.equal(host.shell(host.lua(chunk)), written)
+  end)
+end)
+
+describe("a complex number", function()
+  it("is one cell in text, Markdown and LaTeX", function()
+    local z = rdc.complex(-1.5, -0.002)
+    assert.same({ "-1.50e+00-2.00e-03i", "-1.50e+00-2.00e-03i", [[$-1.50\cdot10^{0}-2.00\cdot10^{-3}\,\mathrm{i}$]] },
+      { cell("text", z), cell("markdown", z), cell("latex", z) })
+    assert.equal([[$\mathrm{NaN}+\infty\,\mathrm{i}$]], cell("latex", rdc.complex(0 / 0, 1 / 0)))
+    assert.equal(lines("         z", "----------", "0.00+1.00i", "      2.50"),
+      report.text { columns = { { name = "z", decimals = 2 } }, rows = { { rdc.i }, { 2.5 } } })
+  end)
+
+  it("gives its column two in CSV", function()
+    assert.equal(lines('"k","z re","z im","x"', "1,-0.1,0.3333333333333333,5", "2,7,0,6", '3,"none",,7', "4,,,8"),
+      report.csv {
+        columns = { "k", "z", "x" },
+        rows = { { 1, rdc.complex(-0.1, 1 / 3), 5 }, { 2, 7, 6 }, { 3, "none", 7 }, { 4, false, 8 } },
+      })
   end)
 end)
 
@@ -155,6 +175,43 @@ describe("a study", function()
     check.raises("'digits' must be an integer from 1 to 17", report.latex, study, { digits = 0 })
     check.raises("CSV has no place for the option 'title'", report.csv, study, { title = "x" })
     check.raises("are options for a study", report.text, TABLE, { compare = "n" })
+  end)
+end)
+
+describe("the study of a system", function()
+  -- The solution is (2, 2), so the errors are 1/2 and 1/4.
+  local study = experiment.run {
+    problem = { kernel = { { 0, 0.25 }, { 0.25, 0 } }, rhs = { 1, 1 } },
+    exact = { function() return 2.5 end, function() return 2.25 end },
+    methods = { "adaptive", { method = "adaptive", max_evaluations = 1, label = "starved" } },
+  }
+
+  it("has a row for each unknown, and one for a run that failed", function()
+    assert.matches('^"label","unknown","max error",', report.csv(study))
+    assert.matches(lines(
+      "label     unknown  max error",
+      "--------  -------  ---------",
+      "adaptive        1   5.00e-01",
+      "adaptive        2   2.50e-01",
+      "starved         -          -") .. "starved failed: ",
+      report.text(study, { columns = { "label", "unknown", "max_error" } }), 1, true)
+  end)
+
+  it("otherwise shows the worst unknown or a chosen one, and says which", function()
+    assert.matches(" 5.00e-01\n        -\nErrors are those of the worst unknown.\n",
+      report.text(study, { columns = { "max_error" } }), 1, true)
+    assert.matches(" 2.50e-01\n        -\nErrors are those of f2.\n",
+      report.text(study, { columns = { "max_error" }, unknown = 2 }), 1, true)
+    assert.matches("^max error of the worst unknown\n.* 5%.00e%-01 ", report.text(study, { compare = "max_error" }))
+    assert.matches("^mean error of f2\n.* 2%.50e%-01 ", report.text(study, { compare = "mean_error", unknown = 2 }))
+    assert.matches("^evaluations\n", report.text(study, { compare = "evaluations" }))
+  end)
+
+  it("refuses an unknown that it does not have", function()
+    check.raises("'unknown' must be an integer from 1 to 2, got 3", report.text, study, { unknown = 3 })
+    check.raises("'unknown' is an option for the study of a system", report.text, TABLE, { unknown = 1 })
+    check.raises("'unknown' is an option for the study of a system", report.text,
+      experiment.run { problem = { kernel = 0.1, rhs = 1 }, n = 4 }, { unknown = 1 })
   end)
 end)
 

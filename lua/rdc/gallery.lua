@@ -6,19 +6,24 @@ local args = require "rdc.internal.args"
 ---@field name string
 ---@field origin string what the equation is, and where it and its reference values come from
 ---@field problem table the fields for rdc.Problem
+---@field equations? integer their number, in a system
 ---@field exact? fun(x: number): number the solution
----@field values? number[][] pairs { x, f(x) }
+---@field values? rdc.Scalar[][]|rdc.Scalar[][][] pairs { x, f(x) }; in a system, an array of them for each unknown
 ---@field integral? number of f, without the weight
----@field eigenvalues? number[] of the integral operator, by falling modulus
+---@field eigenvalues? rdc.Scalar[] of the integral operator, by falling modulus
 ---@field determinant? number det(I - lambda K)
 ---@field published? table<string, table<integer, number>> the paper's maximum errors, by method and n
 ---@field points? number[] where the paper measures them, if not on its grid of 1000
 
+local shelves = { "paper", "regular", "singular" }
+-- These use rdc.math and rdc.complex. The others need no C module.
+if pcall(require, "rdc") then
+  for _, shelf in ipairs { "terms", "nonlinear", "systems", "complex" } do shelves[#shelves + 1] = shelf end
+end
+
 local names, entries, position = {}, {}, {}
-for _, shelf in ipairs {
-  (require "rdc.gallery.paper"), (require "rdc.gallery.regular"), (require "rdc.gallery.singular"),
-} do
-  for _, entry in ipairs(shelf) do
+for _, shelf in ipairs(shelves) do
+  for _, entry in ipairs((require("rdc.gallery." .. shelf))) do
     names[#names + 1] = entry.name
     entries[entry.name], position[entry.name] = entry, #names
   end

@@ -2,7 +2,9 @@
 -- `options.file` and returns its name, or without a file returns the picture as text.
 local args = require "rdc.internal.args"
 local gnuplot = require "rdc.internal.gnuplot"
+local real_curves = require "rdc.internal.real_curves"
 local sample = require "rdc.internal.sample"
+local tabulate = require "rdc.internal.tabulate"
 local text = require "rdc.internal.text"
 
 ---@class rdc.PlotOptions
@@ -16,13 +18,6 @@ local text = require "rdc.internal.text"
 ---@field xtics? number[] where the x axis is marked
 ---@field width? integer in pixels, or in characters for text
 ---@field height? integer
-
----@class rdc.Curve
----@field f? rdc.Callable a function to sample, or else
----@field x? number[]
----@field y? number[]
----@field label? string
----@field style? "line"|"points"|"linepoints"|"guide"|"nodes"
 
 local plot = {}
 
@@ -43,10 +38,7 @@ local OPTIONS = {
   xrange = range, yrange = range, xtics = args.array(args.finite),
   width = args.integer(20, 10000), height = args.integer(10, 10000),
 }
-local CURVE = {
-  f = args.callable, x = args.array(args.number), y = args.array(args.number), label = args.string,
-  style = args.one_of("style", gnuplot.STYLES),
-}
+local Y_LABELS = { real = "Re f(x)", imag = "Im f(x)", abs = "|f(x)|", arg = "arg f(x)" }
 local MEASURES = { "max_error", "mean_error", "nodal_error", "condition", "evaluations", "time" }
 
 ---@param options any
@@ -55,18 +47,6 @@ local MEASURES = { "max_error", "mean_error", "nodal_error", "condition", "evalu
 ---@return table
 local function read(options, own, defaults)
   return args.merge(defaults, args.fields(options == nil and {} or options, "option", args.merge(OPTIONS, own)))
-end
-
----@type rdc.Check
-local function curve(value, what)
-  if args.is_callable(value) then return { f = value } end
-  args.expect(type(value) == "table", value, what, "a function or a table")
-  local copy = args.fields(value, "curve field", CURVE)
-  if copy.f and (copy.x or copy.y) or not (copy.f or copy.x and copy.y) then
-    args.fail("'%s' needs either 'f', or 'x' and 'y'", what)
-  end
-  if copy.x and #copy.x ~= #copy.y then args.fail("'%s' has %d values in 'x' but %d in 'y'", what, #copy.x, #copy.y) end
-  return copy
 end
 
 ---Where a function is drawn: the part of its domain that is in `xrange`. A plain function has no
@@ -92,26 +72,26 @@ end
 ---@param curves rdc.Curve[]
 ---@return string
 local function draw(figure, curves)
-  for i, each in ipairs(curves) do
+  for _, each in ipairs(curves) do
     if each.f then
       local a, b = interval(each.f, curves, figure.xrange)
       each.x = sample.grid(a, b, figure.points or sample.POINTS)
       for k = 2, a > 0 and (figure.log or ""):find("x") and #each.x - 1 or 0 do
         each.x[k] = a * (b / a) ^ ((k - 1) / (#each.x - 1))
       end
-      each.y = sample.values(each.f, each.x, ("curves[%d]"):format(i))
+      each.y = sample.values(each.f, each.x, each.name)
     end
   end
-  return gnuplot.draw(figure, curves)
+  return gnuplot.draw(figure, real_curves.parts_of(curves, figure.part))
 end
 
 ---Draws functions and arrays of points.
----@param curves rdc.Callable|(rdc.Callable|rdc.Curve)[]
----@param options? rdc.PlotOptions|{ points: integer } `points` is the number of samples of a function
+---@param curves rdc.Callable|(rdc.Callable|rdc.Callable[]|rdc.Curve)[]
+---@param options? rdc.PlotOptions|{ points: integer, part: rdc.Part|rdc.Part[] } `points` samples of a function
 ---@return string
 function plot.curves(curves, options)
-  local figure = read(options, { points = sample.count }, {})
-  return draw(figure, args.array(curve)(args.is_callable(curves) and { curves } or curves, "curves"))
+  local figure = read(options, { points = sample.count, part = real_curves.part }, {})
+  return draw(figure, real_curves.read(curves))
 end
 
 ---Draws cardinal functions of an Interpolant, and its nodes.
@@ -131,21 +111,34 @@ function plot.basis(f, options)
   return draw(figure, curves)
 end
 
----A curve for each run at one n, which is by default the largest that has succeeded.
+---Adds the curve of a run or of the exact solution, or in a system one for each unknown that the figure shows.
+---@param curves rdc.Curve[]
 ---@param study rdc.Study
----@param n? integer
+---@param figure table
+---@param curve rdc.Curve whose `y` is as the study holds it
+local function add_unknowns(curves, study, figure, curve)
+  if not study.by_unknown then return table.insert(curves, args.merge(curve, { x = study.points })) end
+  for u = figure.unknown or 1, figure.unknown or #study.by_unknown do
+    local label = not curve.collective and real_curves.qualify(curve.label, "f" .. u) or nil
+    curves[#curves + 1] = args.merge(curve, { x = study.points[u], y = curve.y[u], label = label })
+  end
+end
+
+---The curves of each run at the figure's n, which is by default the largest that has succeeded.
+---@param study rdc.Study
+---@param figure table
 ---@param field "values"|"errors"
 ---@return rdc.Curve[] curves
 ---@return string title
-local function curves_at(study, n, field)
+local function curves_at(study, figure, field)
   local curves, largest, matched = {}, nil, false
   for _, run in ipairs(study.runs) do
     if run.f and run.n then largest = math.max(largest or 0, run.n) end
   end
-  n = n or largest
+  local n = figure.n or largest
   for _, run in ipairs(study.runs) do
     if run.f and (run.n == n or not run.n) then
-      curves[#curves + 1] = { x = study.points, y = run[field], label = run.label }
+      add_unknowns(curves, study, figure, { y = run[field], label = run.label })
       matched = matched or run.n == n
     end
   end
@@ -154,27 +147,30 @@ local function curves_at(study, n, field)
   return curves, (study.title and study.title .. ", n = " or "n = ") .. n
 end
 
-local AT_N = { n = args.integer(1, 0x7fffffff) }
+local size = args.integer(1, 0x7fffffff)
 
 ---Draws each method's solution at one n, with the exact or the reference solution.
 ---@param study rdc.Study
----@param options? rdc.PlotOptions|{ n: integer }
+---@param options? rdc.PlotOptions|{ n: integer, unknown: integer, part: rdc.Part|rdc.Part[] }
 ---@return string
 function plot.solutions(study, options)
-  local figure = read(options, AT_N, { xlabel = "x", ylabel = "f(x)" })
-  local curves, title = curves_at(args.study(study, "study"), figure.n, "values")
+  local own = { n = size, unknown = args.unknown_of(args.study(study, "study")), part = real_curves.part }
+  local figure = read(options, own, { xlabel = "x" })
+  local curves, title = curves_at(study, figure, "values")
   local label = study.reference and "reference" or "exact"
-  curves[#curves + 1] = { x = study.points, y = study.values, label = label, style = "guide" }
-  return draw(args.merge({ title = title }, figure), curves)
+  add_unknowns(curves, study, figure, { y = study.values, label = label, style = "guide", collective = true })
+  local ylabel = figure.part and #figure.part == 1 and Y_LABELS[figure.part[1]] or "f(x)"
+  return draw(args.merge({ title = title, ylabel = ylabel }, figure), curves)
 end
 
 ---Draws each method's pointwise error at one n.
 ---@param study rdc.Study
----@param options? rdc.PlotOptions|{ n: integer }
+---@param options? rdc.PlotOptions|{ n: integer, unknown: integer }
 ---@return string
 function plot.errors(study, options)
-  local figure = read(options, AT_N, { xlabel = "x", ylabel = "absolute error", log = "y" })
-  local curves, title = curves_at(args.study(study, "study"), figure.n, "errors")
+  local figure = read(options, { n = size, unknown = args.unknown_of(args.study(study, "study")) },
+    { xlabel = "x", ylabel = "absolute error", log = "y" })
+  local curves, title = curves_at(study, figure, "errors")
   return draw(args.merge({ title = title }, figure), curves)
 end
 
@@ -195,15 +191,18 @@ end
 
 ---Draws a measure against n, for each series that has an n. A failed run leaves a gap.
 ---@param study rdc.Study
----@param options? rdc.PlotOptions|{ measure: string, order: number } `order` adds a guide of that slope
+---@param options? rdc.PlotOptions|{ measure: string, order: number, unknown: integer } `order` is a guide's slope
 ---@return string
 function plot.convergence(study, options)
-  local figure = read(options, { measure = args.one_of("measure", MEASURES), order = args.finite },
-    { title = args.study(study, "study").title, measure = "max_error", xlabel = "n", log = "xy" })
+  local unknown = args.unknown_of(args.study(study, "study"))
+  local figure = read(options, { measure = args.one_of("measure", MEASURES), order = args.finite, unknown = unknown },
+    { title = study.title, measure = "max_error", xlabel = "n", log = "xy" })
   local curves = {}
   for _, series in ipairs(study.series) do
     local x, y = {}, {}
-    for i, run in ipairs(series.runs) do x[i], y[i] = run.n, run[figure.measure] or 0 / 0 end
+    for i, run in ipairs(series.runs) do
+      x[i], y[i] = run.n, tabulate.cell(run, figure.measure, figure.unknown) or 0 / 0
+    end
     if x[1] then curves[#curves + 1] = { x = x, y = y, label = series.label, style = "linepoints" } end
   end
   if #curves == 0 then args.fail("a convergence plot needs a method that takes n") end
@@ -211,7 +210,7 @@ function plot.convergence(study, options)
   if figure.order then curves[#curves + 1] = guide(curves, figure.order) end
   local n = curves[1].x
   local axes = { xrange = { n[1] / MARGIN, n[#n] * MARGIN }, xtics = #n <= MAX_TICS and n or nil }
-  return draw(args.merge(axes, { ylabel = figure.measure:gsub("_", " ") }, figure), curves)
+  return draw(args.merge(axes, { ylabel = tabulate.caption(study, figure.measure, figure.unknown) }, figure), curves)
 end
 
 return plot

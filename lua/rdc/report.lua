@@ -6,6 +6,7 @@ local text = require "rdc.internal.text"
 ---@class rdc.ReportOptions
 ---@field columns? string[] the fields of each run to show
 ---@field compare? string instead, one field, with a row for each n and a column for each series
+---@field unknown? integer the one of a system whose errors are shown
 ---@field digits? integer significant digits; default 3, and in CSV all that a double has
 ---@field title? string
 
@@ -13,6 +14,7 @@ local text = require "rdc.internal.text"
 ---@class rdc.Dialect
 ---@field escape fun(label: string): string
 ---@field number? fun(digits: string): string
+---@field complex? fun(re: string, sign: string, im: string): string without it, each part has a column
 ---@field empty string
 ---@field digits? integer by default; without it numbers are exact
 
@@ -20,6 +22,7 @@ local report = {}
 
 local OPTIONS = {
   columns = args.array(tabulate.field), compare = tabulate.field, digits = args.integer(1, 17), title = args.string,
+  unknown = args.any,
 }
 
 ---@param source rdc.Study|rdc.Table
@@ -30,10 +33,13 @@ local function table_of(source, options)
   args.expect(type(source) == "table", source, "study", "a study or a table of columns and rows")
   if source.series == nil then
     if options.columns or options.compare then args.fail("'columns' and 'compare' are options for a study") end
+    if options.unknown ~= nil then args.fail("'unknown' is an option for the study of a system") end
     return tabulate.plain(source)
   end
   args.study(source, "study")
-  return options.compare and tabulate.comparison(source, options.compare) or tabulate.runs(source, options.columns)
+  local unknown = options.unknown ~= nil and args.unknown_of(source)(options.unknown, "unknown") or nil
+  if options.compare then return tabulate.comparison(source, options.compare, unknown) end
+  return tabulate.runs(source, options.columns, unknown)
 end
 
 ---@param value number
@@ -45,6 +51,26 @@ local function spell(value, decimals, digits)
   if not digits then return text.exact(value) end
   return text.number(decimals and ("%%.%df"):format(decimals) or ("%%.%de"):format(digits - 1), value)
 end
+
+---@param value rdc.Scalar
+---@param decimals? integer
+---@param digits? integer
+---@param dialect rdc.Dialect
+---@return string
+local function write_number(value, decimals, digits, dialect)
+  if args.is_complex(value) then
+    local sign = value.im < 0 and "-" or "+"
+    return dialect.complex(spell(value.re, decimals, digits), sign, spell(math.abs(value.im), decimals, digits))
+  end
+  local spelt = spell(value, decimals, digits)
+  return dialect.number and dialect.number(spelt) or spelt
+end
+
+---@param re string
+---@param sign string
+---@param im string
+---@return string
+local function plain_complex(re, sign, im) return re .. sign .. im .. "i" end
 
 ---A table with every piece written in a dialect. The first of `lines` holds the headings.
 ---@class rdc.Sheet
@@ -60,15 +86,16 @@ end
 local function sheet_of(source, options, dialect)
   options = args.fields(options == nil and {} or options, "option", OPTIONS)
   local content = table_of(source, options)
+  if not dialect.complex then content = tabulate.in_parts(content) end
   local title = options.title or content.title
   local sheet = { title = title and dialect.escape(title), lines = { {} }, numeric = {}, notes = {} }
   for j, column in ipairs(content.columns) do sheet.lines[1][j] = dialect.escape(column.name) end
   for i, row in ipairs(content.rows) do
     local line = {}
     for j, value in ipairs(row) do
-      if type(value) == "number" then
-        local digits = spell(value, content.columns[j].decimals, options.digits or dialect.digits)
-        line[j], sheet.numeric[j] = dialect.number and dialect.number(digits) or digits, true
+      if args.is_scalar(value) then
+        line[j] = write_number(value, content.columns[j].decimals, options.digits or dialect.digits, dialect)
+        sheet.numeric[j] = true
       else
         line[j] = value and dialect.escape(value) or dialect.empty
       end
@@ -111,7 +138,7 @@ end
 ---@param options? rdc.ReportOptions
 ---@return string
 function report.text(source, options)
-  local sheet = sheet_of(source, options, { escape = text.line, empty = "-", digits = 3 })
+  local sheet = sheet_of(source, options, { escape = text.line, complex = plain_complex, empty = "-", digits = 3 })
   local rule = {}
   for j, width in ipairs(align(sheet, 1)) do rule[j] = ("-"):rep(width) end
   table.insert(sheet.lines, 2, rule)
@@ -134,7 +161,7 @@ end
 ---@param options? rdc.ReportOptions
 ---@return string
 function report.markdown(source, options)
-  local sheet = sheet_of(source, options, { escape = escape_markdown, empty = "", digits = 3 })
+  local sheet = sheet_of(source, options, { escape = escape_markdown, complex = plain_complex, empty = "", digits = 3 })
   local rule = {}
   for j, width in ipairs(align(sheet, 3)) do rule[j] = ("-"):rep(width - 1) .. (sheet.numeric[j] and ":" or "-") end
   table.insert(sheet.lines, 2, rule)
@@ -178,19 +205,30 @@ end
 
 ---@param digits string
 ---@return string
-local function latex_number(digits)
-  if digits == "NaN" then return digits end
+local function latex_formula(digits)
+  if digits == "NaN" then return "\\mathrm{NaN}" end
   local mantissa, exponent = digits:match("^(.+)e(.+)$")
-  if mantissa then return ("$%s\\cdot10^{%d}$"):format(mantissa, tonumber(exponent)) end
-  return "$" .. digits:gsub("inf", "\\infty") .. "$"
+  if mantissa then return ("%s\\cdot10^{%d}"):format(mantissa, tonumber(exponent)) end
+  return (digits:gsub("inf", "\\infty"))
 end
+
+---@type rdc.Dialect
+local LATEX_DIALECT = {
+  escape = escape_latex,
+  number = function(digits) return digits == "NaN" and digits or "$" .. latex_formula(digits) .. "$" end,
+  complex = function(re, sign, im)
+    return ("$%s%s%s\\,\\mathrm{i}$"):format(latex_formula(re), sign, latex_formula(im))
+  end,
+  empty = "",
+  digits = 3,
+}
 
 ---A tabular that needs no package; inside a table environment if it has a title.
 ---@param source rdc.Study|rdc.Table
 ---@param options? rdc.ReportOptions
 ---@return string
 function report.latex(source, options)
-  local sheet = sheet_of(source, options, { escape = escape_latex, number = latex_number, empty = "", digits = 3 })
+  local sheet = sheet_of(source, options, LATEX_DIALECT)
   local sides = {}
   for j in ipairs(align(sheet, 1)) do sides[j] = sheet.numeric[j] and "r" or "l" end
   local lines = join(sheet, "%s \\\\\n", " & ")

@@ -25,6 +25,25 @@ function special.E1(x)
   return -EULER - log(x) - sum
 end
 
+---The exponential integral En(x) for x >= 0, and for n > 1 only up to x = 4 or so, since the recurrence in n loses
+---digits beyond. Past the reach of its series, E1 is a continued fraction.
+---@param n integer
+---@param x number
+---@return number
+function special.En(n, x)
+  if x == 0 and n > 1 then return 1 / (n - 1) end
+  local value
+  if x <= 1 then
+    value = special.E1(x)
+  else
+    local rest = 0.0
+    for k = math.ceil(15 + 115 / x), 1, -1 do rest = k * k / (x + 2 * k + 1 - rest) end
+    value = exp(-x) / (x + 1 - rest)
+  end
+  for k = 1, n - 1 do value = (exp(-x) - x * value) / k end
+  return value
+end
+
 ---exp(z^2) erfc(z) for z >= 0: the series of erf while little cancels, and then Laplace's continued fraction.
 ---@param z number
 ---@return number

@@ -6,9 +6,29 @@ local args = {}
 ---@param ... any
 function args.fail(format, ...) error("rdc: " .. format:format(...), 0) end
 
+---A number, or an rdc.complex.
+---@alias rdc.Scalar number|userdata
+
+---Whether `value` is an rdc.complex, which gives its name in place of its metatable.
+---@param value any
+---@return boolean
+function args.is_complex(value) return type(value) == "userdata" and getmetatable(value) == "rdc.complex" end
+
+---@param value any
+---@return boolean
+function args.is_scalar(value) return type(value) == "number" or args.is_complex(value) end
+
+---@param value rdc.Scalar
+---@return number re, number im
+function args.re_im(value)
+  if type(value) == "number" then return value, 0 end
+  return value.re, value.im
+end
+
 ---@param value any
 ---@return string
 local function describe(value)
+  if args.is_complex(value) then return "the complex number " .. tostring(value) end
   if value ~= value then return "NaN" end
   if type(value) == "string" then return ("the string '%s'"):format(value:sub(1, 60)) end
   if value == nil or type(value) == "number" or type(value) == "boolean" then return tostring(value) end
@@ -133,6 +153,7 @@ args.any = args.check("a value", function(value) return value ~= nil end)
 args.boolean = args.check("a boolean", function(value) return type(value) == "boolean" end)
 args.string = args.check("a string", function(value) return type(value) == "string" end)
 args.number = args.check("a number", function(value) return type(value) == "number" end)
+args.scalar = args.check("a number", args.is_scalar)
 args.finite = args.check("a finite number", args.is_finite)
 args.callable = args.check("a function", args.is_callable)
 
@@ -183,8 +204,25 @@ function args.one_or_more(check)
   end
 end
 
+---The check for a function, or for the array of them that a system has.
+---@type rdc.Check
+function args.callables(value, what)
+  local is_array = type(value) == "table" and not args.is_callable(value)
+  return (is_array and args.array(args.callable) or args.callable)(value, what)
+end
+
 args.study = args.check("a study from experiment.run", function(value)
   return type(value) == "table" and type(value.series) == "table" and type(value.runs) == "table"
 end)
+
+---The check for the index of one of a study's unknowns.
+---@param study rdc.Study
+---@return rdc.Check
+function args.unknown_of(study)
+  return function(value, what)
+    if study.points and not study.by_unknown then args.fail("'%s' is an option for the study of a system", what) end
+    return args.integer(1, study.by_unknown and #study.by_unknown or 0x7fffffff)(value, what)
+  end
+end
 
 return args

@@ -13,6 +13,7 @@ local COLOURS = {
   "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#332288", "#777777",
 }
 local MARKS = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10 }
+local DASHES = { 4, 3, 5 } -- tell labelled curves apart once the colours repeat; 2 is the guide's
 
 -- A style with a colour of its own takes none from the cycle.
 local STYLES = {
@@ -94,12 +95,15 @@ local function add_plot(script, figure, curves)
   local clauses, blocks, coloured = {}, {}, 0
   for _, curve in ipairs(curves) do
     local style, turn = STYLES[curve.style or "line"], coloured % #COLOURS + 1
+    local round = curve.label and style == STYLES.line and coloured // #COLOURS or 0
+    local pattern = style.marked and " pointtype " .. MARKS[turn]
+      or round > 0 and " dashtype " .. DASHES[(round - 1) % #DASHES + 1] or ""
     if not style.colour then coloured = coloured + 1 end
     local data = data_of(figure, curve)
     if data then
       blocks[#blocks + 1] = data
-      clauses[#clauses + 1] = ("'-' using 1:2 with %s%s linecolor rgb '%s' title %s"):format(style.with,
-        style.marked and " pointtype " .. MARKS[turn] or "", style.colour or COLOURS[turn], quote(curve.label or ""))
+      clauses[#clauses + 1] = ("'-' using 1:2 with %s%s linecolor rgb '%s' title %s"):format(style.with, pattern,
+        style.colour or COLOURS[turn], quote(curve.label or ""))
     end
   end
   if #clauses == 0 then

@@ -47,18 +47,23 @@ local function sizes(value, what)
   return list
 end
 
+---A count, an array, or for a system an array of arrays.
+---@type rdc.Check
+local function points(value, what)
+  if type(value) ~= "table" then return sample.count(value, what) end
+  return args.array(type(value[1]) == "table" and args.array(args.finite) or args.finite)(value, what)
+end
+
 local OPTIONS = args.merge(SHARED, {
   problem = args.check("a Problem or a table of its fields", function(value)
     return type(value) == "table" or args.is_a(value, "Problem")
   end),
-  exact = args.callable,
+  exact = args.callables,
   reference = function(value) return args.fields(value, "reference option", args.merge(OWN, { n = size })) end,
   methods = args.one_or_more(method),
   n = sizes,
   theta = args.one_or_more(fraction),
-  points = function(value, what)
-    return (type(value) == "table" and args.array(args.finite) or sample.count)(value, what)
-  end,
+  points = points,
   condition = args.boolean,
   title = args.string,
   clock = args.callable,

@@ -25,18 +25,18 @@ end
 ---@param f rdc.Callable
 ---@param points number[]
 ---@param what string the name of `f` in an error
----@return number[]
+---@return rdc.Scalar[]
 function sample.values(f, points, what)
   if args.is_a(f, "Interpolant") then return f(points) end
   local values = {}
   for i, x in ipairs(points) do
     values[i] = f(x)
-    if type(values[i]) ~= "number" then args.number(values[i], ("%s(%s)"):format(what, text.exact(x))) end
+    if not args.is_scalar(values[i]) then args.scalar(values[i], ("%s(%s)"):format(what, text.exact(x))) end
   end
   return values
 end
 
 ---A function of x, an Interpolant, or anything else that can be called.
----@alias rdc.Callable (fun(x: number): number)|userdata|table
+---@alias rdc.Callable (fun(x: number): rdc.Scalar)|userdata|table
 
 return sample
