@@ -1,12 +1,13 @@
 #include "approx/evaluator.h"
 
+#include "approx/nystrom_formula.h"
 #include "approx/piecewise.h"
 #include "approx/rational.h"
 #include "approx/vp.h"
 #include "base/vector.h"
 
-/* These bound the memory of an evaluation, however many points it has. */
-enum { POINTS_PER_BATCH = 1024, SAMPLES_PER_BATCH = 1 << 18 };
+/* This bounds the memory of an evaluation, however many points it has. */
+enum { POINTS_PER_BATCH = 1024 };
 
 /* A peak that an interpolant resolves spans more nodes than this. */
 static const double NODES_PER_GAP = 4;
@@ -19,33 +20,13 @@ rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const 
   return shape->kind == RDC_VP ? rdc_vp_fit(cx, *f) : RDC_OK;
 }
 
-/* Nystrom's formula, f(x) = g(x) + sum_j c_j h(x, x_j). The c_j are the interpolant's extras. */
-static rdc_status nystrom_evaluate(rdc_context *cx, const rdc_evaluator *e, int count,
-                                   const double *x, double *values) {
-  int n = e->f->count, step = rdc_max(1, SAMPLES_PER_BATCH / n);
-  double *h = rdc_alloc_matrix(cx, (size_t)rdc_min(step, count), (size_t)n);
-  RDC_TRY(cx->status);
-  RDC_TRY(rdc_sample_finite(cx, e->rhs, count, x, NULL, values));
-  for (int first = 0; first < count; first += step) {
-    rdc_grid grid = {rdc_min(step, count - first), n, x + first, rdc_nodes(e->f)};
-    RDC_TRY(rdc_sample_grid(cx, e->kernel, grid, h));
-    for (int i = 0; i < grid.rows; i++) {
-      const double *row = h + rdc_at(i, n);
-      int j = rdc_first_not_finite(n, row);
-      if (j >= 0) return rdc_fail_not_finite(cx, e->kernel->name, row[j], grid.x[i], grid.y + j);
-      values[first + i] += rdc_dot(n, row, rdc_extras(e->f));
-    }
-  }
-  return RDC_OK;
-}
-
 static rdc_status evaluate_inside(rdc_context *cx, const rdc_evaluator *e, int count,
                                   const double *x, double *values) {
   switch (e->f->kind) {
   case RDC_RATIONAL: return rdc_rational_evaluate(cx, e->f, count, x, values);
   case RDC_VP: return rdc_vp_evaluate(cx, e->f, count, x, values);
   case RDC_PIECEWISE: return rdc_piecewise_evaluate(cx, e->f, count, x, values);
-  default: return nystrom_evaluate(cx, e, count, x, values);
+  default: return rdc_nystrom_evaluate(cx, e->f, e->formulas, e->rhs, count, x, values);
   }
 }
 
@@ -105,11 +86,11 @@ static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box
   return rdc_tick(cx, last - first + f->panels);
 }
 
-rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
-                               rdc_sampler *rhs) {
+rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f,
+                               rdc_sampler *const *formulas, rdc_sampler *rhs) {
   return (rdc_evaluator){
       {.name = name, .points = evaluate, .enclose = f->kind == RDC_NYSTROM ? NULL : enclose},
       f,
-      kernel,
+      formulas,
       rhs};
 }

@@ -10,14 +10,14 @@ rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const 
                            rdc_interpolant **f);
 
 /* An interpolant as a sampler. A point outside the domain is a failure. Only Nystrom's formula
- * needs `kernel` and `rhs`. */
+ * needs `rhs`, and `formulas`, with one for each of its summands. */
 typedef struct {
   rdc_sampler sampler;
   const rdc_interpolant *f;
-  rdc_sampler *kernel, *rhs;
+  rdc_sampler *const *formulas, *rhs;
 } rdc_evaluator;
 
-rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f, rdc_sampler *kernel,
-                               rdc_sampler *rhs);
+rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f,
+                               rdc_sampler *const *formulas, rdc_sampler *rhs);
 
 #endif

@@ -7,32 +7,16 @@
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/function.h"
+#include "bind/nystrom.h"
 #include "bind/types.h"
 #include "goal/integral.h"
 
-enum { KERNEL = 1, RHS, COMPILE, USER_VALUES = COMPILE }; /* of Nystrom's formula */
-enum { MAX_NESTING = 100 };                               /* of formulas as each other's rhs */
-
-void rdc_push_interpolant(rdc_call *call, const rdc_interpolant *f, int kernel, int rhs) {
-  lua_State *L = call->L;
-  bool formula = f->kind == RDC_NYSTROM;
-  memcpy(lua_newuserdatauv(L, rdc_interpolant_size(f), formula ? USER_VALUES : 0), f,
-         rdc_interpolant_size(f));
-  luaL_setmetatable(L, RDC_INTERPOLANT);
-  if (!formula) return;
-  lua_pushvalue(L, kernel);
-  lua_setiuservalue(L, -2, KERNEL);
-  lua_pushvalue(L, rhs);
-  lua_setiuservalue(L, -2, RHS);
-  lua_pushboolean(L, call->compile);
-  lua_setiuservalue(L, -2, COMPILE);
-}
-
 void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpolant *im) {
+  lua_State *L = call->L;
   size_t first = rdc_interpolant_size(re), second = im ? rdc_interpolant_size(im) : 0;
-  char *block = memcpy(lua_newuserdatauv(call->L, first + second, 0), re, first);
+  char *block = memcpy(lua_newuserdatauv(L, first + second, re->kind == RDC_NYSTROM), re, first);
   if (im) memcpy(block + first, im, second);
-  luaL_setmetatable(call->L, RDC_INTERPOLANT);
+  luaL_setmetatable(L, RDC_INTERPOLANT);
 }
 
 /* Of a value that is known to be an Interpolant. */
@@ -49,31 +33,14 @@ bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
   return parts[0];
 }
 
-static void load_formula(rdc_call *call, int index, rdc_evaluator *evaluator) {
-  lua_State *L = call->L;
-  if (++call->nesting > MAX_NESTING)
-    rdc_raise(call, "Nystrom solutions are nested as each other's rhs beyond the limit of %d",
-              MAX_NESTING);
-  bool compile = call->compile;
-  lua_getiuservalue(L, index, COMPILE);
-  call->compile = compile && lua_toboolean(L, -1);
-  lua_getiuservalue(L, index, RHS);
-  evaluator->rhs = rdc_sampler_of(call, -1, rdc_rhs_role);
-  lua_getiuservalue(L, index, KERNEL);
-  evaluator->kernel =
-      rdc_sampler_of(call, -1, (rdc_role){"the solution's kernel", "x", "y", false});
-  call->compile = compile;
-  call->nesting--;
-}
-
 rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char *name) {
   const rdc_interpolant *parts[2];
   rdc_sampler_parts samplers = {0};
   find_parts(call->L, index, parts);
+  if (parts[0]->kind == RDC_NYSTROM) return rdc_nystrom_samplers(call, index, name, parts);
   for (int k = 0; k < 2 && parts[k]; k++) {
     rdc_evaluator *evaluator = rdc_call_alloc(call, 1, sizeof *evaluator);
     *evaluator = rdc_evaluator_of(name, parts[k], NULL, NULL);
-    if (parts[k]->kind == RDC_NYSTROM) load_formula(call, index, evaluator);
     samplers.part[k] = &evaluator->sampler;
   }
   return samplers;
@@ -136,10 +103,18 @@ static int interpolant_values(rdc_call *call) {
   return 1;
 }
 
+/* A part of Nystrom's formula needs all the functions of the whole. */
+static void push_own_part(rdc_call *call, const rdc_interpolant *part) {
+  rdc_push_parts(call, part, NULL);
+  if (part->kind != RDC_NYSTROM) return;
+  lua_getiuservalue(call->L, 1, 1);
+  lua_setiuservalue(call->L, -2, 1);
+}
+
 static int interpolant_real(rdc_call *call) {
   const rdc_interpolant *parts[2];
   self_in_parts(call, parts);
-  parts[1] ? rdc_push_parts(call, parts[0], NULL) : lua_pushvalue(call->L, 1);
+  parts[1] ? push_own_part(call, parts[0]) : lua_pushvalue(call->L, 1);
   return 1;
 }
 
@@ -154,7 +129,7 @@ static const rdc_interpolant *zero_on(rdc_call *call, rdc_domain domain) {
 
 static int interpolant_imag(rdc_call *call) {
   const rdc_interpolant *parts[2], *f = self_in_parts(call, parts);
-  rdc_push_parts(call, parts[1] ? parts[1] : zero_on(call, f->domain), NULL);
+  push_own_part(call, parts[1] ? parts[1] : zero_on(call, f->domain));
   return 1;
 }
 

@@ -2,6 +2,7 @@
  * if a callback turns out to be complex. */
 #include "base/vector.h"
 #include "bind/args.h"
+#include "bind/nystrom.h"
 #include "bind/options.h"
 #include "bind/reader.h"
 #include "bind/spectral.h"
@@ -33,20 +34,20 @@ static rdc_status solve(rdc_task *own, int count, const rdc_sampler_parts *given
   return count > 0 ? own->job.method->solve(&own->call->cx, &own->job, count, rhs, *f) : RDC_OK;
 }
 
-/* One function, or in a system an array of them. `rhs` has the stack index of each right-hand side.
- */
-static void push_solution(const rdc_task *own, rdc_interpolant *const *f, const int *rhs) {
+/* Solution k: one function, or in a system an array of them. Each right-hand side was loaded as
+ * `given`, from its stack index in `rhs`. */
+static void push_solution(const rdc_task *own, int k, rdc_interpolant *const *f,
+                          const rdc_sampler_parts *given, const int *rhs) {
   lua_State *L = own->call->L;
   int unknowns = own->form->unknown_count;
+  size_t first = rdc_at(k, unknowns);
+  f += first * (size_t)own->statement.parts;
   if (own->form->is_system) lua_createtable(L, unknowns, 0);
   for (int u = 0; u < unknowns; u++) {
-    if (f[u]->kind == RDC_NYSTROM) {
-      rdc_push_interpolant(own->call, f[u],
-                           rdc_push_ref(own->call, own->form->terms->formula, NULL), rhs[u]);
-      lua_rotate(L, -3, 1), lua_pop(L, 2);
-    } else {
-      rdc_push_parts(own->call, f[u], own->statement.parts == 2 ? f[unknowns + u] : NULL);
-    }
+    rdc_push_parts(own->call, f[u], own->statement.parts == 2 ? f[unknowns + u] : NULL);
+    if (f[u]->kind == RDC_NYSTROM)
+      rdc_attach_functions(own->call, own->form, &own->statement, u, rhs[first + u],
+                           given[first + u]);
     if (own->form->is_system) lua_rawseti(L, -2, u + 1);
   }
 }
@@ -55,10 +56,12 @@ static int problem_solve(rdc_call *call) {
   rdc_task *own = rdc_begin_task(call, 2, false);
   int *rhs = rdc_call_alloc(call, (size_t)own->form->unknown_count, sizeof *rhs);
   rdc_interpolant **f;
-  while (rdc_must_repeat(call, solve(own, 1, rdc_load_rhs(call, own->form, "solve"), &f))) continue;
+  const rdc_sampler_parts *given;
+  do given = rdc_load_rhs(call, own->form, "solve");
+  while (rdc_must_repeat(call, solve(own, 1, given, &f)));
   for (int u = 0; u < own->form->unknown_count && own->form->unknowns[u].rhs; u++)
     rhs[u] = rdc_push_ref(call, own->form->unknowns[u].rhs, NULL);
-  push_solution(own, f, rhs);
+  push_solution(own, 0, f, given, rhs);
   rdc_push_info(call, &own->job);
   return 2;
 }
@@ -86,12 +89,12 @@ static int problem_solve_many(rdc_call *call) {
               MAX_RIGHT_HAND_SIDES / unknowns);
   int *rhs = rdc_call_alloc(call, rdc_at(count, unknowns), sizeof *rhs), top = lua_gettop(call->L);
   rdc_interpolant **f;
-  while (rdc_must_repeat(call, solve(own, count, load_list(own, count, rhs), &f)))
-    lua_settop(call->L, top);
+  const rdc_sampler_parts *given;
+  do lua_settop(call->L, top), given = load_list(own, count, rhs);
+  while (rdc_must_repeat(call, solve(own, count, given, &f)));
   lua_createtable(call->L, count, 0);
   for (int k = 0; k < count; k++) {
-    push_solution(own, f + rdc_at(k, rdc_components(&own->job.equation)),
-                  rhs + rdc_at(k, unknowns));
+    push_solution(own, k, f, given, rhs);
     lua_rawseti(call->L, -2, k + 1);
   }
   rdc_push_info(call, &own->job);

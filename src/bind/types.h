@@ -20,11 +20,8 @@ void rdc_open_problem(lua_State *L);
 /* A Weight or {alpha, beta}. */
 rdc_weight rdc_arg_weight(rdc_call *call, int index, const char *what);
 
-/* Pushes a copy of f. Nystrom's formula keeps the functions at the two stack indices. */
-void rdc_push_interpolant(rdc_call *call, const rdc_interpolant *f, int kernel, int rhs);
-
-/* Pushes a copy of re + i im, where im may be NULL. The two have one domain, and neither is a
- * Nystrom formula. */
+/* Pushes a copy of re + i im, where im may be NULL. The two have one domain. Nystrom's formula has
+ * a user value, which nystrom.h fills. */
 void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpolant *im);
 
 /* Whether the value is an Interpolant. The second part of a real one is NULL. */

@@ -6,7 +6,7 @@
  * of the kernel's moments times the values of the r_j at the panel's nodes. */
 #include "approx/rational.h"
 #include "base/vector.h"
-#include "fixed/sampled.h"
+#include "fixed/operators.h"
 #include "fixed/schemes.h"
 #include "quad/integral.h"
 #include "quad/moments.h"
@@ -33,6 +33,7 @@ static const double ACCURACY = 1e-10;
 typedef struct {
   rdc_quadrature q;
   const rdc_interpolant *shape;
+  double *rows; /* in the coordinate of the kernel's domain */
   double *a, *row_errors;
   double *basis, *moments, *errors; /* of the panel in hand */
 } assembly;
@@ -72,9 +73,9 @@ static rdc_status add_panel(assembly *own, double lo, double hi, int halvings) {
     RDC_TRY(add_panel(own, lo, lo + (hi - lo) / 2, halvings + 1));
     return add_panel(own, lo + (hi - lo) / 2, hi, halvings + 1);
   }
-  RDC_TRY(rdc_moments(
-      &own->q, &on.basis,
-      (rdc_moment_table){rdc_nodes(own->shape), own->moments, own->errors, ORDER, 1}, size, NULL));
+  RDC_TRY(rdc_moments(&own->q, &on.basis,
+                      (rdc_moment_table){own->rows, own->moments, own->errors, ORDER, 1}, size,
+                      NULL));
   rdc_add_scaled(size, 1, own->errors, own->row_errors);
   rdc_add_product((rdc_matrix){own->moments, size, ORDER, ORDER}, size, own->basis, own->a);
   return rdc_tick(own->q.cx, RDC_BLAS_WORK * ORDER * size * size);
@@ -110,27 +111,54 @@ static rdc_status check_accuracy(rdc_context *cx, const assembly *own) {
                   ACCURACY, error / norm, cause.text);
 }
 
-rdc_status rdc_discretise_rc(rdc_context *cx, const rdc_scheme *scheme, rdc_system *system) {
-  int size = scheme->sizes.n + 1;
-  rdc_rule gauss;
-  assembly own;
-  RDC_TRY(rdc_sampled_fits(cx, size, size, scheme->dense));
-  own.a = RDC_NEW(cx, double, rdc_at(size, size));
-  own.basis = rdc_alloc_matrix(cx, ORDER + CHECKS, (size_t)size);
-  own.moments = rdc_alloc_matrix(cx, (size_t)size, ORDER);
-  own.errors = RDC_NEW(cx, double, size), own.row_errors = RDC_NEW(cx, double, size);
+/* The terms take turns with the workspace and the rules. */
+static rdc_status begin_term(rdc_context *cx, const rdc_system *system, const rdc_term *term,
+                             assembly *own) {
+  const rdc_domain *domain = &system->discrete.equation->unknowns[term->equation].domain;
+  const double *x = rdc_rows_of(system, term->equation);
+  rdc_unit_rule *rules = own->q.rules;
+  RDC_TRY(rdc_quadrature_init_in(cx, &term->kernel, own->q.workspace, &own->q));
+  if (rules) own->q.rules = rules;
+  own->q.tolerance.relative = RDC_FULL_ACCURACY;
+  own->shape = system->unknowns[term->unknown].shape;
+  int size = own->shape->count;
+  for (int i = 0; i < size; i++)
+    own->rows[i] = rdc_domain_convert(domain, &term->kernel.domain, rdc_domain_t(domain, x[i]));
+  rdc_fill(size, 0, own->row_errors);
+  own->a = RDC_NEW(cx, double, rdc_at(size, size));
+  return cx->status;
+}
+
+static rdc_status integrate(rdc_context *cx, int m, assembly *own, const rdc_operator **op) {
+  int size = own->shape->count;
   rdc_dense_operator *dense = RDC_NEW(cx, rdc_dense_operator, 1);
   RDC_TRY(cx->status);
-  RDC_TRY(rdc_rational_system(cx, scheme, &gauss, system));
-  RDC_TRY(rdc_quadrature_init(cx, &scheme->equation->terms->kernel, &own.q));
-  own.q.tolerance.relative = RDC_FULL_ACCURACY;
-  own.shape = system->shape;
-  rdc_status status = assemble(&own, scheme->sizes.m);
+  rdc_status status = assemble(own, m);
   if (status == RDC_BUDGET)
     return rdc_fail(cx, status, "method 'rc' could not integrate to its accuracy, because %s",
                     cx->message);
   RDC_TRY(status);
-  *dense = rdc_dense_operator_of((rdc_matrix){own.a, size, size, size});
-  system->op = &dense->op;
-  return check_accuracy(cx, &own);
+  *dense = rdc_dense_operator_of((rdc_matrix){own->a, size, size, size});
+  *op = &dense->op;
+  return check_accuracy(cx, own);
+}
+
+rdc_status rdc_discretise_rc(rdc_context *cx, const rdc_scheme *scheme, rdc_system *system) {
+  const rdc_equation *equation = scheme->equation;
+  int size = scheme->sizes.n + 1, integrals = 0;
+  for (int t = 0; t < equation->term_count; t++) integrals += equation->terms[t].kind != RDC_POINT;
+  RDC_TRY(rdc_operators_fit(cx, scheme, size, size));
+  RDC_TRY(rdc_require_memory(cx, sizeof(double) * (double)integrals * size * size));
+  assembly own = {.rows = RDC_NEW(cx, double, size)};
+  own.basis = rdc_alloc_matrix(cx, ORDER + CHECKS, (size_t)size);
+  own.moments = rdc_alloc_matrix(cx, (size_t)size, ORDER);
+  own.errors = RDC_NEW(cx, double, size), own.row_errors = RDC_NEW(cx, double, size);
+  RDC_TRY(cx->status);
+  RDC_TRY(rdc_rational_system(cx, scheme, system));
+  for (int t = 0; t < equation->term_count; t++) {
+    if (equation->terms[t].kind == RDC_POINT) continue;
+    RDC_TRY(begin_term(cx, system, &equation->terms[t], &own));
+    RDC_TRY(integrate(cx, scheme->sizes.m, &own, &system->discrete.terms[t].op));
+  }
+  return rdc_make_operators(cx, scheme, NULL, system);
 }

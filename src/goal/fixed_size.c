@@ -37,7 +37,7 @@ rdc_status rdc_solve_fixed(rdc_context *cx, rdc_job *job, int count, rdc_sampler
   rdc_system system;
   RDC_TRY(prepare_if_needed(cx, job));
   RDC_TRY(discretise(cx, job, job->options.condition, &system));
-  return rdc_system_solve(cx, &job->equation, &system, count, rhs, f, wanted_condition(job));
+  return rdc_system_solve(cx, &system, count, rhs, f, wanted_condition(job));
 }
 
 rdc_status rdc_solve_averaged(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
@@ -67,34 +67,33 @@ rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   RDC_TRY(rdc_inspect_eigenproblem(cx, &job->equation, &symmetric));
   RDC_TRY(prepare_if_needed(cx, job));
   RDC_TRY(discretise(cx, job, false, &system));
-  cx->unknowns = system.shape->count;
-  RDC_TRY(rdc_dominant_spectrum(cx, system.op, job->options.count, &spectrum));
-  if (system.shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &system.shape));
+  rdc_interpolant *shape = system.unknowns->shape;
+  cx->unknowns = system.discrete.size;
+  RDC_TRY(rdc_dominant_spectrum(cx, system.discrete.terms->op, job->options.count, &spectrum));
+  if (shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &shape));
   rdc_eigenpairs pairs = {spectrum.count, spectrum.values,
                           RDC_NEW(cx, rdc_interpolant *, spectrum.count)};
   RDC_TRY(cx->status);
   for (int k = 0; k < pairs.count; k++)
-    RDC_TRY(rdc_interpolate(cx, system.shape, spectrum.vectors + rdc_at(k, system.shape->count),
-                            &pairs.f[k]));
+    RDC_TRY(rdc_interpolate(cx, shape, spectrum.vectors + rdc_at(k, shape->count), &pairs.f[k]));
   return rdc_make_modes(cx, job, pairs, symmetric ? INFINITY : RDC_UNSYMMETRIC, modes);
 }
 
 rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determinant) {
   rdc_system system;
-  rdc_discrete discrete;
   const rdc_factors *factors;
   double sign, inverse_norm;
+  RDC_TRY(rdc_require_one_term(cx, &job->equation, "determinant"));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY));
   RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
   /* A Volterra operator has no eigenvalue but 0, whatever its matrix has. */
   *determinant = 1;
   if (rdc_is_volterra(&job->equation)) return RDC_OK;
   RDC_TRY(discretise(cx, job, true, &system));
-  cx->unknowns = system.shape->count;
+  cx->unknowns = system.discrete.size;
   RDC_TRY(rdc_poll(cx));
-  RDC_TRY(rdc_discrete_of(cx, &job->equation, &system, &discrete));
   rdc_linearisation linear =
-      rdc_linearisation_of(&discrete, rdc_linear_slopes(cx, &discrete), NULL);
+      rdc_linearisation_of(&system.discrete, rdc_linear_slopes(cx, &system.discrete), NULL);
   RDC_TRY(rdc_factorise(cx, &linear.op, &factors));
   if (job->options.condition) {
     RDC_TRY(rdc_inverse_norm(cx, factors, &inverse_norm));

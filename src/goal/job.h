@@ -48,12 +48,13 @@ typedef rdc_status rdc_determiner(rdc_context *cx, rdc_job *job, double *determi
 
 /* What a method can honour. */
 enum {
-  RDC_TAKES_N = 1 << 0,       /* the options n and condition */
-  RDC_TAKES_M = 1 << 1,       /* theta and m */
-  RDC_TAKES_VP = 1 << 2,      /* N and M */
-  RDC_TAKES_TOL = 1 << 3,     /* tol, abstol and best_effort */
-  RDC_INTEGRATES = 1 << 4,    /* the prepared kernel, and so the fields singularity and volterra */
-  RDC_TAKES_INFINITE = 1 << 5 /* an infinite domain */
+  RDC_TAKES_N = 1 << 0,        /* the options n and condition */
+  RDC_TAKES_M = 1 << 1,        /* theta and m */
+  RDC_TAKES_VP = 1 << 2,       /* N and M */
+  RDC_TAKES_TOL = 1 << 3,      /* tol, abstol and best_effort */
+  RDC_INTEGRATES = 1 << 4,     /* the prepared kernel, and so singularity, limits and any weights */
+  RDC_TAKES_INFINITE = 1 << 5, /* an infinite domain */
+  RDC_INTERPOLATES = 1 << 6    /* f is known between the nodes without the equation's help */
 };
 
 struct rdc_method {

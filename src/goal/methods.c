@@ -1,6 +1,7 @@
 #include "goal/methods.h"
 
 #include "base/vector.h"
+#include "fixed/point_operator.h"
 #include "fixed/schemes.h"
 #include "goal/determinant.h"
 #include "goal/eigen.h"
@@ -9,16 +10,18 @@
 
 #define ONE_MATRIX(discretiser) discretiser, rdc_solve_fixed, rdc_eigen_fixed, rdc_determinant_fixed
 
+enum { RATIONAL = RDC_TAKES_N | RDC_TAKES_M | RDC_INTERPOLATES };
+
 /* clang-format off */
 const rdc_method rdc_methods[] = {
-    {"rdc",        RDC_TAKES_N | RDC_TAKES_M | RDC_TAKES_VP,   3, RDC_GAUSS, ONE_MATRIX(rdc_discretise_rdc)},
-    {"rc",         RDC_TAKES_N | RDC_TAKES_M | RDC_INTEGRATES, 2, RDC_GAUSS, ONE_MATRIX(rdc_discretise_rc)},
-    {"mn",         RDC_TAKES_N | RDC_TAKES_M,                  2, RDC_GAUSS, ONE_MATRIX(rdc_discretise_mn)},
+    {"rdc",        RATIONAL | RDC_TAKES_VP,   3, RDC_GAUSS, ONE_MATRIX(rdc_discretise_rdc)},
+    {"rc",         RATIONAL | RDC_INTEGRATES, 2, RDC_GAUSS, ONE_MATRIX(rdc_discretise_rc)},
+    {"mn",         RATIONAL,                  2, RDC_GAUSS, ONE_MATRIX(rdc_discretise_mn)},
     {"gauss",      RDC_TAKES_N, 1, RDC_GAUSS,      ONE_MATRIX(rdc_discretise_nystrom)},
     {"anti-gauss", RDC_TAKES_N, 1, RDC_ANTI_GAUSS, ONE_MATRIX(rdc_discretise_nystrom)},
     {"averaged",          RDC_TAKES_N, 1, RDC_AVERAGED,          NULL, rdc_solve_averaged, NULL, NULL},
     {"weighted-averaged", RDC_TAKES_N, 1, RDC_WEIGHTED_AVERAGED, NULL, rdc_solve_averaged, NULL, NULL},
-    {"adaptive", RDC_TAKES_TOL | RDC_INTEGRATES | RDC_TAKES_INFINITE, 0, RDC_GAUSS,
+    {"adaptive", RDC_TAKES_TOL | RDC_INTEGRATES | RDC_TAKES_INFINITE | RDC_INTERPOLATES, 0, RDC_GAUSS,
      NULL, rdc_solve_adaptive, rdc_eigen_adaptive, rdc_determinant_adaptive},
     {0}};
 /* clang-format on */
@@ -35,29 +38,61 @@ void rdc_default_budget(rdc_context *cx, const rdc_equation *equation) {
     if (equation->terms[t].kernel.formula->interpreted) cx->max_evaluations = INTERPRETED_BUDGET;
 }
 
+static const char ADAPTIVE_CAN[] = "method 'adaptive' can (leave out n)";
+static const char INTEGRATORS_CAN[] = "methods 'adaptive' (leave out n) and 'rc' can";
+static const char INTERPOLATORS_CAN[] = "methods 'rdc', 'rc', 'mn' and 'adaptive' can";
+
+static rdc_status refuse_field(rdc_context *cx, const rdc_method *method, const char *field,
+                               const char *remedy) {
+  return rdc_fail(cx, RDC_INVALID, "method '%s' cannot honour the field '%s'; %s", method->name,
+                  field, remedy);
+}
+
 /* Where the integral cannot be sampled as it stands: the first field that says so, or NULL. */
-static const char *field_to_integrate(const rdc_equation *equation) {
-  for (int t = 0; t < equation->term_count; t++) {
-    if (equation->terms[t].kernel.volterra) return "volterra";
-    if (equation->terms[t].kernel.singularity) return "singularity";
-  }
-  return NULL;
+static const char *field_to_integrate(const rdc_kernel *kernel) {
+  if (kernel->volterra) return "volterra";
+  if (rdc_has_limits(kernel)) return kernel->limits[!kernel->limits[0]]->name;
+  return kernel->singularity ? "singularity" : NULL;
+}
+
+static rdc_status check_sampled(rdc_context *cx, const rdc_method *method,
+                                const rdc_equation *equation, const rdc_term *term) {
+  const char *field = field_to_integrate(&term->kernel);
+  if (field) return refuse_field(cx, method, field, INTEGRATORS_CAN);
+  const rdc_kernel *leading = &rdc_leading_integral(equation, term->unknown)->kernel;
+  if (term->kernel.weight.alpha == leading->weight.alpha &&
+      term->kernel.weight.beta == leading->weight.beta)
+    return RDC_OK;
+  return rdc_fail(cx, RDC_INVALID,
+                  "method '%s' takes its nodes from the 'weight' of %s, so it cannot honour "
+                  "another for %s; %s",
+                  method->name, leading->formula->name, term->kernel.formula->name,
+                  INTEGRATORS_CAN);
+}
+
+static rdc_status check_term(rdc_context *cx, const rdc_method *method,
+                             const rdc_equation *equation, const rdc_term *term) {
+  if (rdc_follows_iterate(term))
+    return refuse_field(cx, method, term->kernel.formula->name, ADAPTIVE_CAN);
+  if (term->kind != RDC_POINT)
+    return method->takes & RDC_INTEGRATES ? RDC_OK : check_sampled(cx, method, equation, term);
+  if (method->takes & RDC_INTERPOLATES || rdc_reads_fixed_point(term, &(double){0})) return RDC_OK;
+  return rdc_fail(
+      cx, RDC_INVALID,
+      "method '%s' cannot honour a point that moves with x, and the 'at' beside '%s' is "
+      "not a number; %s",
+      method->name, term->kernel.formula->name, INTERPOLATORS_CAN);
 }
 
 static rdc_status check_fields(rdc_context *cx, const rdc_method *method,
                                const rdc_equation *equation) {
-  const char *field = field_to_integrate(equation);
-  if (method->takes & RDC_TAKES_N) RDC_TRY(rdc_require_one_term(cx, equation, "a method with n"));
   if (!rdc_is_on_finite_domains(equation) && !(method->takes & RDC_TAKES_INFINITE))
-    return rdc_fail(
-        cx, RDC_INVALID,
-        "method '%s' cannot honour an infinite 'domain'; method 'adaptive' can (leave out n)",
-        method->name);
-  if (field && !(method->takes & RDC_INTEGRATES))
-    return rdc_fail(
-        cx, RDC_INVALID,
-        "method '%s' cannot honour the field '%s'; methods 'adaptive' (leave out n) and 'rc' can",
-        method->name, field);
+    return rdc_fail(cx, RDC_INVALID, "method '%s' cannot honour an infinite 'domain'; %s",
+                    method->name, ADAPTIVE_CAN);
+  for (int t = 0; method->takes & RDC_TAKES_N && t < equation->term_count; t++)
+    RDC_TRY(check_term(cx, method, equation, &equation->terms[t]));
+  if (equation->implicit && !(method->takes & RDC_INTERPOLATES))
+    return refuse_field(cx, method, "relation", INTERPOLATORS_CAN);
   return RDC_OK;
 }
 
