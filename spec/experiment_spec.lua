@@ -115,6 +115,19 @@ describe("a study of a system", function()
     check.near(0.25, study_with { points = { { 0.1 }, { 1, 2 } } }.runs[1].max_error, 1e-13)
   end)
 
+  it("finds the orders of each unknown, but none where its error is only rounding", function()
+    local test4 = gallery.test4
+    local last = study_with {
+      problem = check.with(test4.problem, {
+        kernel = { { 0, 0, 0 }, { 0, test4.problem.kernel, 0 }, { function(_, y) return y end, 0, 0 } },
+        rhs = { math.cos, test4.problem.rhs, 0 },
+      }),
+      exact = { math.cos, test4.exact, function() return 0 end }, methods = "gauss", n = { 40, 120 }, points = 2,
+    }.runs[2]
+    check.arrays({ 2, 2 }, { last.order, last.by_unknown[2].order }, 0.06)
+    assert.same({}, { last.by_unknown[1].order, last.by_unknown[3].order })
+  end)
+
   it("solves for a reference", function()
     local entry = gallery.unequal_discs
     local study = experiment.run { problem = entry.problem, methods = { { method = "adaptive", tol = 1e-4 } } }
@@ -155,13 +168,28 @@ describe("a study of another form", function()
     check.raises("'exact(-1)' must be a finite number, got the complex number 1.0+infi", experiment.run, options)
   end)
 
+  it("compares the paper's methods on a complex system with a point term", function()
+    -- f1 - (i / 4) integral of f2 = 1 and f2 - f1(0) = i.
+    local f1 = 0.5 / (1 - rdc.i / 2)
+    local study = experiment.run {
+      problem = {
+        kernel = { { 0, rdc.i / 4 }, { 0, 0 } }, terms = { { equation = 2, unknown = 1, at = 0 } }, rhs = { 1, rdc.i },
+      },
+      exact = { function() return f1 end, function() return f1 + rdc.i end }, n = 16, points = 5,
+    }
+    -- RDC alone is not exact for a constant, since it integrates a rational basis by a rule.
+    for _, made in ipairs(study.runs) do
+      check.at_most(made.method == "rdc" and 1e-5 or 1e-13, made.max_error, made.label)
+    end
+  end)
+
   it("takes terms and relations, and records a method that does not", function()
     for _, name in ipairs { "age_replacement", "mccall_search" } do
       local x, value = table.unpack(gallery[name].values[3])
       local study = run(name, { methods = { "gauss", { method = "adaptive", tol = 1e-6 } }, n = 8, points = { x } })
       check.relative(value, study.values[1], 1e-10)
       check.at_most(1e-5 * value, study.runs[2].max_error)
-      assert.matches("^rdc: .*method", study.runs[1].failure)
+      assert.matches("method 'gauss' cannot honour", study.runs[1].failure)
     end
   end)
 end)

@@ -174,6 +174,13 @@ describe("a system", function()
     check.raises("'unknown' must be an integer from 1 to 2", plot.errors, study, { unknown = 3 })
   end)
 
+  it("shows the convergence of its worst unknown, or of a chosen one", function()
+    local fixed = STUDY:gsub('"adaptive"', '"gauss", n = { 2, 4 }')
+    check.arrays({ 4, 0.5 }, ends(("return plot.convergence(%s)"):format(fixed)), 1e-13)
+    check.arrays({ 4, 0.25 }, ends(("return plot.convergence(%s, { unknown = 2 })"):format(fixed)), 1e-13)
+    shows(svg(plot.convergence, load("return " .. fixed)(), { unknown = 2 }), "max error of f2")
+  end)
+
   it("gets dashes once its curves have used every colour", function()
     local fs = {}
     for u = 1, 10 do fs[u] = study.runs[1].f[1] end
