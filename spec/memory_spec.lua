@@ -34,6 +34,17 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   for _, method in ipairs { "rdc", "rc", "mn", "gauss", "anti-gauss", "averaged", "weighted-averaged" } do
     starve(method, ("problem:solve { method = '%s', n = 8, condition = true }(1)"):format(method), 2, 0.05)
   end
+  -- f = x and g = i.
+  for _, method in ipairs { "rdc", "rc", "averaged" } do
+    starve(method .. " on a complex system with a coefficient and a point",
+      ("system:solve { method = '%s', n = 4 }[2]:imag()(1)"):format(method), 1, 0.05, SEPARABLE .. [[
+      local system = rdc.Problem { kernel = { { kernel, 0 }, { 0, 0 } },
+        coefficient = { 1, function(x) return 2 + x end },
+        terms = { { equation = 2, unknown = 1, at = 1, factor = rdc.i } },
+        rhs = { function(x) return x / 2 end, function(x) return (1 + x) * rdc.i end } }]])
+  end
+  starve("a moving point and a vanishing coefficient", [[rdc.Problem { coefficient = identity, rhs = identity,
+    terms = { { at = math.sin, factor = function(x) return x / 2 end } } }:solve { n = 4 }(1)]], 2)
   starve("GMRES", "problem:solve { n = 100 }(1)", 2, 1e-3)
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
@@ -92,6 +103,19 @@ describe("Memory", function()
       check_love(love:solve { n = 1500, max_memory = 4e6 })
       print(host.peak() - before)]]
     check.at_most(4e6, tonumber(output))
+  end)
+
+  it("stays within it when several terms share it", function()
+    local output = programs.script [[
+      local function k(x, y) return 0.75 * x * y end
+      local problem = rdc.Problem { kernel = { { 0, k }, { k, 0 } }, coefficient = function(x) return 1 + 0 * x end,
+        terms = { { equation = 1, unknown = 2, at = math.sin, factor = 0 } },
+        rhs = { function(x) return x end, function(x) return x end } }
+      host.peak()
+      local before = host.peak()
+      assert(math.abs(problem:solve { n = 1000, max_memory = 1.5e7 }[2](1) - 2) < 1e-6)
+      print(host.peak() - before)]]
+    check.at_most(1.5e7, tonumber(output))
   end)
 end)
 

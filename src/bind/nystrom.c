@@ -4,6 +4,7 @@
 
 #include "approx/evaluator.h"
 #include "approx/nystrom_formula.h"
+#include "fixed/vanishing.h"
 
 enum { MAX_NESTING = 100 }; /* of formulas as each other's functions */
 
@@ -100,6 +101,8 @@ static rdc_sampler **load_functions(rdc_call *call, int table, const rdc_interpo
   rdc_check(call, rdc_restate(&call->cx, &statement, &equation));
   rdc_check(call, rdc_restate_rhs(&call->cx, &statement, &rhs, g));
   if (equation.term_count != rdc_summand_count(f)) raise_lost(call);
+  for (int p = 0; p < 2; p++)
+    rdc_check(call, rdc_guard_formula(&call->cx, equation.unknowns->coefficient, f, &g[p]));
   rdc_sampler **formulas = rdc_call_alloc(call, (size_t)equation.term_count, sizeof(rdc_sampler *));
   for (int t = 0; t < equation.term_count; t++) formulas[t] = equation.terms[t].kernel.formula;
   return formulas;

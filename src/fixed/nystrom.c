@@ -122,6 +122,17 @@ static rdc_status list_points(rdc_context *cx, const rdc_equation *equation, int
   return RDC_OK;
 }
 
+static rdc_status require_coefficient(rdc_context *cx, const rdc_scheme *scheme,
+                                      rdc_sampler_parts c, int count, const double *x) {
+  int k;
+  RDC_TRY(rdc_find_vanishing(cx, c, count, x, &k));
+  if (k < 0) return RDC_OK;
+  return rdc_fail(cx, RDC_INVALID,
+                  "method '%s' cannot honour a '%s' that vanishes at a node, x = %.16g; methods "
+                  "'rdc', 'rc', 'mn' and 'adaptive' can",
+                  scheme->method, c.part[0]->name, x[k]);
+}
+
 rdc_status rdc_discretise_nystrom(rdc_context *cx, const rdc_scheme *scheme, rdc_system *system) {
   const rdc_equation *equation = scheme->equation;
   int size = scheme->sizes.n + (scheme->rule != RDC_GAUSS);
@@ -135,6 +146,10 @@ rdc_status rdc_discretise_nystrom(rdc_context *cx, const rdc_scheme *scheme, rdc
     else
       RDC_TRY(make_nodes(cx, scheme, equation->unknowns[u].domain, own));
     RDC_TRY(list_points(cx, equation, u, own));
+    rdc_sampler_parts c = equation->unknowns[u].coefficient;
+    RDC_TRY(require_coefficient(cx, scheme, c, size, rdc_nodes(own->shape)));
+    if (own->point_count > 0)
+      RDC_TRY(require_coefficient(cx, scheme, c, own->point_count, own->points));
   }
   RDC_TRY(rdc_place_nodes(cx, system));
   return rdc_make_operators(cx, scheme, make_columns, system);

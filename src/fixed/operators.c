@@ -79,5 +79,9 @@ rdc_status rdc_make_operators(rdc_context *cx, const rdc_scheme *scheme, rdc_col
   rdc_discrete_arrange(discrete);
   double reserved = rdc_working_bytes(rdc_vector_length(discrete)) +
                     further_bytes(equation, rdc_size_of(system, 0));
-  return rdc_hold_samples(cx, reserved, count, sampled);
+  RDC_TRY(rdc_hold_samples(cx, reserved, count, sampled));
+  for (int t = 0; t < equation->term_count; t++)
+    RDC_TRY(rdc_restore_operator(cx, &system->unknowns[equation->terms[t].equation].moved,
+                                 &discrete->terms[t].op));
+  return RDC_OK;
 }

@@ -74,6 +74,7 @@ rdc_status rdc_rational_system(rdc_context *cx, const rdc_scheme *scheme, rdc_sy
       *own = system->unknowns[own->twin];
     else
       RDC_TRY(make_rational(cx, scheme->sizes, equation->unknowns[u].domain, own));
+    RDC_TRY(rdc_move_row(cx, equation->unknowns[u].coefficient, own->shape, &own->moved));
   }
   return rdc_place_nodes(cx, system);
 }
@@ -111,9 +112,11 @@ static rdc_status sample_rhs(rdc_context *cx, const rdc_system *system, rdc_samp
                              double *g) {
   const rdc_discrete *discrete = &system->discrete;
   for (int p = 0; p < discrete->equation->parts; p++, g += discrete->size)
-    for (int u = 0; u < discrete->equation->unknown_count; u++)
+    for (int u = 0; u < discrete->equation->unknown_count; u++) {
       RDC_TRY(rdc_sample_finite(cx, *rhs++, rdc_size_of(system, u), rdc_rows_of(system, u), NULL,
                                 g + discrete->starts[u]));
+      rdc_restore_row(&system->unknowns[u].moved, g + discrete->starts[u]);
+    }
   return RDC_OK;
 }
 

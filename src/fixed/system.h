@@ -6,6 +6,7 @@
 #include "approx/interpolant.h"
 #include "equation/discrete.h"
 #include "equation/equation.h"
+#include "fixed/vanishing.h"
 
 /* The sizes of the paper. One that does not apply is 0. */
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
   double share;           /* of the Gauss rule, if this is its partner */
   int point_count;
   double *points;
+  rdc_moved_row moved; /* in its equation */
 } rdc_nodal;
 
 typedef struct rdc_system rdc_system;
@@ -61,7 +63,8 @@ static inline int rdc_size_of(const rdc_system *system, int unknown) {
   return system->discrete.starts[unknown + 1] - system->discrete.starts[unknown];
 }
 static inline const double *rdc_rows_of(const rdc_system *system, int unknown) {
-  return system->discrete.x + system->discrete.starts[unknown];
+  const double *moved = system->unknowns[unknown].moved.rows;
+  return moved ? moved : system->discrete.x + system->discrete.starts[unknown];
 }
 
 /* Solves for each right-hand side, and expands each solution. *condition, unless NULL, is raised to
