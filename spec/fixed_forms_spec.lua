@@ -399,6 +399,12 @@ describe("A fixed-n solve of a system", function()
     end
   end)
 
+  it("counts the rows of Nystrom's points in them", function()
+    local points = { { at = 0, factor = error }, { at = 1, factor = error } }
+    local untouched = rdc.Problem { kernel = error, rhs = 1, terms = points }
+    check.raises("max_evaluations", untouched.solve, untouched, { method = "gauss", n = 10, max_evaluations = 119 })
+  end)
+
   it("refuses a singular one", function()
     local singular = rdc.Problem { kernel = { { 0.25, 0.25 }, { 0.25, 0.25 } }, rhs = { 1, 1 } }
     for _, method in ipairs(ALL) do check.raises("singular", singular.solve, singular, { method = method, n = 16 }) end

@@ -152,5 +152,9 @@ rdc_status rdc_discretise_nystrom(rdc_context *cx, const rdc_scheme *scheme, rdc
       RDC_TRY(require_coefficient(cx, scheme, c, own->point_count, own->points));
   }
   RDC_TRY(rdc_place_nodes(cx, system));
+  /* The points add rows, which the budgets must allow too. */
+  int rows = rdc_size_of(system, 0);
+  for (int u = 1; u < equation->unknown_count; u++) rows = rdc_min(rows, rdc_size_of(system, u));
+  if (rows > size) RDC_TRY(rdc_operators_fit(cx, scheme, rows, size));
   return rdc_make_operators(cx, scheme, make_columns, system);
 }
