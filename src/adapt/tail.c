@@ -145,21 +145,21 @@ void rdc_continue_tails(const rdc_mesh *mesh, const rdc_residuals *set, int func
 }
 
 static bool is_negligible(const rdc_mesh *mesh, const rdc_panel *panel, int count,
-                          const double *values, double allowed) {
-  for (const double *f = values; f < values + rdc_at(count, mesh->size); f += mesh->size)
-    if (rdc_largest_at_nodes(panel, f) > allowed * rdc_largest(mesh->size, f)) return false;
+                          const double *values, const double *negligible) {
+  for (int k = 0; k < count; k++)
+    if (rdc_largest_at_nodes(panel, values + rdc_at(k, mesh->size)) > negligible[k]) return false;
   return true;
 }
 
-void rdc_cut_off_tails(const rdc_mesh *mesh, int count, const double *values, double allowed,
-                       rdc_interpolant **f) {
+void rdc_cut_off_tails(const rdc_mesh *mesh, int unknown, int count, const double *values,
+                       const double *negligible, rdc_interpolant **f) {
   for (int side = 0; side < 2; side++) {
-    const rdc_panel *last = last_panel(mesh, 0, side), *panel;
+    const rdc_panel *last = last_panel(mesh, unknown, side), *panel;
     for (int steps = 0; last && (panel = inwards(mesh, last, side, steps)) &&
-                        is_negligible(mesh, panel, count, values, allowed);
+                        is_negligible(mesh, panel, count, values, negligible);
          steps++)
       for (int k = 0; k < count; k++)
-        f[k]->tails[side] =
+        f[rdc_at(k, mesh->equation->unknown_count) + unknown]->tails[side] =
             rdc_constant_tail(rdc_domain_x(panel->domain, side ? panel->lo : panel->hi), 0);
   }
 }

@@ -17,9 +17,9 @@ const rdc_panel *rdc_endless_tail(const rdc_mesh *mesh, const rdc_residuals *set
 void rdc_continue_tails(const rdc_mesh *mesh, const rdc_residuals *set, int function, int unknown,
                         double allowed, rdc_interpolant *f);
 
-/* For functions that may yet be combined with each other: sets them all to 0 from where none of
- * their `values` is above `allowed` times its largest. There is one unknown. */
-void rdc_cut_off_tails(const rdc_mesh *mesh, int count, const double *values, double allowed,
-                       rdc_interpolant **f);
+/* For `count` functions that may yet be combined with each other: sets them all to 0 on one unknown
+ * from where none of their `values` is above its own `negligible`. f lists each one's unknowns. */
+void rdc_cut_off_tails(const rdc_mesh *mesh, int unknown, int count, const double *values,
+                       const double *negligible, rdc_interpolant **f);
 
 #endif

@@ -106,11 +106,12 @@ double rdc_collocation_error_from(const rdc_collocation *c, const rdc_panel *pan
   return largest;
 }
 
-double *rdc_collocation_row_norms(const rdc_collocation *c) {
-  double *norms = RDC_NEW(c->cx, double, c->mesh.size);
-  for (const rdc_block *block = c->blocks; norms && block < c->blocks + rdc_block_count(c); block++)
-    for (int i = 0; !block->tests && i < block->dense.op.rows; i++)
-      norms[block->first_row + i] += rdc_sum_abs(block->dense.op.columns, row_of(block, i));
+double *rdc_collocation_row_norms(const rdc_collocation *c, const double *slopes,
+                                  const double *sizes) {
+  double *norms = RDC_NEW(c->cx, double, c->mesh.size + c->discrete.density_size);
+  if (!norms) return NULL;
+  rdc_spread_bounds(&c->discrete, slopes, sizes, norms + c->mesh.size);
+  rdc_collocation_bound(c, norms + c->mesh.size, false, norms);
   return norms;
 }
 

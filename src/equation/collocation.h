@@ -87,8 +87,10 @@ void rdc_collocation_model_error(const rdc_collocation *c, const double *size, d
 double rdc_collocation_error_from(const rdc_collocation *c, const rdc_panel *panel,
                                   const double *size);
 
-/* The sums of the magnitudes in the rows of the nodes, in a new array; or NULL. */
-double *rdc_collocation_row_norms(const rdc_collocation *c);
+/* The most that an f as large as `sizes` makes of the rows of the nodes, in a new array; or NULL.
+ */
+double *rdc_collocation_row_norms(const rdc_collocation *c, const double *slopes,
+                                  const double *sizes);
 
 /* A term's operator from some of its unknown's nodes to some of its equation's, in scratch memory.
  * Both are counted from the first of that unknown. */

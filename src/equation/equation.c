@@ -46,14 +46,6 @@ int rdc_moving_places(const rdc_term *term, rdc_sampler *places[2]) {
   return count;
 }
 
-rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, const char *who) {
-  if (equation->unknown_count == 1 && equation->term_count == 1 && equation->parts == 1 &&
-      equation->terms->kind == RDC_INTEGRAL && !rdc_has_limits(&equation->terms->kernel) &&
-      !equation->implicit && !equation->unknowns->coefficient.part[0])
-    return RDC_OK;
-  return rdc_fail(cx, RDC_INVALID, "%s takes one real integral of one unknown", who);
-}
-
 bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term) {
   const rdc_domain *rows = &equation->unknowns[term->equation].domain;
   const rdc_domain *columns = &equation->unknowns[term->unknown].domain;

@@ -89,9 +89,6 @@ double rdc_largest_multiplier(const rdc_equation *equation); /* in modulus */
 /* Lists the term's functions of x that say where it reads f, numbers apart. Returns how many. */
 int rdc_moving_places(const rdc_term *term, rdc_sampler *places[2]);
 
-/* For work that is written for one real integral of one unknown. `who` names it in the failure. */
-rdc_status rdc_require_one_term(rdc_context *cx, const rdc_equation *equation, const char *who);
-
 /* Whether the term's kernel is surveyed on the rows of its equation, in that one's coordinate. */
 bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term);
 

@@ -108,7 +108,7 @@ static rdc_status form_term(rdc_context *cx, const rdc_linearisation *own, int t
   RDC_TRY(cx->status);
   RDC_TRY(op->form(op, cx, matrix));
   for (int k = 0; k < inputs.count * parts; k++)
-    for (int p = 0; p < parts; p++)
+    for (int p = 0; p < parts / rdc_parts_of(&own->op); p++)
       add_blocks(own, t, inputs.first * parts + k, p,
                  own->slopes + rdc_slope_start(discrete, t, k / parts, p, k % parts), matrix, a);
   rdc_free(cx, matrix);
@@ -123,7 +123,7 @@ static rdc_status form(const rdc_operator *self, rdc_context *cx, double *a) {
   int n = self->rows;
   bool in_place = rdc_components(equation) == 1 && !own->gains && !equation->iterate;
   if (in_place) RDC_TRY(first->form(first, cx, a));
-  for (int i = 0; i < n; i++)
+  for (int i = 0; i < rdc_order_of(self); i++)
     if (in_place)
       rdc_weigh(n, own->slopes, a + rdc_at(i, n));
     else
@@ -135,7 +135,8 @@ static rdc_status form(const rdc_operator *self, rdc_context *cx, double *a) {
 rdc_linearisation rdc_linearisation_of(const rdc_discrete *discrete, const double *slopes,
                                        const double *gains) {
   int length = rdc_vector_length(discrete);
-  rdc_operator op = {length, length, apply, form, 0};
+  bool is_complex = discrete->equation->parts == 2 && rdc_is_linear(discrete->equation);
+  rdc_operator op = {length, length, apply, form, 0, is_complex};
   for (int t = 0; t < discrete->equation->term_count; t++) {
     if (!discrete->terms[t].op->form) op.form = NULL;
     op.defect = fmax(op.defect, discrete->terms[t].op->defect);

@@ -4,7 +4,8 @@
  *
  * G_t takes the term's image to the rows of its equation, or in an implicit equation is the gains
  * of pointwise.h. The Jacobian is I less this. A complex equation has a real operator of twice the
- * order, since a nonlinearity such as |f|^2 f has no complex derivative. */
+ * order, since a nonlinearity such as |f|^2 f has no complex derivative. That of a linear one is
+ * marked as complex. */
 #ifndef RDC_EQUATION_LINEARISATION_H
 #define RDC_EQUATION_LINEARISATION_H
 

@@ -4,6 +4,7 @@
  *     log det(I - lambda K) = log det(I - lambda A) - lambda (tr K - tr A)
  *                             - lambda^2 (tr K^2 - tr A^2) / 2 - ...
  *
+ * Point terms have rank one and no such tail, so the traces are those of the integrals alone.
  * For a kink on the diagonal that raises the order from 1 to 5. A determinant has no residual. So
  * the mesh is first fitted to the kernel's features, and then bisected all over, stage by stage,
  * until the result or its extrapolation settles. See docs/estimate.md. */
@@ -11,21 +12,16 @@
 
 #include <limits.h>
 
-#include "adapt/probe.h"
 #include "base/vector.h"
 #include "equation/inspect.h"
 #include "equation/linearisation.h"
+#include "goal/fitting.h"
 #include "goal/traces.h"
-#include "kernel/diagonal.h"
 #include "linalg/solver.h"
 
 /* Fitting takes a few rounds for each feature, and need not be complete. Each stage doubles the
  * mesh, so no budget reaches the last. */
 enum { MAX_FITTING_ROUNDS = 12, MAX_STAGES = 12 };
-
-/* A residual enters the determinant about squared, so one this small is as good as rounding. Not so
- * on a panel that reaches infinity, which no stage improves and which gets this share of tol. */
-static const double FITTED = 1e-8, ENDLESS_SHARE = 1.0 / 64;
 
 /* The quadrature is this much better than tol, far more than for a solve, since no stage tightens
  * it. */
@@ -50,10 +46,10 @@ static const double FLOOR_SAFETY = 8;
 
 /* The result on one mesh. */
 typedef struct {
-  double logarithm, sign;
-  double missing[2];   /* the two corrections */
-  double extrapolated; /* the logarithm by Aitken's rule, or NaN */
-  double best;         /* the better of the two */
+  double complex logarithm;    /* on the branch nearest to the last stage's */
+  double complex missing[2];   /* the two corrections */
+  double complex extrapolated; /* the logarithm by Aitken's rule, or NaN */
+  double complex best;         /* the better of the two */
   rdc_estimate estimate;
 } stage;
 
@@ -71,48 +67,50 @@ static bool is_unchanged(const rdc_mesh *mesh) {
   return true;
 }
 
-/* Asks that K v and K^2 v be resolved, for a smooth v that has no symmetry and decays towards
- * infinity. A panel enters the determinant by its width. */
-static rdc_status fit_mesh(rdc_collocation *c, double tol, rdc_attempt *attempt) {
-  const rdc_mesh *mesh = &c->mesh;
-  const rdc_domain *domain = &c->equation->unknowns->domain;
-  const rdc_operator *op = c->discrete.terms->op;
-  double length = rdc_domain_length(domain), *v = rdc_alloc_matrix(c->cx, 3, (size_t)mesh->size);
-  rdc_residuals *set = RDC_NEW(c->cx, rdc_residuals, 1);
+/* The equation's operator on one mesh, and a unit for each node. */
+typedef struct {
+  rdc_linearisation linear;
+  double *units;
+} discretised;
+
+static rdc_status discretise(const rdc_collocation *c, discretised *own) {
+  own->linear = rdc_linearisation_of(&c->discrete, rdc_linear_slopes(c->cx, &c->discrete), NULL);
   RDC_TRY(c->cx->status);
-  for (int j = 0; j < mesh->size; j++)
-    v[j] = exp((mesh->t[j] - domain->hi) / length) /
-           pow(rdc_domain_slope(domain, mesh->t[j], mesh->t[j]), 2);
-  for (int k = 0; k < 2; k++)
-    RDC_TRY(op->apply(op, c->cx, 1, v + rdc_at(k, mesh->size), v + rdc_at(k + 1, mesh->size)));
-  *set = (rdc_residuals){.count = 2, .density = v, .values = v + mesh->size};
-  RDC_TRY(rdc_measure_residuals(c, set));
-  RDC_TRY(rdc_probe_blind_spots(c, set, INFINITY));
-  for (int k = 0; k < mesh->count; k++) {
-    const rdc_panel *panel = mesh->panels[k];
-    if (panel->sliver) continue;
-    set->panels[k].target = rdc_domain_reaches_infinity(domain, panel->lo, panel->hi)
-                                ? ENDLESS_SHARE * tol
-                                : fmax(FITTED, tol * length / (panel->hi - panel->lo));
-  }
-  attempt->provisional = true;
-  attempt->set_count = 1;
-  attempt->sets = set;
+  RDC_TRY(rdc_find_units(c->cx, &own->linear, 0, NULL, &own->units));
+  if (own->units) return RDC_OK;
+  own->units = RDC_NEW(c->cx, double, own->linear.op.rows);
+  RDC_TRY(c->cx->status);
+  rdc_fill(own->linear.op.rows, 1, own->units);
   return RDC_OK;
 }
 
-/* The norm of the error in A. It acts on functions in the range of the operator, which are as large
- * as its rows: `size`, of largest entry 1. */
-static rdc_status add_operator_error(const rdc_collocation *c, const double *size,
-                                     double amplification, rdc_estimate *e) {
+/* The norm of the error in A, in units. It acts on functions in the range of the operator, which
+ * are as large as its rows: `size`. */
+static rdc_status add_operator_error(const rdc_collocation *c, const discretised *own,
+                                     const double *size, double amplification, rdc_estimate *e) {
   double *quadrature = RDC_NEW(c->cx, double, c->mesh.points);
   double *model = RDC_NEW(c->cx, double, c->mesh.points);
+  double *density = RDC_NEW(c->cx, double, c->discrete.density_size);
   RDC_TRY(c->cx->status);
-  rdc_collocation_quadrature_error(c, size, quadrature);
-  rdc_collocation_model_error(c, size, model);
+  rdc_spread_bounds(&c->discrete, own->linear.slopes, size, density);
+  rdc_collocation_quadrature_error(c, density, quadrature);
+  rdc_collocation_model_error(c, density, model);
+  for (int i = 0; i < c->mesh.size; i++) quadrature[i] /= own->units[i], model[i] /= own->units[i];
   e->quadrature += amplification * rdc_largest(c->mesh.size, quadrature);
   e->rounding += amplification * rdc_largest(c->mesh.size, model);
   return RDC_OK;
+}
+
+/* The sizes of the rows, of which the largest is its unit, for each part of a vector; or NULL. */
+static double *row_sizes(const rdc_collocation *c, const discretised *own) {
+  int n = c->mesh.size;
+  double *rows = rdc_collocation_row_norms(c, own->linear.slopes, own->units), largest = DBL_MIN;
+  double *size = RDC_NEW(c->cx, double, own->linear.op.rows);
+  if (!size) return NULL;
+  for (int i = 0; i < n; i++) largest = fmax(largest, rows[i] / own->units[i]);
+  for (int i = 0; i < own->linear.op.rows; i++)
+    size[i] = fmax(rows[i % n] / largest, EMPTY_ROW * own->units[i]);
+  return size;
 }
 
 /* On an infinite domain the operator is balanced by the size of its rows, since a kernel that
@@ -121,67 +119,78 @@ static rdc_status add_operator_error(const rdc_collocation *c, const double *siz
  * factorisation, one from the logarithm's own digits, and one from the sum of the pivots'
  * logarithms. */
 static rdc_status factorise(const rdc_collocation *c, stage *now) {
-  int n = c->mesh.size;
-  double *size = rdc_collocation_row_norms(c), inverse_norm;
-  rdc_linearisation linear =
-      rdc_linearisation_of(&c->discrete, rdc_linear_slopes(c->cx, &c->discrete), NULL);
+  discretised own;
+  RDC_TRY(discretise(c, &own));
+  double *size = row_sizes(c, &own), inverse_norm;
   RDC_TRY(c->cx->status);
-  double largest = fmax(rdc_largest(n, size), DBL_MIN);
-  for (int i = 0; i < n; i++) size[i] = fmax(size[i] / largest, EMPTY_ROW);
-  rdc_balanced_operator balanced = rdc_balanced_operator_of(&linear.op, size);
+  bool finite = rdc_is_on_finite_domains(c->equation);
+  const double *units = !finite ? size : c->equation->unknown_count > 1 ? own.units : NULL;
   const rdc_factors *factors;
-  RDC_TRY(rdc_factorise(c->cx, rdc_is_on_finite_domains(c->equation) ? &linear.op : &balanced.op,
-                        &factors));
+  RDC_TRY(rdc_factorise_in_units(c->cx, &own.linear.op, units, &factors));
   RDC_TRY(rdc_estimate_inverse_norm(c->cx, factors, &inverse_norm));
-  *now = (stage){.extrapolated = NAN};
-  now->logarithm = factors->log_determinant(factors, &now->sign);
+  *now = (stage){.logarithm = factors->log_determinant(factors), .extrapolated = NAN};
   rdc_estimate *e = &now->estimate;
   e->place.cause = RDC_UNRESOLVED_SPECTRUM;
   e->residual = INFINITY;
   e->condition = fmax(1, factors->norm) * inverse_norm;
-  e->rounding = DBL_EPSILON * (2 * e->condition + fabs(now->logarithm) + sqrt(n));
-  if (factors->singular) return RDC_OK;
-  return add_operator_error(c, size, inverse_norm * rdc_largest_multiplier(c->equation), e);
+  e->rounding = DBL_EPSILON * (2 * e->condition + fabs(creal(now->logarithm)) + sqrt(c->mesh.size));
+  return factors->singular ? RDC_OK : add_operator_error(c, &own, size, inverse_norm, e);
+}
+
+static rdc_status traces_of_integrals(const rdc_collocation *c, long double complex traces[2]) {
+  const rdc_discrete *discrete = &c->discrete;
+  double *slopes = rdc_linear_slopes(c->cx, discrete);
+  RDC_TRY(c->cx->status);
+  for (int t = 0; t < c->equation->term_count; t++) {
+    size_t first = rdc_slope_start(discrete, t, 0, 0, 0);
+    if (c->equation->terms[t].kind == RDC_POINT)
+      rdc_fill((int)(rdc_slope_start(discrete, t, 1, 0, 0) - first), 0, slopes + first);
+  }
+  rdc_linearisation linear = rdc_linearisation_of(discrete, slopes, NULL);
+  return rdc_operator_traces(c->cx, &linear.op, traces);
 }
 
 /* If tr A matches tr K to within the noise of that, A's is probably the better, and no correction
  * is made. */
 static rdc_status correct(const rdc_collocation *c, const rdc_trace traces[2], stage *now) {
-  double lambda = creal(c->equation->terms->multiplier);
-  const double factors[] = {lambda, lambda * lambda / 2};
-  long double own[2];
-  RDC_TRY(rdc_operator_traces(c->cx, c->discrete.terms->op, own));
+  long double complex own[2];
+  RDC_TRY(traces_of_integrals(c, own));
   for (int k = 0; k < 2; k++) {
-    double missing = (double)(traces[k].value - own[k]), error = traces[k].error;
-    if (traces[k].resolved && fabs(missing) <= TRACE_NOISE * error) continue;
-    now->missing[k] = factors[k] * missing;
+    double complex missing = (double complex)(traces[k].value - own[k]);
+    if (traces[k].resolved && cabs(missing) <= TRACE_NOISE * traces[k].error) continue;
+    now->missing[k] = missing / (k + 1);
     now->logarithm -= now->missing[k];
-    now->estimate.quadrature += fabs(factors[k]) * error;
+    now->estimate.quadrature += traces[k].error / (k + 1);
   }
   return RDC_OK;
+}
+
+/* Stages whose phases are a radian apart, as those of opposite signs are, say nothing together. */
+static bool are_comparable(const stage *a, const stage *b) {
+  return fabs(cimag(a->logarithm) - cimag(b->logarithm)) < 1;
 }
 
 /* The last change bounds the error if each stage at least halves it. While the mesh has hardly
  * begun on the spectrum, the slow fall of the second correction says how much more is to come. */
 static void compare(stage *now, const stage *before, const stage *earlier) {
-  if (now->sign != before->sign) return;
-  double change = now->logarithm - before->logarithm;
-  double slowness = fabs(now->missing[1]) > now->estimate.quadrature + now->estimate.rounding
-                        ? fabs(now->missing[1] / (before->missing[1] - now->missing[1]))
+  if (!are_comparable(now, before)) return;
+  double complex change = now->logarithm - before->logarithm;
+  double slowness = cabs(now->missing[1]) > now->estimate.quadrature + now->estimate.rounding
+                        ? cabs(now->missing[1] / (before->missing[1] - now->missing[1]))
                         : 0;
-  now->estimate.residual = 2 * fmax(fabs(change), (fabs(change) + DBL_EPSILON) * slowness);
-  if (!earlier || slowness > GREATEST_SLOWNESS) return;
-  double ratio = (before->logarithm - earlier->logarithm) / change;
-  if (ratio > LEAST_RATIO) now->extrapolated = now->logarithm + change / (ratio - 1);
-  double error = 2 * fabs(now->extrapolated - before->extrapolated);
+  now->estimate.residual = 2 * fmax(cabs(change), (cabs(change) + DBL_EPSILON) * slowness);
+  if (!earlier || !are_comparable(before, earlier) || slowness > GREATEST_SLOWNESS) return;
+  double complex ratio = (before->logarithm - earlier->logarithm) / change;
+  if (creal(ratio) > LEAST_RATIO) now->extrapolated = now->logarithm + change / (ratio - 1);
+  double error = 2 * cabs(now->extrapolated - before->extrapolated);
   if (error < now->estimate.residual) now->estimate.residual = error, now->best = now->extrapolated;
 }
 
 /* The trace of the matrix tends to that of the operator, which the diagonal's values give only if
  * the kernel is continuous there. */
 static bool trace_is_stuck(const stage *now, const stage *before, double tol) {
-  return fabs(now->missing[0]) > fmax(tol, TRACE_NOISE * now->estimate.quadrature) &&
-         fabs(now->missing[0]) > STUCK * fabs(before->missing[0]);
+  return cabs(now->missing[0]) > fmax(tol, TRACE_NOISE * now->estimate.quadrature) &&
+         cabs(now->missing[0]) > STUCK * cabs(before->missing[0]);
 }
 
 static rdc_status add_stage(determinant_goal *goal, const rdc_collocation *c) {
@@ -192,15 +201,16 @@ static rdc_status add_stage(determinant_goal *goal, const rdc_collocation *c) {
   RDC_TRY(factorise(c, now));
   rdc_release(c->cx, mark);
   RDC_TRY(correct(c, goal->traces, now));
-  now->best = now->logarithm;
+  double turns = before ? round(cimag(before->logarithm - now->logarithm) / (2 * M_PI)) : 0;
+  now->best = now->logarithm += CMPLX(0, 2 * M_PI * turns);
   if (before) compare(now, before, earlier);
   if (before && trace_is_stuck(now, before, goal->goal.tol)) {
     if (earlier && trace_is_stuck(before, earlier, goal->goal.tol) &&
-        fabs(now->missing[1]) <= CONVERGING * fabs(before->missing[1]))
+        cabs(now->missing[1]) <= CONVERGING * cabs(before->missing[1]))
       return rdc_fail(c->cx, RDC_INVALID,
                       "the determinant does not exist: the kernel jumps or is infinite on the "
                       "diagonal, or its value at x = y is not its limit there");
-    now->estimate.residual += fabs(now->missing[0]);
+    now->estimate.residual += cabs(now->missing[0]);
   }
   goal->latest = *now;
   return RDC_OK;
@@ -210,10 +220,10 @@ static rdc_status add_stage(determinant_goal *goal, const rdc_collocation *c) {
  * any that is within the floor of it: its error is at most the sum of two stages' values. */
 static rdc_estimate reported(const determinant_goal *goal) {
   rdc_estimate e = goal->latest.estimate;
-  double factor = exp(goal->latest.best - log(goal->floor));
+  double factor = exp(creal(goal->latest.best) - log(goal->floor));
   if (!(factor < 1)) return e;
   double before = goal->stage_count > 1
-                      ? exp(goal->stages[goal->stage_count - 2].best - log(goal->floor))
+                      ? exp(creal(goal->stages[goal->stage_count - 2].best) - log(goal->floor))
                       : INFINITY;
   e.residual =
       fmin(rdc_times(e.residual, factor) + (factor == 0 ? before : 0), 2 * (factor + before));
@@ -228,14 +238,6 @@ static bool may_improve(const determinant_goal *goal, const rdc_estimate *e) {
                                             e->residual > FLOOR_SAFETY * floor);
 }
 
-static rdc_status end_fitting(determinant_goal *goal, rdc_collocation *c) {
-  rdc_interpolant *shape;
-  c->mesh.wants_tests = false;
-  RDC_TRY(rdc_mesh_function(&c->mesh, 0, c->mesh.x, &shape));
-  return rdc_traces_of(c->cx, &c->equation->terms->kernel, shape, c->tolerance.relative,
-                       goal->traces);
-}
-
 static rdc_status attempt_determinant(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
   determinant_goal *goal = (determinant_goal *)self;
   if (rdc_is_draft(c)) {
@@ -246,9 +248,13 @@ static rdc_status attempt_determinant(rdc_goal *self, rdc_collocation *c, rdc_at
   }
   if (goal->stage_count == 0) {
     bool fitted = goal->fitting_rounds > 0 && is_unchanged(&c->mesh);
-    if (!fitted && goal->fitting_rounds++ < MAX_FITTING_ROUNDS)
-      return fit_mesh(c, self->tol, attempt);
-    RDC_TRY(end_fitting(goal, c));
+    if (!fitted && goal->fitting_rounds++ < MAX_FITTING_ROUNDS) {
+      discretised own;
+      RDC_TRY(discretise(c, &own));
+      return rdc_fit_mesh(c, own.units, self->tol, attempt);
+    }
+    c->mesh.wants_tests = false;
+    RDC_TRY(rdc_traces_of(&c->mesh, c->tolerance.relative, goal->traces));
   }
   RDC_TRY(add_stage(goal, c));
   attempt->estimate = reported(goal);
@@ -264,21 +270,22 @@ static rdc_status keep_determinant(rdc_goal *self, rdc_collocation *c, const rdc
   return RDC_OK;
 }
 
-rdc_status rdc_determinant_from(rdc_context *cx, double sign, double logarithm,
-                                double *determinant) {
-  *determinant = logarithm == -INFINITY ? 0 : sign * exp(logarithm);
-  if (isnormal(*determinant) || logarithm == -INFINITY) return RDC_OK;
+rdc_status rdc_determinant_from(rdc_context *cx, double complex logarithm,
+                                double complex *determinant) {
+  double size = creal(logarithm), phase = cimag(logarithm);
+  *determinant = size == -INFINITY ? 0 : exp(size) * CMPLX(cos(phase), sin(phase));
+  if (isnormal(exp(size)) || size == -INFINITY) return RDC_OK;
   return rdc_fail(cx, RDC_INVALID,
                   "the determinant is about %sexp(%.12g), which is outside the range of a double",
-                  sign < 0 ? "-" : "", logarithm);
+                  cos(phase) == -1 ? "-" : "", size);
 }
 
-rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double *determinant) {
-  RDC_TRY(rdc_require_one_term(cx, &job->equation, "determinant"));
+rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double complex *determinant) {
+  bool volterra;
   RDC_TRY(rdc_inspect_equation(cx, &job->equation, 0, NULL));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
-  RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
-  if (rdc_is_volterra(&job->equation)) { /* which has no eigenvalue but 0 */
+  RDC_TRY(rdc_inspect_traces(cx, &job->equation, &volterra));
+  if (volterra) { /* which has no eigenvalue but 0 */
     job->info = (rdc_info){.condition = 1, .estimated = true, .converged = true};
     *determinant = 1;
     return RDC_OK;
@@ -291,5 +298,5 @@ rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double *deter
                                                   .max_depth = INT_MAX}},
                           .floor = job->options.abstol / job->options.tol};
   RDC_TRY(rdc_pursue(cx, job, &own.goal));
-  return rdc_determinant_from(cx, own.kept.sign, own.kept.best, determinant);
+  return rdc_determinant_from(cx, own.kept.best, determinant);
 }

@@ -6,8 +6,8 @@
 
 rdc_determiner rdc_determinant_adaptive;
 
-/* sign exp(logarithm), unless that is outside the range of a double. */
-rdc_status rdc_determinant_from(rdc_context *cx, double sign, double logarithm,
-                                double *determinant);
+/* exp(logarithm), unless that is outside the range of a double. */
+rdc_status rdc_determinant_from(rdc_context *cx, double complex logarithm,
+                                double complex *determinant);
 
 #endif

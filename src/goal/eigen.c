@@ -15,6 +15,9 @@
 #include "equation/inspect.h"
 #include "goal/modes.h"
 #include "goal/projection.h"
+#include "goal/slivers.h"
+#include "goal/spectrum.h"
+#include "linalg/scalar.h"
 #include "quad/integral.h"
 
 /* Polynomials need about three nodes to a wave, and a mode has half a wave more than the last. */
@@ -25,9 +28,6 @@ enum { NODES_PER_MODE = 3 };
  */
 static const double LEAST_DIVISOR = 1e-6;
 
-/* A kernel has a few singular points, and their slivers may have this much of tol each. */
-static const double SLIVER_SHARE = 1.0 / 16;
-
 /* The dense eigenproblem of an Arnoldi basis costs this many factorisations of its order. */
 static const double EIGENVALUE_WORK = 300;
 
@@ -37,145 +37,142 @@ static const double ASYMMETRY_IN_ERRORS = 1e3;
 
 typedef struct {
   rdc_goal goal;
-  int wanted;
+  rdc_spectrum_request request;
   double floor; /* abstol / tol, or 0 */
   bool symmetric;
-  rdc_spectrum spectrum; /* of the latest attempt */
+  rdc_eigenproblem problem; /* this and the spectrum are those of the latest attempt */
+  rdc_spectrum spectrum;
   rdc_eigenpairs kept;
 } eigen_goal;
 
-/* Multiplies a vector by a real factor, or one and its partner by a complex factor. */
-static void multiply(rdc_eigenvalue factor, int length, double *re, double *im) {
-  if (!im) rdc_scale(length, factor.re, re);
-  for (int j = 0; im && j < length; j++) {
-    double real = re[j], imaginary = im[j];
-    re[j] = factor.re * real - factor.im * imaginary;
-    im[j] = factor.im * real + factor.re * imaginary;
-  }
-}
-
 /* Where the rows are huge so are the eigenfunctions, whose rounding errors there would swamp the
  * rest of them. So the operator is balanced by its rows' excess over the usual size. */
-static rdc_status find_spectrum(rdc_collocation *c, int wanted, rdc_spectrum *spectrum) {
-  int n = c->mesh.size;
-  double *d = rdc_collocation_row_norms(c);
+static rdc_status find_spectrum(eigen_goal *goal, rdc_collocation *c) {
+  const rdc_mesh *mesh = &c->mesh;
+  const rdc_eigenproblem *problem = &goal->problem;
+  double *sizes = rdc_spread_units(c->cx, &c->discrete, problem->units);
+  double *rows = rdc_collocation_row_norms(c, problem->linear.slopes, sizes);
   RDC_TRY(c->cx->status);
-  double usual = rdc_error_scale(&c->mesh, 0, d, false);
-  for (int i = 0; i < n; i++) d[i] = fmax(1, d[i] / usual);
-  rdc_balanced_operator balanced = rdc_balanced_operator_of(c->discrete.terms->op, d);
-  RDC_TRY(rdc_dominant_spectrum(c->cx, &balanced.op, wanted, spectrum));
-  for (int k = 0; k < spectrum->count; k++) rdc_weigh(n, d, spectrum->vectors + rdc_at(k, n));
+  for (int u = 0; u < c->equation->unknown_count; u++) {
+    double usual = rdc_error_scale(mesh, u, rows, false);
+    for (int i = mesh->starts[u].first; i < mesh->starts[u + 1].first; i++)
+      sizes[i] *= fmax(1, rows[i] / usual);
+  }
+  RDC_TRY(rdc_find_spectrum(c->cx, problem, sizes, goal->request, &goal->spectrum));
   /* A spectrum that clusters without end would otherwise cost far more than the budget means. */
-  int beyond = rdc_max(0, spectrum->products - RDC_PRODUCTS_PER_EIGENVALUE * wanted);
-  c->work += EIGENVALUE_WORK * pow(beyond, 3);
+  int beyond = goal->spectrum.products - RDC_PRODUCTS_PER_EIGENVALUE * goal->request.wanted;
+  c->work += EIGENVALUE_WORK * pow(rdc_max(0, beyond), 3);
   return RDC_OK;
 }
 
 /* What the error of eigenvalue k is relative to. */
 static double yardstick(const eigen_goal *goal, int k) {
-  const rdc_eigenvalue *values = goal->spectrum.values;
-  return goal->floor > 0 ? fmax(rdc_modulus(values[k]), goal->floor) : rdc_modulus(values[0]);
+  const double complex *values = goal->spectrum.values;
+  return goal->floor > 0 ? fmax(cabs(values[k]), goal->floor) : cabs(values[0]);
 }
 
+/* The error scale of a mode whose `count` real vectors begin at v, with the unknowns in units. */
+static double scale_of_mode(const eigen_goal *goal, const rdc_mesh *mesh, int count,
+                            const double *v) {
+  double scale = 0;
+  for (int p = 0; p < count; p++, v += mesh->size)
+    for (int u = 0; u < mesh->equation->unknown_count; u++)
+      if (rdc_largest_of_unknown(mesh, u, 1, v) > 0)
+        scale = fmax(scale, rdc_error_scale(mesh, u, v, false) / goal->problem.units[u]);
+  return scale;
+}
+
+/* The set has the real vectors of mu phi. */
 static rdc_status measure_modes(const eigen_goal *goal, rdc_collocation *c, rdc_residuals *set) {
   const rdc_spectrum *spectrum = &goal->spectrum;
-  int n = c->mesh.size, count = spectrum->count;
+  int n = c->mesh.size, parts = c->equation->parts, unknowns = c->equation->unknown_count;
+  int count = spectrum->count * parts, length = rdc_density_length(&c->discrete);
   double *values = rdc_alloc_matrix(c->cx, (size_t)count, (size_t)n);
-  double *scales = RDC_NEW(c->cx, double, count);
+  double *density = rdc_alloc_matrix(c->cx, (size_t)spectrum->count, (size_t)length);
+  double *scales = RDC_NEW(c->cx, double, rdc_at(count, unknowns));
   RDC_TRY(c->cx->status);
   rdc_copy(count * n, spectrum->vectors, values);
-  for (int k = 0, parts; k < count; k += parts) {
-    parts = spectrum->values[k].im == 0 ? 1 : 2;
-    double *first = values + rdc_at(k, n), *last = first + rdc_at(parts - 1, n);
-    double scale =
-        fmax(rdc_error_scale(&c->mesh, 0, first, false), rdc_error_scale(&c->mesh, 0, last, false));
-    rdc_fill(parts, fmax(RDC_TINY, yardstick(goal, k) * scale), scales + k);
-    multiply(spectrum->values[k], n, first, parts == 2 ? last : NULL);
+  for (int k = 0; k < spectrum->count; k++)
+    RDC_TRY(rdc_linearise(c->cx, &c->discrete, values + rdc_at(k * parts, n),
+                          density + rdc_at(k, length), NULL));
+  for (int v = 0, step; v < count; v += step) {
+    double *own = values + rdc_at(v, n);
+    step = parts * rdc_pair_size(parts, spectrum->values[v / parts]);
+    double scale = yardstick(goal, v / parts) * scale_of_mode(goal, &c->mesh, step, own);
+    for (int j = 0; j < step * unknowns; j++)
+      scales[v * unknowns + j] = fmax(RDC_TINY, scale) * goal->problem.units[j % unknowns];
+    rdc_multiply_parts(spectrum->values[v / parts], n, own, step == 2 ? own + n : NULL);
   }
-  *set = (rdc_residuals){
-      .count = count, .density = spectrum->vectors, .values = values, .scales = scales};
+  *set = (rdc_residuals){.count = count, .density = density, .values = values, .scales = scales};
   RDC_TRY(rdc_measure_residuals(c, set));
   return rdc_probe_blind_spots(c, set, goal->goal.tol);
 }
 
-/* What the residual at each node of a sliver makes of K phi, in the row outside the slivers where
- * all of them make most. */
-static rdc_status effects_elsewhere(const rdc_collocation *c, const rdc_residuals *set,
-                                    double **effects) {
-  const rdc_mesh *mesh = &c->mesh;
-  double *bounds = RDC_NEW(c->cx, double, mesh->size), *rows = RDC_NEW(c->cx, double, mesh->size);
-  double *weights = RDC_NEW(c->cx, double, mesh->size);
-  *effects = RDC_NEW(c->cx, double, mesh->size);
-  RDC_TRY(c->cx->status);
-  for (int k = 0; k < mesh->count; k++) {
-    const rdc_panel *panel = mesh->panels[k];
-    if (panel->sliver)
-      rdc_bounds_by_node(mesh, set, panel, bounds + panel->at.first);
-    else
-      rdc_fill(panel->order, 1 / set->panels[k].size, weights + panel->at.first);
-  }
-  rdc_collocation_bound(c, bounds, false, rows);
-  rdc_weigh(mesh->size, weights, rows);
-  int worst = rdc_index_of_largest(mesh->size, rows);
-  rdc_fill(mesh->size, 0, rows);
-  rows[worst] = weights[worst];
-  rdc_collocation_bound_transposed(c, rows, *effects);
-  rdc_weigh(mesh->size, bounds, *effects);
-  return RDC_OK;
-}
-
-/* For each panel, its part in <phi, 1> / <phi, phi>, with phi as large as any of the modes. */
-static rdc_status weights_in_eigenvalue(const rdc_collocation *c, const rdc_residuals *set,
-                                        double first, double **weights) {
-  double *own = *weights = RDC_NEW(c->cx, double, c->mesh.count), squares = 0;
-  RDC_TRY(c->cx->status);
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
-    double phi = first * rdc_largest_at_nodes(panel, set->density_size);
-    RDC_TRY(rdc_weight_between(c->quadratures, panel->lo, panel->hi, &own[k]));
-    own[k] *= phi;
-    squares += own[k] * phi;
-  }
-  rdc_scale(c->mesh.count, 1 / squares, own);
-  return RDC_OK;
-}
-
-/* A sliver counts for its effect on the rest of a mode, and for its part in the change
- * <phi, r> / <phi, phi> of an eigenvalue. The second shows when a mode lives in the slivers, as
- * those of a continuous spectrum do. */
-static rdc_status add_sliver_error(const rdc_collocation *c, rdc_residuals *set, double first,
-                                   double tol, rdc_estimate *e) {
-  double *effects, *weights, largest = 0;
-  RDC_TRY(effects_elsewhere(c, set, &effects));
-  RDC_TRY(weights_in_eigenvalue(c, set, first, &weights));
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
-    rdc_panel_residual *residual = &set->panels[k];
-    if (!panel->sliver || residual->largest == 0) continue;
-    double effect = fmax(rdc_sum_abs(panel->order, effects + panel->at.first) / first,
-                         weights[k] * residual->largest);
-    residual->target = residual->bound * SLIVER_SHARE * tol / effect;
-    if (effect > largest) largest = effect, e->place = rdc_place_of(&c->mesh, set, panel);
-    e->residual += effect;
-  }
-  return RDC_OK;
-}
-
-/* A part of the operator that is well below the last eigenvalue cannot displace it. */
+/* A part of the operator that is well below the last eigenvalue cannot displace it. Nor can one
+ * that leaves the moving point terms below it. */
 static rdc_status add_projection_error(const eigen_goal *goal, rdc_collocation *c,
                                        rdc_attempt *attempt) {
   const rdc_spectrum *spectrum = &goal->spectrum;
+  const rdc_eigenproblem *problem = &goal->problem;
   double first = yardstick(goal, spectrum->count - 1), tol = goal->goal.tol, largest = 0, *errors;
-  double allowed = fmax(rdc_modulus(spectrum->values[spectrum->count - 1]), tol * first) / 2;
-  RDC_TRY(rdc_projection_errors(c, &errors));
+  double gap = fmax(cabs(spectrum->values[spectrum->count - 1]) - problem->essential_radius,
+                    RDC_ISOLATION * problem->essential_radius);
+  double allowed = fmax(gap, tol * first) / 2;
+  RDC_TRY(rdc_projection_errors(c, problem->units, &errors));
   for (int k = 0; k < c->mesh.count; k++) {
     const rdc_panel *panel = c->mesh.panels[k];
-    attempt->bisect[k] = !panel->sliver && errors[k] > allowed * attempt->sets->panels[k].size;
-    if (attempt->bisect[k] && errors[k] > largest)
-      largest = errors[k], attempt->estimate.place = rdc_place_of(&c->mesh, attempt->sets, panel);
+    attempt->bisect[k] =
+        !panel->sliver && errors[k] > allowed * attempt->sets->panels[k].size * problem->units[0];
+    double error = errors[k] / problem->units[panel->unknown];
+    if (attempt->bisect[k] && error > largest)
+      largest = error, attempt->estimate.place = rdc_place_of(&c->mesh, attempt->sets, panel);
   }
-  if (largest > 0) attempt->estimate.residual += fmax(2 * tol, largest / first);
+  if (largest == 0) return rdc_require_isolated(c->cx, problem, spectrum, goal->request.wanted);
+  attempt->estimate.residual += fmax(2 * tol, largest / first);
   return RDC_OK;
+}
+
+/* An unknown that is small in a mode is to be resolved beside its own size too, as far as the
+ * errors of the rows allow. Returns whether a finer mesh would do more of that. */
+static bool aim_at_own_sizes(const eigen_goal *goal, const rdc_collocation *c, rdc_residuals *set) {
+  const rdc_mesh *mesh = &c->mesh;
+  bool unfinished = false;
+  for (int v = 0; v < set->count; v++)
+    for (int p = 0; p < mesh->count; p++) {
+      const rdc_panel *panel = mesh->panels[p];
+      rdc_panel_residual *residual = &set->panels[p];
+      int k = v / c->equation->parts;
+      double size = rdc_size_in_mode(&c->discrete, &goal->spectrum, k, panel->unknown);
+      double aim = RDC_LOCAL_SHARE * goal->goal.tol * yardstick(goal, k) * size;
+      double r = rdc_largest_at_points(mesh, panel, set->r + rdc_at(v, mesh->points));
+      double least = rdc_residual_floor(residual) + RDC_VANISHED * residual->size;
+      if (size == 0 || panel->sliver || !rdc_is_curable(panel, residual) || r <= aim ||
+          r <= least * rdc_unit_of(mesh, set, v))
+        continue;
+      residual->target = fmin(residual->target, residual->bound * aim / r);
+      unfinished = true;
+    }
+  return unfinished;
+}
+
+/* Samples cannot tell whether something narrow is symmetric. */
+static bool is_surely_symmetric(const eigen_goal *goal, const rdc_equation *equation) {
+  for (int t = 0; t < equation->term_count; t++) {
+    const rdc_survey *survey = &equation->terms[t].kernel.survey;
+    if (survey->narrow_rows || survey->spots.count > 0) return false;
+  }
+  return goal->symmetric;
+}
+
+/* After the first mesh the quadrature has a better scale than its own largest term. */
+static void rescale_quadrature(const eigen_goal *goal, rdc_collocation *c, double first) {
+  const double *units = goal->problem.units;
+  if (c->tolerance.relative * first > 0)
+    c->tolerance.absolute = c->tolerance.relative * first, c->tolerance.relative = 0;
+  for (int t = 0; t < c->equation->term_count; t++) {
+    const rdc_term *term = &c->equation->terms[t];
+    c->tolerance_units[t] = units[term->equation] / units[term->unknown] / cabs(term->multiplier);
+  }
 }
 
 static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
@@ -183,51 +180,64 @@ static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   rdc_estimate *e = &attempt->estimate;
   attempt->set_count = 1;
   attempt->sets = RDC_NEW(c->cx, rdc_residuals, 1);
-  RDC_TRY(find_spectrum(c, goal->wanted, &goal->spectrum));
+  RDC_TRY(rdc_eigenproblem_of(c->cx, &c->discrete, &goal->problem));
+  RDC_TRY(find_spectrum(goal, c));
   RDC_TRY(measure_modes(goal, c, attempt->sets));
-  /* Samples cannot tell whether something narrow is symmetric. */
-  const rdc_survey *survey = &c->equation->terms->kernel.survey;
-  e->condition = goal->symmetric && !survey->narrow_rows && survey->spots.count == 0
-                     ? 1
-                     : goal->spectrum.condition;
+  e->condition = is_surely_symmetric(goal, c->equation) ? 1 : goal->spectrum.condition;
   if (rdc_is_draft(c)) return RDC_OK;
   double first = yardstick(goal, goal->spectrum.count - 1), tol = self->tol / e->condition;
-  /* From now on the quadrature has a better scale than its own largest term. */
-  if (c->tolerance.relative * first > 0)
-    c->tolerance.absolute = c->tolerance.relative * first, c->tolerance.relative = 0;
-  RDC_TRY(add_sliver_error(c, attempt->sets, first, tol, e));
+  rescale_quadrature(goal, c, first);
+  RDC_TRY(rdc_add_sliver_error(c, goal->problem.linear.slopes, attempt->sets, first, tol, e));
   rdc_add_local_error(&c->mesh, attempt->sets, tol, e);
   rdc_add_row_errors(&c->mesh, attempt->sets, e);
   e->residual *= e->condition, e->quadrature *= e->condition, e->rounding *= e->condition;
+  attempt->unfinished = c->equation->unknown_count > 1 && aim_at_own_sizes(goal, c, attempt->sets);
   return add_projection_error(goal, c, attempt);
 }
 
 static double *edge_values_of(const rdc_interpolant *f) { return rdc_values(f) + f->count; }
 
 /* The edge values come as those of K phi. */
-static void divide_edge_values(const rdc_spectrum *spectrum, rdc_interpolant *const *f) {
-  for (int k = 0, parts; k < spectrum->count; k += parts) {
-    rdc_eigenvalue mu = spectrum->values[k];
-    double size = rdc_modulus(mu);
-    if (!(size > LEAST_DIVISOR * rdc_modulus(spectrum->values[0]))) size = NAN;
-    parts = mu.im == 0 ? 1 : 2;
-    multiply((rdc_eigenvalue){mu.re / size / size, -mu.im / size / size}, f[k]->panels + 1,
-             edge_values_of(f[k]), parts == 2 ? edge_values_of(f[k + 1]) : NULL);
+static void divide_edge_values(const rdc_equation *equation, const rdc_spectrum *spectrum,
+                               rdc_interpolant *const *f) {
+  int parts = equation->parts, unknowns = equation->unknown_count;
+  for (int v = 0, step; v < spectrum->count * parts; v += step) {
+    double complex mu = spectrum->values[v / parts];
+    double size = cabs(mu) > LEAST_DIVISOR * cabs(spectrum->values[0]) ? cabs(mu) : NAN;
+    step = parts * rdc_pair_size(parts, mu);
+    for (int k = v * unknowns; k < (v + 1) * unknowns; k++)
+      rdc_multiply_parts(conj(mu) / size / size, f[k]->panels + 1, edge_values_of(f[k]),
+                         step == 2 ? edge_values_of(f[k + unknowns]) : NULL);
   }
+}
+
+/* An unknown is negligible beside its own size in a mode, or in the rounding of the whole. */
+static rdc_status cut_off_tails(const eigen_goal *goal, const rdc_collocation *c, double allowed,
+                                rdc_interpolant **f) {
+  const rdc_spectrum *spectrum = &goal->spectrum;
+  int parts = c->equation->parts, count = spectrum->count * parts;
+  double *negligible = RDC_NEW(c->cx, double, count);
+  RDC_TRY(c->cx->status);
+  for (int u = 0; u < c->equation->unknown_count; u++) {
+    for (int v = 0; v < count; v++)
+      negligible[v] = fmax(allowed * rdc_size_in_mode(&c->discrete, spectrum, v / parts, u),
+                           RDC_FULL_ACCURACY * goal->problem.units[u]);
+    rdc_cut_off_tails(&c->mesh, u, count, spectrum->vectors, negligible, f);
+  }
+  return RDC_OK;
 }
 
 static rdc_status keep_modes(rdc_goal *self, rdc_collocation *c, const rdc_attempt *attempt) {
   eigen_goal *goal = (eigen_goal *)self;
   const rdc_spectrum *spectrum = &goal->spectrum;
+  int count = spectrum->count * rdc_components(c->equation);
   double allowed = fmin(rdc_estimate_total(&attempt->estimate), self->tol);
-  rdc_interpolant **f = RDC_NEW(c->cx, rdc_interpolant *, spectrum->count);
+  rdc_interpolant **f = RDC_NEW(c->cx, rdc_interpolant *, count);
   RDC_TRY(c->cx->status);
   RDC_TRY(rdc_make_functions(c, attempt->sets, spectrum->vectors, allowed, f));
-  divide_edge_values(spectrum, f);
-  if (!rdc_is_draft(c))
-    rdc_cut_off_tails(&c->mesh, spectrum->count, spectrum->vectors,
-                      fmax(allowed, RDC_FULL_ACCURACY), f);
-  rdc_keep_functions(c->cx, spectrum->count, f, goal->kept.f);
+  divide_edge_values(c->equation, spectrum, f);
+  if (!rdc_is_draft(c)) RDC_TRY(cut_off_tails(goal, c, fmax(allowed, RDC_FULL_ACCURACY), f));
+  rdc_keep_functions(c->cx, count, f, goal->kept.f);
   goal->kept.count = spectrum->count;
   for (int k = 0; k < spectrum->count; k++) goal->kept.values[k] = spectrum->values[k];
   return RDC_OK;
@@ -235,16 +245,17 @@ static rdc_status keep_modes(rdc_goal *self, rdc_collocation *c, const rdc_attem
 
 rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   int wanted = job->options.count;
+  size_t functions = rdc_at(wanted + 1, rdc_components(&job->equation));
   eigen_goal own = {.goal = {.attempt = attempt_eigen,
                              .keep = keep_modes,
                              .singular = RDC_DEFECTIVE_EIGENVALUE,
                              .sees_all = true,
                              .least = NODES_PER_MODE * wanted,
                              .quadrature.relative = job->options.tol / RDC_QUADRATURE_MARGIN},
-                    .wanted = wanted,
+                    .request.wanted = wanted,
                     .floor = job->options.abstol / job->options.tol,
-                    .kept = {.values = RDC_NEW(cx, rdc_eigenvalue, wanted + 1),
-                             .f = RDC_NEW(cx, rdc_interpolant *, wanted + 1)}};
+                    .kept = {.values = RDC_NEW(cx, double complex, wanted + 1),
+                             .f = RDC_NEW(cx, rdc_interpolant *, functions)}};
   RDC_TRY(cx->status);
   RDC_TRY(rdc_inspect_equation(cx, &job->equation, 0, NULL));
   RDC_TRY(rdc_inspect_eigenproblem(cx, &job->equation, &own.symmetric));

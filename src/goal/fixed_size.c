@@ -7,7 +7,8 @@
 #include "fixed/schemes.h"
 #include "goal/determinant.h"
 #include "goal/modes.h"
-#include "kernel/diagonal.h"
+#include "goal/spectrum.h"
+#include "goal/traces.h"
 #include "linalg/solver.h"
 #include "quad/integral.h"
 
@@ -60,45 +61,65 @@ static rdc_status polynomial_shape(rdc_context *cx, rdc_interpolant **shape) {
                              rdc_nodes(nodal), shape);
 }
 
+/* The functions of `count` real vectors, in the order of equation/equation.h. */
+static rdc_status expand_vectors(rdc_context *cx, const rdc_system *system, int count,
+                                 const double *vectors, rdc_interpolant **f) {
+  const rdc_discrete *discrete = &system->discrete;
+  int unknowns = discrete->equation->unknown_count;
+  for (int u = 0; u < unknowns; u++) {
+    rdc_interpolant *shape = system->unknowns[u].shape;
+    if (shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &shape));
+    for (int k = 0; k < count; k++)
+      RDC_TRY(rdc_interpolate(cx, shape, vectors + rdc_at(k, discrete->size) + discrete->starts[u],
+                              &f[rdc_at(k, unknowns) + u]));
+  }
+  return RDC_OK;
+}
+
 rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   bool symmetric;
   rdc_system system;
+  rdc_eigenproblem problem;
   rdc_spectrum spectrum;
+  rdc_spectrum_request request = {.wanted = job->options.count};
   RDC_TRY(rdc_inspect_eigenproblem(cx, &job->equation, &symmetric));
   RDC_TRY(prepare_if_needed(cx, job));
   RDC_TRY(discretise(cx, job, false, &system));
-  rdc_interpolant *shape = system.unknowns->shape;
   cx->unknowns = system.discrete.size;
-  RDC_TRY(rdc_dominant_spectrum(cx, system.discrete.terms->op, job->options.count, &spectrum));
-  if (shape->kind == RDC_NYSTROM) RDC_TRY(polynomial_shape(cx, &shape));
+  RDC_TRY(rdc_eigenproblem_of(cx, &system.discrete, &problem));
+  RDC_TRY(rdc_find_spectrum(cx, &problem, rdc_spread_units(cx, &system.discrete, problem.units),
+                            request, &spectrum));
+  RDC_TRY(rdc_require_isolated(cx, &problem, &spectrum, request.wanted));
+  size_t functions = rdc_at(spectrum.count, rdc_components(&job->equation));
   rdc_eigenpairs pairs = {spectrum.count, spectrum.values,
-                          RDC_NEW(cx, rdc_interpolant *, spectrum.count)};
+                          RDC_NEW(cx, rdc_interpolant *, functions)};
   RDC_TRY(cx->status);
-  for (int k = 0; k < pairs.count; k++)
-    RDC_TRY(rdc_interpolate(cx, shape, spectrum.vectors + rdc_at(k, shape->count), &pairs.f[k]));
+  RDC_TRY(
+      expand_vectors(cx, &system, spectrum.count * job->equation.parts, spectrum.vectors, pairs.f));
   return rdc_make_modes(cx, job, pairs, symmetric ? INFINITY : RDC_UNSYMMETRIC, modes);
 }
 
-rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double *determinant) {
+rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double complex *determinant) {
   rdc_system system;
   const rdc_factors *factors;
-  double sign, inverse_norm;
-  RDC_TRY(rdc_require_one_term(cx, &job->equation, "determinant"));
+  double inverse_norm, *units;
+  bool volterra;
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY));
-  RDC_TRY(rdc_require_trace(cx, &job->equation.terms->kernel));
+  RDC_TRY(rdc_inspect_traces(cx, &job->equation, &volterra));
   /* A Volterra operator has no eigenvalue but 0, whatever its matrix has. */
   *determinant = 1;
-  if (rdc_is_volterra(&job->equation)) return RDC_OK;
+  if (volterra) return RDC_OK;
   RDC_TRY(discretise(cx, job, true, &system));
   cx->unknowns = system.discrete.size;
   RDC_TRY(rdc_poll(cx));
   rdc_linearisation linear =
       rdc_linearisation_of(&system.discrete, rdc_linear_slopes(cx, &system.discrete), NULL);
-  RDC_TRY(rdc_factorise(cx, &linear.op, &factors));
+  RDC_TRY(cx->status);
+  RDC_TRY(rdc_find_units(cx, &linear, 0, NULL, &units));
+  RDC_TRY(rdc_factorise_in_units(cx, &linear.op, units, &factors));
   if (job->options.condition) {
     RDC_TRY(rdc_inverse_norm(cx, factors, &inverse_norm));
     job->info.condition = factors->norm * inverse_norm;
   }
-  double logarithm = factors->log_determinant(factors, &sign);
-  return rdc_determinant_from(cx, sign, logarithm, determinant);
+  return rdc_determinant_from(cx, factors->log_determinant(factors), determinant);
 }

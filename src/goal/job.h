@@ -27,8 +27,8 @@ typedef struct {
 } rdc_info;
 
 typedef struct {
-  double re, im;
-  rdc_interpolant *f, *f_im; /* f_im is NULL where im is 0 */
+  double complex value;
+  rdc_interpolant **f, **f_im; /* for each unknown; f_im is NULL if it and the equation are real */
 } rdc_mode;
 
 typedef struct rdc_method rdc_method;
@@ -44,7 +44,7 @@ typedef struct {
 typedef rdc_status rdc_solver(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                               rdc_interpolant **f);
 typedef rdc_status rdc_eigensolver(rdc_context *cx, rdc_job *job, rdc_mode *modes);
-typedef rdc_status rdc_determiner(rdc_context *cx, rdc_job *job, double *determinant);
+typedef rdc_status rdc_determiner(rdc_context *cx, rdc_job *job, double complex *determinant);
 
 /* What a method can honour. */
 enum {

@@ -1,12 +1,16 @@
-/*     tr K = int k(y, y) dy,      tr K^2 = int int k(x, y) k(y, x) dy dx,
+/*     tr K = sum_i int k_ii(y, y) dy,      tr K^2 = sum_ij int int k_ij(x, y) k_ji(y, x) dy dx,
  *
- * by the adaptive quadrature, nested for the second. */
+ * by the adaptive quadrature, nested for the second. There k_ij is taken term by term, so that the
+ * quadrature knows its limits and its singular factor. */
 #include "goal/traces.h"
 
 #include "base/vector.h"
+#include "goal/kernel_sum.h"
+#include "goal/reach.h"
 #include "kernel/diagonal.h"
 #include "kernel/prepare.h"
 #include "kernel/survey.h"
+#include "kernel/within.h"
 #include "quad/integral.h"
 #include "quad/moments.h"
 
@@ -18,18 +22,18 @@ static const double INNER_MARGIN = 16;
  * asked, or within this many times the noise, is of an integrand that has no unresolved feature. */
 static const double RESOLVED = 1e-11, NOISE_SAFETY = 16;
 
-/* h(x, y) h(y, x) */
+/* h(x, y) back(y, x) */
 typedef struct {
-  rdc_sampler sampler, *h;
+  rdc_sampler sampler, *h, *back;
 } round_trip;
 
 static rdc_status sample_round_trip(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                                     const double *y, double *values) {
-  rdc_sampler *h = ((round_trip *)self)->h;
+  const round_trip *own = (round_trip *)self;
   double *back = rdc_alloc_matrix(cx, 1, (size_t)count);
   RDC_TRY(cx->status);
-  RDC_TRY(rdc_sample(cx, h, count, x, y, values));
-  RDC_TRY(rdc_sample(cx, h, count, y, x, back));
+  RDC_TRY(rdc_sample(cx, own->h, count, x, y, values));
+  RDC_TRY(rdc_sample(cx, own->back, count, y, x, back));
   rdc_weigh(count, back, values);
   rdc_free(cx, back);
   return RDC_OK;
@@ -37,11 +41,12 @@ static rdc_status sample_round_trip(rdc_sampler *self, rdc_context *cx, int coun
 
 static rdc_status enclose_round_trip(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
                                      rdc_enclosure *enclosure) {
-  rdc_sampler *h = ((round_trip *)self)->h;
+  rdc_sampler *h = ((round_trip *)self)->h, *other = ((round_trip *)self)->back;
   rdc_enclosure back;
   RDC_TRY(h->enclose(h, cx, box, enclosure));
-  RDC_TRY(h->enclose(
-      h, cx, &(rdc_box){.range = {box->range[1], box->range[0]}, .gap = {box->gap[1], box->gap[0]}},
+  RDC_TRY(other->enclose(
+      other, cx,
+      &(rdc_box){.range = {box->range[1], box->range[0]}, .gap = {box->gap[1], box->gap[0]}},
       &back));
   back.zero = RDC_EMPTY;
   if (back.course.lo == INFINITY)
@@ -72,71 +77,240 @@ static rdc_status sample_iterated(rdc_sampler *self, rdc_context *cx, int count,
   return RDC_OK;
 }
 
-/* *limit_error is the largest error in a value of the diagonal, once that has been sampled. */
-static rdc_status integrate(rdc_context *cx, const rdc_kernel *kernel, rdc_sampler *diagonal,
-                            const double *limit_error, rdc_edges edges, double relative,
-                            rdc_trace *trace) {
+static rdc_status require_integrable(const rdc_quadrature *q, const char *name) {
+  if (!q->events[RDC_DIVERGENCE].met) return RDC_OK;
+  return rdc_fail(q->cx, RDC_INVALID,
+                  "the determinant does not exist: %s is non-integrable near x = %.9g", name,
+                  rdc_quadrature_diagnosis(q).y);
+}
+
+/* An integral over the domain and with the weight of a kernel, which a trace has `factor` times. */
+typedef struct {
+  const rdc_kernel *kernel;
+  rdc_sampler *diagonal;
+  const double *limit_error; /* the largest error in a value of the diagonal, once it is sampled */
+  double model_error;        /* relative */
+  rdc_edges edges;
+  double complex factor;
+} summand;
+
+static rdc_status add_integral(rdc_context *cx, summand own, double relative, rdc_trace *trace) {
+  const rdc_domain *domain = &own.kernel->domain;
   rdc_kernel integrand;
   rdc_quadrature q;
-  RDC_TRY(rdc_kernel_with(cx, kernel, diagonal, &integrand));
+  double value, error;
+  RDC_TRY(rdc_kernel_with(cx, own.kernel, own.diagonal, &integrand));
   integrand.survey.ridges = false;
   RDC_TRY(rdc_quadrature_init(cx, &integrand, &q));
   q.tolerance.relative = relative;
-  RDC_TRY(rdc_integrate(&q, edges, 1, &(double){NAN}, &trace->value, &trace->error));
-  if (q.events[RDC_DIVERGENCE].met)
-    return rdc_fail(cx, RDC_INVALID,
-                    "the determinant does not exist: %s is non-integrable near x = %.9g",
-                    diagonal->name, rdc_quadrature_diagnosis(&q).y);
-  double size = fmax(fabs(trace->value), q.largest_term);
-  double noise = *limit_error * (kernel->domain.core_hi - kernel->domain.core_lo) +
-                 (RDC_FEW_SPACINGS * DBL_EPSILON + rdc_kernel_model_error(kernel).relative) * size;
-  trace->resolved = trace->error <= (RESOLVED + relative) * size + NOISE_SAFETY * noise;
-  trace->error += noise;
+  RDC_TRY(rdc_integrate(&q, own.edges, 1, &(double){NAN}, &value, &error));
+  RDC_TRY(require_integrable(&q, own.diagonal->name));
+  double size = fmax(fabs(value), q.largest_term);
+  double noise = *own.limit_error * (domain->core_hi - domain->core_lo) +
+                 (RDC_FEW_SPACINGS * DBL_EPSILON + own.model_error) * size;
+  trace->resolved &= error <= (RESOLVED + relative) * size + NOISE_SAFETY * noise;
+  trace->value += own.factor * value;
+  trace->error += cabs(own.factor) * (error + noise);
+  return RDC_OK;
+}
+
+static void add_edge(const rdc_domain *domain, double t, rdc_edges *edges) {
+  if (t > domain->lo && t < domain->hi) edges->at[edges->count++] = t;
+}
+
+static rdc_status make_room(rdc_context *cx, int more, rdc_edges *edges) {
+  double *at = RDC_NEW(cx, double, edges->count + more);
+  RDC_TRY(cx->status);
+  rdc_copy(edges->count, edges->at, at);
+  edges->at = at;
   return RDC_OK;
 }
 
 /* Where a row and a column both have something narrow, so has the diagonal of K^2. */
-static rdc_status add_spots(rdc_context *cx, const rdc_spots *spots, rdc_edges *edges) {
-  double *at = RDC_NEW(cx, double, edges->count + 2 * spots->count);
-  RDC_TRY(cx->status);
-  rdc_copy(edges->count, edges->at, at);
+static rdc_status add_spots(rdc_context *cx, const rdc_domain *domain, const rdc_spots *spots,
+                            rdc_edges *edges) {
+  RDC_TRY(make_room(cx, 2 * spots->count, edges));
   for (int k = 0; k < spots->count; k++) {
     rdc_interval range = spots->at[k].between ? rdc_spot_group(spots, k) : spots->at[k].range;
-    at[edges->count++] = range.lo, at[edges->count++] = range.hi;
+    add_edge(domain, range.lo, edges), add_edge(domain, range.hi, edges);
   }
-  *edges = (rdc_edges){rdc_sort_distinct(edges->count, at), at};
+  edges->count = rdc_sort_distinct(edges->count, edges->at);
   return RDC_OK;
 }
 
-rdc_status rdc_traces_of(rdc_context *cx, const rdc_kernel *kernel, const rdc_interpolant *shape,
-                         double relative, rdc_trace traces[2]) {
-  const rdc_domain *domain = &kernel->domain;
-  rdc_edges edges;
-  RDC_TRY(rdc_edges_of(cx, domain, kernel->breaks, shape, &edges));
+/* Those of an unknown's panels, and the limits of its integrals that are numbers. */
+static rdc_status find_edges(const rdc_mesh *mesh, int unknown, const rdc_interpolant *shape,
+                             rdc_edges *edges) {
+  const rdc_equation *equation = mesh->equation;
+  const rdc_domain *domain = &equation->unknowns[unknown].domain;
+  RDC_TRY(rdc_edges_of(mesh->cx, domain, equation->unknowns[unknown].breaks, shape, edges));
+  RDC_TRY(make_room(mesh->cx, 2 * equation->term_count, edges));
+  for (int k = 0; k < 2 * equation->term_count; k++) {
+    const rdc_sampler *limit = equation->terms[k / 2].kernel.limits[k % 2];
+    double at;
+    if (equation->terms[k / 2].unknown == unknown && limit && rdc_is_number_sampler(limit, &at))
+      add_edge(domain, rdc_domain_t(domain, at), edges);
+  }
+  edges->count = rdc_sort_distinct(edges->count, edges->at);
+  return RDC_OK;
+}
 
-  /* A quadrature that is asked for more than the kernel has would take its noise for features. The
-   * diagonal's is learnt at the nodes. */
-  rdc_diagonal once = rdc_diagonal_of(kernel);
+/* A kernel sum as `share` times one prepared kernel that has no limits. */
+typedef struct {
+  rdc_kernel kernel;
+  double share;
+  rdc_sampler *beside;
+  rdc_sum_sampler samplers[3];
+  rdc_model_error model_error;
+} entry;
+
+static void entry_of(const rdc_kernel_sum *sum, entry *own) {
+  const rdc_kernel *first = &sum->summands->term->kernel;
+  *own = (entry){*first, sum->summands->share, .beside = rdc_most_precise(first),
+                 .model_error = rdc_kernel_model_error(first)};
+  if (sum->count == 1 && rdc_fills_square(first) && !first->singularity &&
+      rdc_same_weight(first->weight, sum->weight))
+    return;
+  for (int k = 0; k < 3; k++) own->samplers[k] = rdc_sum_sampler_of(sum, (rdc_kernel_reading)k);
+  own->share = 1, own->beside = &own->samplers[RDC_MOST_PRECISE].sampler;
+  own->kernel = (rdc_kernel){.formula = &own->samplers[RDC_AS_WRITTEN].sampler,
+                             .h = &own->samplers[RDC_AS_PREPARED].sampler,
+                             .weight = sum->weight,
+                             .domain = first->domain,
+                             .length = first->length,
+                             .rows = first->rows,
+                             .breaks = first->breaks};
+  for (int k = 0; k < sum->count; k++) {
+    const rdc_kernel *kernel = &sum->summands[k].term->kernel;
+    own->kernel.survey.narrow_rows |= kernel->survey.narrow_rows || kernel->survey.spots.count > 0;
+    own->model_error.relative =
+        fmax(own->model_error.relative, rdc_kernel_model_error(kernel).relative);
+  }
+}
+
+/* The matrix is taken over the first multiplier, so that lambda alone makes no kernel complex. */
+static double complex unit_of(const rdc_equation *equation) { return equation->terms->multiplier; }
+
+typedef struct {
+  const rdc_mesh *mesh;
+  rdc_kernel_sum *sums;
+  int unknown; /* whose rows are in hand */
+  rdc_interpolant *shape;
+  rdc_edges edges;
+  double relative;
+} tracer;
+
+/* Part p of the entry that takes the unknown in hand to equation `row`. Returns its factor, which
+ * is 0 if there is none. */
+static double complex find_entry(const tracer *own, int row, int p, entry *found) {
+  const rdc_equation *equation = own->mesh->equation;
+  const rdc_kernel_sum *sum = &own->sums[rdc_entry_at(equation, row, own->unknown) + p];
+  if (sum->count == 0) return 0;
+  entry_of(sum, found);
+  return found->share * (p ? I : 1) * unit_of(equation);
+}
+
+/* A quadrature that is asked for more than the kernel has would take its noise for features. The
+ * diagonal's is learnt at the nodes. */
+static rdc_status add_first_trace(tracer *own, int p, rdc_trace *trace) {
+  rdc_context *cx = own->mesh->cx;
+  const rdc_interpolant *shape = own->shape;
+  entry of;
+  double complex factor = find_entry(own, own->unknown, p, &of);
+  if (factor == 0) return RDC_OK;
+  rdc_diagonal once = rdc_diagonal_of(&of.kernel, of.beside);
   double *values = RDC_NEW(cx, double, shape->count);
   RDC_TRY(cx->status);
   RDC_TRY(rdc_sample(cx, &once.sampler, shape->count, rdc_nodes(shape), rdc_nodes(shape), values));
-  double noise =
-      fmax(once.error / rdc_largest(shape->count, values), rdc_kernel_model_error(kernel).relative);
-  relative = fmax(relative, INNER_MARGIN * NOISE_SAFETY * noise);
-  RDC_TRY(integrate(cx, kernel, &once.sampler, &once.error, edges, relative, &traces[0]));
+  double noise = fmax(once.error / rdc_largest(shape->count, values), of.model_error.relative);
+  own->relative = fmax(own->relative, INNER_MARGIN * NOISE_SAFETY * noise);
+  return add_integral(cx,
+                      (summand){&of.kernel, &once.sampler, &once.error, of.model_error.relative,
+                                own->edges, factor},
+                      own->relative, trace);
+}
 
-  round_trip both = {{.name = "kernel", .points = sample_round_trip}, kernel->h};
+static bool has_narrow_features(const rdc_kernel *kernel) {
+  return kernel->survey.narrow_rows || kernel->survey.spots.count > 0;
+}
+
+/* Of a term of the equation in hand, and part p of the entry that leads back. */
+static rdc_status add_second_trace(const tracer *own, const rdc_term *term, int p,
+                                   rdc_trace *trace) {
+  rdc_context *cx = own->mesh->cx;
+  const rdc_kernel *kernel = &term->kernel;
+  entry back;
+  double complex factor = term->multiplier * find_entry(own, term->unknown, p, &back);
+  if (factor == 0) return RDC_OK;
+  round_trip both = {{.name = "kernel", .points = sample_round_trip}, kernel->h, back.kernel.h};
   iterated_diagonal twice = {
       .sampler = {.name = "the iterated kernel on its diagonal", .points = sample_iterated}};
+  double noise = fmax(back.model_error.relative, rdc_kernel_model_error(kernel).relative);
+  double relative = fmax(own->relative, INNER_MARGIN * NOISE_SAFETY * noise);
+  summand outer = {&back.kernel, &twice.sampler, &(double){0}, noise, own->edges, factor};
   rdc_kernel inner;
-  if (kernel->h->enclose) both.sampler.enclose = enclose_round_trip;
+  if (both.h->enclose && both.back->enclose) both.sampler.enclose = enclose_round_trip;
   RDC_TRY(rdc_kernel_with(cx, kernel, &both.sampler, &inner));
-  if (kernel->survey.narrow_rows || kernel->survey.spots.count > 0) {
+  if (has_narrow_features(kernel) || has_narrow_features(&back.kernel)) {
     RDC_TRY(rdc_survey_kernel(cx, &inner));
-    RDC_TRY(add_spots(cx, &inner.survey.spots, &edges));
+    RDC_TRY(add_spots(cx, &back.kernel.domain, &inner.survey.spots, &outer.edges));
   }
-  RDC_TRY(rdc_edges_of(cx, domain, kernel->breaks, NULL, &twice.edges));
+  RDC_TRY(rdc_edges_of(cx, &kernel->domain, kernel->breaks, NULL, &twice.edges));
   RDC_TRY(rdc_quadrature_init(cx, &inner, &twice.q));
   twice.q.tolerance.relative = relative / INNER_MARGIN;
-  return integrate(cx, kernel, &twice.sampler, &(double){0}, edges, relative, &traces[1]);
+  RDC_TRY(add_integral(cx, outer, relative, trace));
+  return term->equation == term->unknown ? RDC_OK
+                                         : require_integrable(&twice.q, "the iterated kernel");
+}
+
+static rdc_status add_unknown(tracer *own, rdc_trace traces[2]) {
+  const rdc_mesh *mesh = own->mesh;
+  const rdc_equation *equation = mesh->equation;
+  RDC_TRY(rdc_mesh_function(mesh, own->unknown, mesh->x, &own->shape));
+  RDC_TRY(find_edges(mesh, own->unknown, own->shape, &own->edges));
+  for (int p = 0; p < 2; p++) RDC_TRY(add_first_trace(own, p, &traces[0]));
+  for (int k = 0; k < 2 * equation->term_count; k++) {
+    const rdc_term *term = &equation->terms[k / 2];
+    size_t mark = rdc_mark(mesh->cx);
+    if (term->equation == own->unknown && term->kind == RDC_INTEGRAL)
+      RDC_TRY(add_second_trace(own, term, k % 2, &traces[1]));
+    rdc_release(mesh->cx, mark);
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_traces_of(const rdc_mesh *mesh, double relative, rdc_trace traces[2]) {
+  tracer own = {.mesh = mesh};
+  traces[0] = traces[1] = (rdc_trace){.resolved = true};
+  RDC_TRY(rdc_sum_kernels(mesh->cx, mesh->equation, unit_of(mesh->equation), &own.sums));
+  for (; own.unknown < mesh->equation->unknown_count; own.unknown++) {
+    size_t mark = rdc_mark(mesh->cx);
+    own.relative = relative;
+    RDC_TRY(add_unknown(&own, traces));
+    rdc_release(mesh->cx, mark);
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, bool *volterra) {
+  rdc_reach reach;
+  rdc_kernel_sum *sums;
+  for (int t = 0; t < equation->term_count; t++)
+    if (rdc_is_moving_point(&equation->terms[t]))
+      return rdc_fail(cx, RDC_INVALID,
+                      "the determinant does not exist: a point term whose 'at' is not a number is "
+                      "not compact");
+  RDC_TRY(rdc_find_reach(cx, equation, &reach));
+  *volterra = reach.volterra && !reach.infinite_diagonal;
+  if (*volterra) return RDC_OK;
+  RDC_TRY(rdc_sum_kernels(cx, equation, unit_of(equation), &sums));
+  for (int k = 0; k < 2 * equation->unknown_count; k++) {
+    const rdc_kernel_sum *sum = &sums[rdc_entry_at(equation, k / 2, k / 2) + k % 2];
+    entry own;
+    if (sum->count == 0) continue;
+    entry_of(sum, &own);
+    RDC_TRY(rdc_require_trace(cx, rdc_diagonal_of(&own.kernel, own.beside)));
+  }
+  *volterra = reach.volterra;
+  return RDC_OK;
 }

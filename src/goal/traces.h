@@ -1,17 +1,21 @@
-/* The traces of K and K^2, which a determinant needs. */
+/* The traces of K and K^2, which a determinant needs. K is the sum of the integrals of a linear
+ * equation, with their multipliers. Its kernels must be prepared. */
 #ifndef RDC_GOAL_TRACES_H
 #define RDC_GOAL_TRACES_H
 
-#include "approx/interpolant.h"
-#include "kernel/kernel.h"
+#include "equation/mesh.h"
+
+/* Fails if the equation has no determinant. Sets *volterra if that is 1, since its operator is
+ * Volterra in effect. */
+rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, bool *volterra);
 
 typedef struct {
-  double value, error;
+  double complex value;
+  double error;
   bool resolved; /* the error is what was asked, or what rounding and noise explain */
 } rdc_trace;
 
-/* `shape` says where the kernel has features. Each trace is good to about `relative`. */
-rdc_status rdc_traces_of(rdc_context *cx, const rdc_kernel *kernel, const rdc_interpolant *shape,
-                         double relative, rdc_trace traces[2]);
+/* The mesh says where the kernels have features. Each trace is good to about `relative`. */
+rdc_status rdc_traces_of(const rdc_mesh *mesh, double relative, rdc_trace traces[2]);
 
 #endif

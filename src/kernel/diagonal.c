@@ -19,7 +19,8 @@ enum { COMPARISONS = 3 };
  * the two sides larger than this may be a jump. */
 static const double SIGNIFICANT = 1e-6;
 
-/* A limit of 0 has no relative accuracy. It must be this sure beside the kernel farther out. */
+/* A limit of 0 has no relative accuracy. It must be this sure beside the kernel farther out, or
+ * elsewhere on the diagonal. */
 static const double VANISHING = 1e-12;
 
 /* A jump is the same, to within JUMP_CHANGE, from two distances that are far apart and both too
@@ -35,8 +36,8 @@ typedef struct {
 
 /* Neville's scheme. It leaves in h[k] the value at 0 of the polynomial through rungs k to k +
  * DEGREE. */
-static limit extrapolate(const double *d, double *h) {
-  double change[RUNGS], size = rdc_largest(DEGREE, h), relative = SIGNIFICANT;
+static limit extrapolate(const double *d, double *h, double elsewhere) {
+  double change[RUNGS], size = rdc_worse(rdc_largest(DEGREE, h), elsewhere), relative = SIGNIFICANT;
   for (int degree = 1; degree <= DEGREE; degree++)
     for (int k = 0; k + degree < RUNGS; k++) {
       change[k] = (h[k + 1] - h[k]) * d[k + degree] / (d[k] - d[k + degree]);
@@ -54,8 +55,8 @@ static limit extrapolate(const double *d, double *h) {
 }
 
 /* Its value is NaN if there is none. */
-static rdc_status find_limit(rdc_context *cx, const rdc_kernel *kernel, double x, limit *found) {
-  const rdc_domain *domain = &kernel->domain;
+static rdc_status find_limit(rdc_context *cx, const rdc_diagonal *own, double x, limit *found) {
+  const rdc_domain *domain = &own->kernel->domain;
   double reach = (domain->core_hi - domain->core_lo) / FIRST_RUNG, y[RUNGS], d[RUNGS], h[RUNGS];
   if (x + reach >= domain->b) reach = -reach;
   for (int k = 0; k < RUNGS; k++) {
@@ -63,9 +64,8 @@ static rdc_status find_limit(rdc_context *cx, const rdc_kernel *kernel, double x
     d[k] = y[k] - x;
     reach /= RATIO;
   }
-  RDC_TRY(rdc_sample_grid(cx, kernel->h->precise ? kernel->h : kernel->formula,
-                          (rdc_grid){1, RUNGS, &x, y}, h));
-  *found = extrapolate(d, h);
+  RDC_TRY(rdc_sample_grid(cx, own->beside, (rdc_grid){1, RUNGS, &x, y}, h));
+  *found = extrapolate(d, h, own->size);
   return RDC_OK;
 }
 
@@ -77,10 +77,10 @@ static rdc_status sample_diagonal(rdc_sampler *self, rdc_context *cx, int count,
   for (int k = 0; k < count; k++) {
     limit found;
     if (isfinite(values[k])) continue;
-    RDC_TRY(find_limit(cx, own->kernel, y[k], &found));
+    RDC_TRY(find_limit(cx, own, y[k], &found));
     if (isnan(found.value)) continue;
     values[k] = found.value;
-    own->error = fmax(own->error, found.error);
+    own->error = fmax(own->error, found.error), own->size = fmax(own->size, fabs(found.value));
   }
   return RDC_OK;
 }
@@ -92,11 +92,13 @@ static rdc_status enclose_diagonal(rdc_sampler *self, rdc_context *cx, const rdc
                     enclosure);
 }
 
-rdc_diagonal rdc_diagonal_of(const rdc_kernel *kernel) {
+rdc_diagonal rdc_diagonal_of(const rdc_kernel *kernel, rdc_sampler *beside) {
   return (rdc_diagonal){{.name = "the kernel on its diagonal",
                          .points = sample_diagonal,
                          .enclose = kernel->h->enclose ? enclose_diagonal : NULL},
                         kernel,
+                        beside,
+                        0,
                         0};
 }
 
@@ -113,25 +115,26 @@ static rdc_status jumps_at(rdc_context *cx, const rdc_kernel *kernel, double x, 
   return RDC_OK;
 }
 
-rdc_status rdc_require_trace(rdc_context *cx, const rdc_kernel *kernel) {
+rdc_status rdc_require_trace(rdc_context *cx, rdc_diagonal diagonal) {
+  const rdc_kernel *kernel = diagonal.kernel;
   const rdc_domain *domain = &kernel->domain;
-  if (kernel->volterra && !kernel->singularity) return RDC_OK;
   double x[PROBES], h[PROBES];
   int bad = 0;
+  bool jumped = false;
   for (int k = 0; k < PROBES; k++)
     x[k] = domain->core_lo + (domain->core_hi - domain->core_lo) * (k + RDC_OFF_CENTRE) / PROBES;
-  rdc_diagonal diagonal = rdc_diagonal_of(kernel);
   rdc_fill(PROBES, INFINITY, h);
   if (!kernel->singularity) RDC_TRY(rdc_sample(cx, &diagonal.sampler, PROBES, x, x, h));
   for (int k = 0; k < PROBES; k++) {
     bool jumps = false;
     if (isfinite(h[k])) RDC_TRY(jumps_at(cx, kernel, x[k], &jumps));
-    if (jumps) h[k] = NAN;
+    if (jumps) h[k] = NAN, jumped = true;
     bad += !isfinite(h[k]);
   }
   if (bad < BAD_PROBES) return RDC_OK;
   return rdc_fail(cx, RDC_INVALID,
                   "the determinant does not exist: the kernel is infinite on the diagonal, or has "
-                  "no limit there (x = y = %.9g)",
-                  x[rdc_first_not_finite(PROBES, h)]);
+                  "no limit there (x = y = %.9g)%s",
+                  x[rdc_first_not_finite(PROBES, h)],
+                  jumped ? "; it may jump only if the whole operator is Volterra" : "");
 }

@@ -4,15 +4,11 @@
 
 #include "linalg/operator.h"
 
-typedef struct {
-  double re, im;
-} rdc_eigenvalue;
-
-/* By falling modulus. As in LAPACK, a conjugate pair has its positive imaginary part first, and its
- * two vectors are the real and the imaginary part of that eigenvector. */
+/* By falling modulus. As in LAPACK, a conjugate pair of a real operator has its positive imaginary
+ * part first, and its two vectors are the real and the imaginary part of that eigenvector. */
 typedef struct {
   int count; /* as many as were asked for, or one more to complete a pair */
-  rdc_eigenvalue *values;
+  double complex *values;
   double *vectors;  /* of largest entry 1 */
   double condition; /* an estimate for the most sensitive of the eigenvalues */
   int products;     /* that it took */
@@ -21,9 +17,16 @@ typedef struct {
 /* A spectrum that falls off as a compact operator's does takes no more products than this. */
 enum { RDC_PRODUCTS_PER_EIGENVALUE = 8 };
 
-double rdc_modulus(rdc_eigenvalue value);
+/* How many of the values from this one on share an eigenvector's parts. */
+static inline int rdc_pair_size(int parts, double complex value) {
+  return parts == 1 && cimag(value) != 0 ? 2 : 1;
+}
 
-rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op, int wanted,
-                                 rdc_spectrum *spectrum);
+typedef struct {
+  int wanted;
+} rdc_spectrum_request;
+
+rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,
+                                 rdc_spectrum_request request, rdc_spectrum *spectrum);
 
 #endif

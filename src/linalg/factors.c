@@ -81,8 +81,8 @@ static rdc_status solve_unbalanced(const rdc_factors *self, rdc_context *cx, boo
   return RDC_OK;
 }
 
-static double unbalanced_determinant(const rdc_factors *self, double *sign) {
-  return self->balanced->log_determinant(self->balanced, sign);
+static double complex unbalanced_determinant(const rdc_factors *self) {
+  return self->balanced->log_determinant(self->balanced);
 }
 
 static void release_unbalanced(const rdc_factors *self, rdc_context *cx) {

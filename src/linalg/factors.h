@@ -3,6 +3,8 @@
 #ifndef RDC_LINALG_FACTORS_H
 #define RDC_LINALG_FACTORS_H
 
+#include <complex.h>
+
 #include "base/context.h"
 
 typedef struct rdc_factors rdc_factors;
@@ -12,12 +14,14 @@ struct rdc_factors {
   double norm;   /* of S. Every norm here is the infinity norm */
   bool singular; /* exactly so, and nothing may be solved */
 
-  /* Replaces each of `count` vectors v by S^-1 v, or by S^-T v. */
+  /* Replaces each of `count` vectors v by S^-1 v, or by S^-T v. In complex terms the second is
+   * the conjugate transpose. */
   rdc_status (*solve)(const rdc_factors *self, rdc_context *cx, bool transposed, int count,
                       double *v);
 
-  /* det S = *sign exp(result) */
-  double (*log_determinant)(const rdc_factors *self, double *sign);
+  /* Its imaginary part is at most pi, and for a real S is 0 or that. A complex operator has the
+   * determinant of its complex matrix. */
+  double complex (*log_determinant)(const rdc_factors *self);
 
   /* Gives back its memory early. */
   void (*release)(const rdc_factors *self, rdc_context *cx);

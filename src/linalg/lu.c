@@ -1,63 +1,77 @@
-/* Gaussian elimination with partial pivoting: LAPACK's blocked dgetrf, a few columns at a time. One
- * call of dgetrf could not be interrupted, and OpenBLAS's takes megabytes of stack, which a host's
+/* Gaussian elimination with partial pivoting: LAPACK's blocked getrf, a few columns at a time. One
+ * call of getrf could not be interrupted, and OpenBLAS's takes megabytes of stack, which a host's
  * thread may not have.
  *
- * LAPACK reads a matrix stored by rows as its transpose, so S is solved with 'T'. The _work
- * routines are used because they allocate nothing. */
+ * LAPACK reads a matrix stored by rows as its transpose, so S is solved with 'T'. */
 #include "linalg/lu.h"
 
-#include <cblas.h>
-#include <lapacke.h>
-
 #include "base/vector.h"
-
-_Static_assert(sizeof(lapack_int) == sizeof(int), "rdc needs a LAPACK with 32-bit integers");
+#include "linalg/scalar.h"
 
 enum { COLUMNS_PER_STEP = 48 }; /* enough for the update to run at the BLAS's full speed */
 
 typedef struct {
   rdc_factors factors;
+  int order, parts;
   double *a;
   int *pivots;
 } lu;
 
+static double *entry(const lu *own, int row, int column) {
+  return own->a + (rdc_at(column, own->order) + row) * own->parts;
+}
+
 /* Eliminates `width` columns from column j on. Returns whether their pivots are all nonzero. */
 static bool eliminate(lu *own, int j, int width) {
-  int n = own->factors.size, end = j + width, rest = n - end;
-  double *corner = own->a + rdc_at(j, n) + j;
-  bool regular =
-      LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n - j, width, corner, n, own->pivots + j) == 0;
+  int n = own->order, parts = own->parts, end = j + width, rest = n - end;
+  bool regular = rdc_getf2(parts, n - j, width, entry(own, j, j), n, own->pivots + j);
   for (int i = j; i < end; i++) own->pivots[i] += j;
-  if (j > 0) LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, j, own->a, n, j + 1, end, own->pivots, 1);
+  if (j > 0) rdc_laswp(parts, j, own->a, n, j, end, own->pivots);
   if (rest == 0) return regular;
-  double *right = corner + rdc_at(width, n);
-  LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, rest, right - j, n, j + 1, end, own->pivots, 1);
-  cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, width, rest, 1, corner,
-              n, right, n);
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rest, rest, width, -1, corner + width, n,
-              right, n, 1, right + width, n);
+  rdc_laswp(parts, rest, entry(own, 0, end), n, j, end, own->pivots);
+  rdc_trsm(parts, width, rest, entry(own, j, j), entry(own, j, end), n);
+  rdc_gemm(parts, rest, rest, width, entry(own, end, j), entry(own, j, end), entry(own, end, end),
+           n);
   return regular;
+}
+
+/* S^H x = v is S^T conj(x) = conj(v). */
+static rdc_status solve_complex(const lu *own, rdc_context *cx, bool transposed, int count,
+                                double *v) {
+  int n = own->order;
+  double *b = rdc_alloc_matrix(cx, (size_t)count, rdc_at(2, n)), sign = transposed ? -1 : 1;
+  RDC_TRY(cx->status);
+  for (size_t first = 0; first < rdc_at(count, 2 * n); first += rdc_at(2, n))
+    for (size_t i = 0; i < (size_t)n; i++)
+      b[first + 2 * i] = v[first + i], b[first + 2 * i + 1] = sign * v[first + n + i];
+  rdc_getrs(2, !transposed, n, count, own->a, own->pivots, b);
+  for (size_t first = 0; first < rdc_at(count, 2 * n); first += rdc_at(2, n))
+    for (size_t i = 0; i < (size_t)n; i++)
+      v[first + i] = b[first + 2 * i], v[first + n + i] = sign * b[first + 2 * i + 1];
+  rdc_free(cx, b);
+  return RDC_OK;
 }
 
 static rdc_status solve(const rdc_factors *self, rdc_context *cx, bool transposed, int count,
                         double *v) {
   const lu *own = (const lu *)self;
-  int n = self->size;
-  LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, transposed ? 'N' : 'T', n, count, own->a, n, own->pivots, v,
-                      n);
-  return rdc_tick(cx, RDC_BLAS_WORK * count * n * n);
+  if (own->parts == 2)
+    RDC_TRY(solve_complex(own, cx, transposed, count, v));
+  else
+    rdc_getrs(1, !transposed, own->order, count, own->a, own->pivots, v);
+  return rdc_tick(cx, RDC_BLAS_WORK * count * self->size * self->size);
 }
 
-static double log_determinant(const rdc_factors *self, double *sign) {
+static double complex log_determinant(const rdc_factors *self) {
   const lu *own = (const lu *)self;
   double logarithm = 0;
-  *sign = 1;
-  for (int i = 0; i < self->size; i++) {
-    double pivot = own->a[rdc_at(i, self->size) + i];
-    logarithm += log(fabs(pivot));
-    if ((pivot < 0) != (own->pivots[i] != i + 1)) *sign = -*sign;
+  double complex phase = 1;
+  for (int i = 0; i < own->order; i++) {
+    double complex pivot = rdc_scalar_at(own->parts, entry(own, i, i), 0);
+    logarithm += log(cabs(pivot));
+    if (pivot != 0) phase *= (own->pivots[i] == i + 1 ? pivot : -pivot) / cabs(pivot);
   }
-  return logarithm;
+  return CMPLX(logarithm, own->parts == 2 ? carg(phase) : fabs(carg(phase)));
 }
 
 static void release(const rdc_factors *self, rdc_context *cx) {
@@ -65,19 +79,21 @@ static void release(const rdc_factors *self, rdc_context *cx) {
 }
 
 rdc_status rdc_lu_factorise(rdc_context *cx, const rdc_operator *op, const rdc_factors **factors) {
-  int n = op->rows;
+  int n = rdc_order_of(op), parts = rdc_parts_of(op);
   lu *own = RDC_NEW(cx, lu, 1);
   int *pivots = RDC_NEW(cx, int, n);
   RDC_TRY(cx->status);
-  *own = (lu){{.size = n, .solve = solve, .log_determinant = log_determinant, .release = release},
-              .pivots = pivots};
+  *own = (lu){
+      {.size = op->rows, .solve = solve, .log_determinant = log_determinant, .release = release},
+      n,
+      parts,
+      .pivots = pivots};
   *factors = &own->factors;
   RDC_TRY(rdc_operator_matrix(cx, op, &own->a));
   for (int i = 0; i < n; i++) {
-    double *row = own->a + rdc_at(i, n);
-    rdc_scale(n, -1, row);
-    row[i] += 1;
-    own->factors.norm = rdc_worse(own->factors.norm, rdc_sum_abs(n, row));
+    rdc_scale(op->rows, -1, entry(own, 0, i));
+    *entry(own, i, i) += 1;
+    own->factors.norm = rdc_worse(own->factors.norm, rdc_sum_abs(op->rows, entry(own, 0, i)));
   }
   if (!isfinite(own->factors.norm))
     return rdc_fail(cx, RDC_INVALID, "lambda times the integral overflows a double");
@@ -86,7 +102,7 @@ rdc_status rdc_lu_factorise(rdc_context *cx, const rdc_operator *op, const rdc_f
     /* So little is not worth the BLAS's threads. */
     width = left <= 2 * COLUMNS_PER_STEP ? left : COLUMNS_PER_STEP;
     own->factors.singular |= !eliminate(own, j, width);
-    RDC_TRY(rdc_tick(cx, RDC_BLAS_WORK * width * left * left));
+    RDC_TRY(rdc_tick(cx, RDC_BLAS_WORK * parts * parts * width * left * left));
   }
   return RDC_OK;
 }

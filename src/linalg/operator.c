@@ -1,6 +1,7 @@
 #include "linalg/operator.h"
 
 #include "base/vector.h"
+#include "linalg/scalar.h"
 
 /* Enough for the Krylov vectors of an equation of the second kind, which needs few products. */
 enum { WORKING_VECTORS = 128 };
@@ -11,29 +12,45 @@ double rdc_working_bytes(int size) { return sizeof(double) * WORKING_VECTORS * (
 double rdc_dense_bytes(int size) { return sizeof(double) * 2.0 * size * size; }
 
 bool rdc_operator_can_form(const rdc_context *cx, const rdc_operator *op) {
-  return op->form &&
-         cx->bytes + rdc_dense_bytes(op->rows) + rdc_working_bytes(op->rows) / 2 <= cx->max_memory;
+  double bytes = rdc_dense_bytes(op->rows) / rdc_parts_of(op) + rdc_working_bytes(op->rows) / 2;
+  return op->form && cx->bytes + bytes <= cx->max_memory;
+}
+
+/* From the rows of [B -C] to those of B + iC. */
+static rdc_status interleave(rdc_context *cx, int n, double *a) {
+  double *halves = rdc_alloc_matrix(cx, 2, (size_t)n);
+  RDC_TRY(cx->status);
+  for (int i = 0; i < n; i++) {
+    rdc_copy(2 * n, a, halves);
+    for (int j = 0; j < n; j++, a += 2) a[0] = halves[j], a[1] = -halves[n + j];
+  }
+  rdc_free(cx, halves);
+  return RDC_OK;
 }
 
 rdc_status rdc_operator_matrix(rdc_context *cx, const rdc_operator *op, double **a) {
   *a = NULL;
   if (!op->form)
     return rdc_fail(cx, RDC_BUDGET, "the matrix of order %d does not fit in max_memory = %.0f",
-                    op->rows, cx->max_memory);
-  *a = rdc_alloc_matrix(cx, (size_t)op->rows, (size_t)op->columns);
+                    rdc_order_of(op), cx->max_memory);
+  *a = rdc_alloc_matrix(cx, (size_t)rdc_order_of(op), (size_t)op->columns);
   RDC_TRY(cx->status);
-  return op->form(op, cx, *a);
+  RDC_TRY(op->form(op, cx, *a));
+  return op->is_complex ? interleave(cx, rdc_order_of(op), *a) : RDC_OK;
 }
 
-rdc_status rdc_operator_traces(rdc_context *cx, const rdc_operator *op, long double traces[2]) {
-  int n = op->rows;
+rdc_status rdc_operator_traces(rdc_context *cx, const rdc_operator *op,
+                               long double complex traces[2]) {
+  int n = rdc_order_of(op), parts = rdc_parts_of(op);
   double *a;
   RDC_TRY(rdc_operator_matrix(cx, op, &a));
   traces[0] = traces[1] = 0;
   for (int i = 0; a && i < n; i++) {
-    double sum = 0;
-    for (int j = 0; j < n; j++) sum += a[rdc_at(i, n) + j] * a[rdc_at(j, n) + i];
-    traces[0] += a[rdc_at(i, n) + i], traces[1] += sum;
+    double complex sum = 0;
+    for (int j = 0; j < n; j++)
+      sum += rdc_product(parts, rdc_scalar_at(parts, a, rdc_at(i, n) + j),
+                         rdc_scalar_at(parts, a, rdc_at(j, n) + i));
+    traces[0] += rdc_scalar_at(parts, a, rdc_at(i, n) + i), traces[1] += sum;
   }
   rdc_free(cx, a);
   return RDC_OK;
@@ -57,7 +74,8 @@ static rdc_status form_dense(const rdc_operator *self, rdc_context *cx, double *
 }
 
 rdc_dense_operator rdc_dense_operator_of(rdc_matrix matrix) {
-  return (rdc_dense_operator){{matrix.rows, matrix.columns, apply_dense, form_dense, 0}, matrix};
+  return (rdc_dense_operator){
+      {matrix.rows, matrix.columns, .apply = apply_dense, .form = form_dense}, matrix};
 }
 
 static rdc_status apply_balanced(const rdc_operator *self, rdc_context *cx, int count,
@@ -79,13 +97,13 @@ static rdc_status form_balanced(const rdc_operator *self, rdc_context *cx, doubl
   const rdc_balanced_operator *own = (const rdc_balanced_operator *)self;
   int n = self->rows;
   RDC_TRY(own->inner->form(own->inner, cx, a));
-  for (int i = 0; i < n; i++)
+  for (int i = 0; i < rdc_order_of(self); i++)
     for (int j = 0; j < n; j++) a[rdc_at(i, n) + j] *= own->d[j] / own->d[i];
   return RDC_OK;
 }
 
 rdc_balanced_operator rdc_balanced_operator_of(const rdc_operator *inner, const double *d) {
-  rdc_operator op = {inner->rows, inner->columns, apply_balanced,
-                     inner->form ? form_balanced : NULL, inner->defect};
+  rdc_operator op = *inner;
+  op.apply = apply_balanced, op.form = inner->form ? form_balanced : NULL;
   return (rdc_balanced_operator){op, inner, d};
 }

@@ -3,6 +3,8 @@
 #ifndef RDC_LINALG_OPERATOR_H
 #define RDC_LINALG_OPERATOR_H
 
+#include <complex.h>
+
 #include "linalg/blas.h"
 
 typedef struct rdc_operator rdc_operator;
@@ -19,18 +21,28 @@ struct rdc_operator {
 
   /* Its relative error on a constant, where that is more than rounding. */
   double defect;
+
+  /* It is [B -C; C B], and so stands for B + iC, of half its order. `form` then writes only the
+   * upper half. */
+  bool is_complex;
 };
+
+/* How many numbers of a vector make one scalar, and the order of the matrix in such scalars. */
+static inline int rdc_parts_of(const rdc_operator *op) { return op->is_complex ? 2 : 1; }
+static inline int rdc_order_of(const rdc_operator *op) { return op->rows / rdc_parts_of(op); }
 
 /* The memory that a solver needs beside an operator of this size: to iterate, and to factorise. */
 double rdc_working_bytes(int size);
 double rdc_dense_bytes(int size);
 
-/* Whether there is memory for rdc_operator_matrix, which gives A by rows in a new array. */
+/* Whether there is memory for rdc_operator_matrix, which gives A by rows in a new array. The
+ * entries of a complex one are laid out as C's complex numbers. */
 bool rdc_operator_can_form(const rdc_context *cx, const rdc_operator *op);
 rdc_status rdc_operator_matrix(rdc_context *cx, const rdc_operator *op, double **a);
 
 /* The traces of A and of A^2. */
-rdc_status rdc_operator_traces(rdc_context *cx, const rdc_operator *op, long double traces[2]);
+rdc_status rdc_operator_traces(rdc_context *cx, const rdc_operator *op,
+                               long double complex traces[2]);
 
 /* The operator of a matrix, which it does not copy. */
 typedef struct {
@@ -40,7 +52,8 @@ typedef struct {
 
 rdc_dense_operator rdc_dense_operator_of(rdc_matrix matrix);
 
-/* D^-1 A D for a diagonal D. It has the eigenvalues and the determinant of A. */
+/* D^-1 A D for a diagonal D, whose halves are equal if A is complex. It has the eigenvalues and the
+ * determinant of A. */
 typedef struct {
   rdc_operator op;
   const rdc_operator *inner;

@@ -1,0 +1,45 @@
+/* The integrals of a linear equation as one matrix of kernels. Symmetry and a trace belong to the
+ * sum of the terms, however they divide it: a Green's function may be two terms that each jump. */
+#ifndef RDC_GOAL_KERNEL_SUM_H
+#define RDC_GOAL_KERNEL_SUM_H
+
+#include "equation/equation.h"
+
+typedef struct {
+  const rdc_term *term;
+  double share;
+} rdc_shared_term;
+
+/* One part of one entry: the sum of share h s w over its terms, each within its limits, divided by
+ * `weight`. That has the least exponents of the weights over its unknown. */
+typedef struct {
+  int count;
+  rdc_shared_term *summands;
+  rdc_weight weight;
+  const rdc_domain *domain; /* of y */
+} rdc_kernel_sum;
+
+/* The matrix over `unit`. It has two parts for each entry, even if the equation is real. */
+rdc_status rdc_sum_kernels(rdc_context *cx, const rdc_equation *equation, double complex unit,
+                           rdc_kernel_sum **sums);
+
+static inline size_t rdc_entry_at(const rdc_equation *equation, int row, int column) {
+  return 2 * (size_t)(row * equation->unknown_count + column);
+}
+
+static inline bool rdc_same_weight(rdc_weight a, rdc_weight b) {
+  return a.alpha == b.alpha && a.beta == b.beta;
+}
+
+/* Which sampler of each kernel stands for its h. All but the first need prepared kernels. */
+typedef enum { RDC_AS_WRITTEN, RDC_AS_PREPARED, RDC_MOST_PRECISE } rdc_kernel_reading;
+
+typedef struct {
+  rdc_sampler sampler;
+  const rdc_kernel_sum *sum;
+  rdc_kernel_reading reading;
+} rdc_sum_sampler;
+
+rdc_sum_sampler rdc_sum_sampler_of(const rdc_kernel_sum *sum, rdc_kernel_reading reading);
+
+#endif
