@@ -13,7 +13,7 @@ describe("the gallery", function()
       assert.is_truthy(entry.exact or entry.values or entry.eigenvalues or entry.determinant, name)
     end
     assert.same({ "test1", "test2", "test3", "test4", "love_d1" }, { table.unpack(names, 1, 5) })
-    assert.equal(42, #names)
+    assert.equal(44, #names)
   end)
 
   it("hands out fresh copies", function()

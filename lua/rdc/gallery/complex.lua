@@ -6,6 +6,7 @@ local i, complex, exp, conj, hypot = rdc.i, rdc.complex, rdc.math.exp, rdc.math.
 local j0, j1, y0, y1 = rdc.math.j0, rdc.math.j1, rdc.math.y0, rdc.math.y1
 
 local WAVENUMBER = 5
+local FRESNEL = 64 * pi
 
 ---The double layer and the single layer on the kite (cos t + 0.65 cos 2t - 0.65, 1.5 sin t), between the parameters
 ---x and y. Differences of points are written as products, which do not cancel.
@@ -98,6 +99,19 @@ return {
         { 3, complex(0.06825471312796093, -0.19840095876446248) },
         { 6, complex(-0.01665464161421488, 0.030170492638869575) },
       },
+    },
+  },
+  {
+    name = "fox_li",
+    origin = "Fox and Li's operator, whose eigenfunctions are the modes of a laser between flat mirrors. The Fresnel "
+      .. "number is that of an example of Chebfun's.",
+    problem = {
+      kernel = function(x, y) return sqrt(FRESNEL / pi) * exp(i * (pi / 4 - FRESNEL * (x - y) ^ 2)) end,
+    },
+    eigenvalues = {
+      complex(0.9998758506427217, 0.0029397273323494974), complex(0.9994628270250413, 0.011770704208750806),
+      complex(0.998565291177539, 0.02643420240818472), complex(0.9970333287931796, 0.046989672193344816),
+      complex(0.9942679536195121, 0.07326787228537242), complex(0.9902388126099798, 0.10525912557610216),
     },
   },
 }

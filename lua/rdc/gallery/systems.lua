@@ -1,5 +1,8 @@
 -- Real systems. The reference values are obtained as those of terms.lua are.
+local special = require "rdc.gallery.special"
+
 local pi, abs, exp, log, sqrt, sin, cos = math.pi, math.abs, math.exp, math.log, math.sqrt, math.sin, math.cos
+local En = special.En
 
 local GAP = 0.02 -- between the discs
 
@@ -17,6 +20,14 @@ local function across_gap(x, y) return GAP / pi * (1 / (GAP ^ 2 + (x - y) ^ 2) +
 local function transition(chance, shape, rate)
   local factor = chance * rate ^ shape / (shape - 1)
   return function(x, y) return factor * (x - y) ^ (shape - 1) * exp(rate * (y - x)) end
+end
+
+---The kernel of neutrons that arise at the given rate in a group with the given total cross section.
+---@param yield number
+---@param total number
+---@return fun(x: number, y: number): number
+local function flight(yield, total)
+  return function(x, y) return yield * En(1, total * abs(x - y)) / 2 end
 end
 
 ---@type rdc.Entry[]
@@ -109,6 +120,19 @@ return {
         { 0, 0.1 }, { 0.5, 0.17964766709531302 }, { 1, 0.3122064697497384 }, { 2, 0.5220180649778583 },
         { 3, 0.6073867602008538 },
       },
+    },
+  },
+  {
+    name = "two_group_slab",
+    origin = "Fast and slow neutrons in a slab, which is critical when the first eigenvalue is 1. Every kernel is "
+      .. "infinite on the diagonal, and the solver is not told. The cross sections are ours.",
+    equations = 2,
+    problem = {
+      kernel = { { flight(0.62, 1), flight(1.1, 1) }, { flight(0.3, 2.5), flight(1.9, 2.5) } },
+      domain = { -1.5, 1.5 },
+    },
+    eigenvalues = {
+      0.9758569903034825, 0.8242529653584971, 0.6920073187314766, 0.5874157199974197, 0.5060684527016981,
     },
   },
 }
