@@ -3,6 +3,8 @@
  * those, and a factor of 100 in its height as one more. */
 #include "adapt/echo.h"
 
+#include <stdlib.h>
+
 #include "approx/resolution.h"
 #include "kernel/limits.h"
 
@@ -180,10 +182,28 @@ static rdc_status add_part(const listener *own, int k) {
   return RDC_OK;
 }
 
-rdc_status rdc_cut_at_echoes(rdc_candidate *p) {
+/* Whether the residual could come from an echo, and not from some other place. */
+static bool is_to_blame(const listener *own) {
+  const rdc_panel *panel = own->p->panel;
+  rdc_locus locus = own->p->residual.locus;
+  if (!rdc_is_empty(locus.missed)) return false;
+  if (locus.peak < 0 && !locus.at_end[0] && !locus.at_end[1]) return true;
+  for (const echo *heard = own->found; heard < own->found + own->count; heard++) {
+    int i = 0;
+    while (i < panel->test_count && panel->tests[i] < heard->t) i++;
+    if ((locus.peak >= 0 && abs(i - locus.peak) < RDC_WINDOW) ||
+        (locus.at_end[0] && i < RDC_WINDOW) ||
+        (locus.at_end[1] && panel->test_count - i < RDC_WINDOW))
+      return true;
+  }
+  return false;
+}
+
+rdc_status rdc_cut_at_echoes(rdc_candidate *p, bool if_to_blame) {
   listener own = {p, .most = (int)fmin(MAX_ECHOES, ldexp(FIRST_ECHOES, p->panel->echo_rounds))};
   if (p->panel->sliver) return RDC_OK;
   RDC_TRY(listen(&own, -1));
+  if (if_to_blame && !is_to_blame(&own)) return RDC_OK;
   for (int heard = 0, count; (count = own.count) > heard && count < own.most; heard = count)
     RDC_TRY(listen(&own, heard));
   sort_echoes(&own);

@@ -10,8 +10,9 @@ static inline bool rdc_acts_on(const rdc_equation *equation, const rdc_term *ter
   return term->equation == unknown || equation->implicit;
 }
 
-/* Cuts a panel at the echoes of sharp edges, if it holds any. */
-rdc_status rdc_cut_at_echoes(rdc_candidate *p);
+/* Cuts a panel at the echoes of sharp edges, if it holds any; with `if_to_blame`, only if its
+ * residual's locus is at one, or all over. */
+rdc_status rdc_cut_at_echoes(rdc_candidate *p, bool if_to_blame);
 
 /* Appends as spots of height 1 the echoes, in one panel, of the panels that are too narrow there
  * for its test points. `place` is one of the term's. */

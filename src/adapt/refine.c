@@ -1,6 +1,6 @@
 /* hp refinement, led by the locus of each panel's residual:
  *
- *     an echo in it     cut there, whatever the locus       echo.c
+ *     an echo           cut there                           echo.c
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
  *     an end            grade towards it                    grade.c
@@ -33,7 +33,7 @@ static rdc_status reduce_residual(rdc_candidate *p) {
   rdc_locus locus = p->residual.locus;
   const bool endless[] = {isinf(rdc_domain_x(panel->domain, panel->lo)),
                           isinf(rdc_domain_x(panel->domain, panel->hi))};
-  RDC_TRY(rdc_cut_at_echoes(p));
+  RDC_TRY(rdc_cut_at_echoes(p, true));
   if (p->done) return RDC_OK;
   /* What a polynomial cannot hold on the way to infinity may show anywhere in the last panel. */
   if (locus.peak >= 0 || locus.at_end[0] || locus.at_end[1] || !rdc_is_empty(locus.missed))
@@ -49,6 +49,7 @@ static rdc_status reduce_residual(rdc_candidate *p) {
   }
   if (!p->done) RDC_TRY(rdc_grade(p, locus.at_end));
   if (!p->done && locus.peak >= 0) RDC_TRY(rdc_cut_at_peak(p));
+  if (!p->done) RDC_TRY(rdc_cut_at_echoes(p, false));
   return p->done ? RDC_OK : refine_all_over(p);
 }
 

@@ -12,9 +12,6 @@ static const double WORK_PER_EVALUATION = 500, LEAST_WORK = 1e9;
 /* A complex factorisation is this many real ones of its order. */
 static const double COMPLEX_WORK = 4;
 
-/* The slopes of an integrand only steer Newton's method and weigh errors. */
-static const double SLOPE_ACCURACY = 1e-6;
-
 rdc_status rdc_collocation_init(rdc_context *cx, const rdc_equation *equation, int least,
                                 rdc_tolerance tolerance, rdc_collocation *c) {
   int terms = equation->term_count;
@@ -146,7 +143,8 @@ static double tolerance_unit(const rdc_collocation *c, const rdc_block *block) {
 static rdc_tolerance tolerance_for(const rdc_collocation *c, const rdc_block *block) {
   rdc_tolerance tolerance = c->tolerance;
   if (block->term->kind == RDC_SLOPE_IN_FX || block->term->kind == RDC_SLOPE_IN_FY)
-    return (rdc_tolerance){.relative = SLOPE_ACCURACY, .max_depth = tolerance.max_depth};
+    tolerance = (rdc_tolerance){RDC_SLOPE_ACCURACY / fmax(cabs(block->term->multiplier), RDC_TINY),
+                                RDC_SLOPE_ACCURACY, 0, tolerance.max_depth};
   tolerance.absolute *= tolerance_unit(c, block);
   tolerance.negligible *= tolerance_unit(c, block);
   return tolerance;

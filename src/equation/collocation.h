@@ -29,6 +29,9 @@ typedef struct {
   const double *gains;
 } rdc_collocation;
 
+/* The slopes of an integrand only steer Newton's method and weigh errors. */
+static const double RDC_SLOPE_ACCURACY = 1e-6;
+
 static inline bool rdc_is_draft(const rdc_collocation *c) {
   return c->tolerance.max_depth == RDC_ONE_RULE;
 }

@@ -107,21 +107,37 @@ static rdc_argument argument_from(int count, const double *x, const double *f) {
                         rdc_interval_add(argument.slope, (rdc_interval){-spread, spread})};
 }
 
+/* Sets x to the ends of a range with points evenly between, and returns how many are distinct. */
+static int spread_points(rdc_interval range, int most, double *x) {
+  int count = 0;
+  for (int k = 0; k < most; k++) {
+    x[count] = k + 1 < most ? range.lo + rdc_width(range) * k / (most - 1) : range.hi;
+    count += count == 0 || x[count] > x[count - 1];
+  }
+  return count;
+}
+
 /* The mesh resolves a curve, so its nodes show all that it does. */
 static rdc_status enclose_curve(rdc_context *cx, const rdc_curve *curve, rdc_interval range,
                                 rdc_argument *argument) {
   const rdc_interpolant *f = curve->piecewise;
-  int first = f ? rdc_nearest_node(f, range.lo) : 0, last = f ? rdc_nearest_node(f, range.hi) : -1;
-  int plain = f ? 3 : PLAIN_SAMPLES, most = last - first + 1 + plain, count = 0;
-  double *x = rdc_alloc_matrix(cx, 2, (size_t)most);
+  int first = f ? rdc_nearest_node(f, range.lo) : 0, end = first;
+  if (f && rdc_nodes(f)[first] <= range.lo) end = ++first;
+  while (f && end < f->count && rdc_nodes(f)[end] < range.hi) end++;
+  int inside = end - first, most = inside + PLAIN_SAMPLES, count = inside + 2;
+  double *x = rdc_alloc_matrix(cx, 2, (size_t)most), *values = x + most;
   RDC_TRY(cx->status);
-  for (; count < plain - 1; count++) x[count] = range.lo + rdc_width(range) * count / (plain - 1);
-  x[count++] = range.hi;
-  for (int j = first; f && j <= last; j++)
-    if (rdc_nodes(f)[j] > range.lo && rdc_nodes(f)[j] < range.hi) x[count++] = rdc_nodes(f)[j];
-  count = rdc_sort_distinct(count, x);
-  RDC_TRY(rdc_sample_curve(cx, curve, count, x, x + most));
-  *argument = argument_from(count, x, x + most);
+  if (inside == 0) {
+    count = spread_points(range, f ? 3 : PLAIN_SAMPLES, x);
+  } else {
+    x[0] = range.lo, x[count - 1] = range.hi;
+    rdc_copy(inside, rdc_nodes(f) + first, x + 1);
+    rdc_copy(inside, rdc_values(f) + first, values + 1);
+  }
+  bool known = inside > 0 && !curve->function; /* but for the two ends */
+  RDC_TRY(rdc_sample_curve(cx, curve, known ? 1 : count, x, values));
+  if (known) RDC_TRY(rdc_sample_curve(cx, curve, 1, x + count - 1, values + count - 1));
+  *argument = argument_from(count, x, values);
   rdc_free(cx, x);
   return RDC_OK;
 }

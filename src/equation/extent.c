@@ -8,6 +8,7 @@
 #include "equation/extent.h"
 
 #include "base/vector.h"
+#include "kernel/limits.h"
 
 /* Distances run from 2^-OCTAVES to 2^OCTAVES, which covers nuclei and galaxies in metres. */
 enum { OCTAVES = 72, SAMPLES_PER_OCTAVE = 4, OCTAVES_PER_BATCH = 8 };
@@ -23,13 +24,17 @@ static const double ROUNDING = 1e-11;
 /* The ray of a kernel that may have no value on its diagonal has this slope. */
 static const double BESIDE_DIAGONAL = 63.0 / 64;
 
+/* Parallel to the diagonal, x - y keeps five digits out to this many times its size. So does the
+ * offset of a limit such as x - 1. */
+static const double OFFSETS_WITH_DIGITS = 0x1p36;
+
 /* More right-hand sides than this add little but time. */
 enum { MAX_RIGHT_HAND_SIDES = 64 };
 
 /* The points start + d * direction, for d up to `reach`. */
 typedef struct {
   rdc_sampler *f;
-  bool kernel;
+  const rdc_kernel *kernel; /* if f is its formula */
   double start[2], direction[2], reach;
 } ray;
 
@@ -65,6 +70,8 @@ static rdc_status sample_octaves(rdc_context *cx, const ray *on, int first, int 
     for (int k = 0; k < 2; k++) points[k][j] = on->start[k] + d * on->direction[k];
   }
   RDC_TRY(rdc_sample(cx, on->f, total, points[0], on->kernel ? points[1] : NULL, values));
+  if (on->kernel)
+    RDC_TRY(rdc_clear_outside_limits(cx, on->kernel, total, points[0], points[1], values));
   if (isnan(*start)) *start = values[0];
   for (int k = 0; k < *count; k++) {
     const double *v = values + rdc_at(k, SAMPLES_PER_OCTAVE);
@@ -121,9 +128,28 @@ static double reach_of(const finder *own, int k, int side) {
   return side ? own->domain->b - at : at - own->domain->a;
 }
 
+/* How far from the origin a kernel's moving limits can be told from x. */
+static rdc_status find_farthest(const finder *own, const rdc_kernel *kernel, double *farthest) {
+  const rdc_landmarks *anchors = &own->anchors;
+  *farthest = INFINITY;
+  for (int side = 0; kernel && side < 2; side++) {
+    double limits[RDC_MAX_LANDMARKS], offset = 0;
+    rdc_sampler *moving = kernel->limits[side];
+    if (!moving || rdc_is_number_sampler(moving, limits)) continue;
+    RDC_TRY(rdc_sample(own->cx, moving, anchors->count, anchors->at, NULL, limits));
+    for (int k = 0; k < anchors->count; k++)
+      offset = fmax(offset, fabs(limits[k] - anchors->at[k]));
+    if (offset > 0) *farthest = fmin(*farthest, OFFSETS_WITH_DIGITS * offset);
+  }
+  return RDC_OK;
+}
+
 /* Both ways from anchor i in x and j in y, with a jump across them as a peak at no distance. */
 static rdc_status profile_at(const finder *own, ray on, int i, int j, profile *found) {
   profile sides[2];
+  double farthest = fabs(own->anchors.at[i]) < on.reach ? on.reach : 0;
+  if (i != j)
+    farthest = fmin(farthest, OFFSETS_WITH_DIGITS * fabs(own->anchors.at[i] - own->anchors.at[j]));
   for (int side = 0; side < 2; side++) {
     double sign = side ? 1 : -1;
     RDC_TRY(follow(own->cx,
@@ -131,7 +157,7 @@ static rdc_status profile_at(const finder *own, ray on, int i, int j, profile *f
                          on.kernel,
                          {own->anchors.at[i], own->anchors.at[j]},
                          {sign * on.direction[0], sign * on.direction[1]},
-                         fmin(reach_of(own, i, side), reach_of(own, j, side))},
+                         fmin(farthest, fmin(reach_of(own, i, side), reach_of(own, j, side)))},
                    &sides[side]));
   }
   *found = sides[sides[1].height > sides[0].height];
@@ -147,6 +173,7 @@ static rdc_status choose_anchors(finder *own, ray on, bool volterra) {
   profile *found = RDC_NEW(own->cx, profile, count * count);
   double highest = 0;
   RDC_TRY(own->cx->status);
+  RDC_TRY(find_farthest(own, on.kernel, &on.reach));
   for (int k = 0; k < count * count; k++) {
     int i = k / count, j = k % count;
     if (i == j || (on.kernel && (!volterra || j < i)))
@@ -174,8 +201,10 @@ static rdc_status add_widths(finder *own, const rdc_term *term) {
   for (int k = 0; k < 4 * own->anchors.count; k++) {
     int anchor = k / 4, moving = k / 2 % 2, side = k % 2;
     double at = own->anchors.at[anchor];
-    ray on = {
-        kernel->formula, true, {at, at}, {0, 0}, side ? own->domain->b - at : at - own->domain->a};
+    ray on = {kernel->formula,
+              kernel,
+              {at, at},
+              .reach = side ? own->domain->b - at : at - own->domain->a};
     profile found;
     if (!own->chosen[anchor] || !is_in_domain(own, term, moving) ||
         (kernel->volterra && side == moving))
@@ -231,7 +260,7 @@ static rdc_status study_kernels(finder *own, rdc_interval given) {
   const rdc_term *terms = own->equation->terms, *end = terms + own->equation->term_count;
   for (const rdc_term *term = terms; term < end; term++)
     if (is_own(own, term) && term->kernel.formula->landmarks)
-      RDC_TRY(choose_anchors(own, (ray){term->kernel.formula, true, .direction = {1, 1}},
+      RDC_TRY(choose_anchors(own, (ray){term->kernel.formula, &term->kernel, .direction = {1, 1}},
                              term->kernel.volterra));
   bool none = rdc_is_empty(rdc_hull(given, chosen_places(own)));
   for (int k = 0; k < own->anchors.count; k++)
@@ -241,7 +270,8 @@ static rdc_status study_kernels(finder *own, rdc_interval given) {
   for (const rdc_term *term = terms; term < end && own->scale == 0; term++)
     if (is_own(own, term) && !term->kernel.formula->landmarks && !term->kernel.volterra)
       RDC_TRY(choose_anchors(
-          own, (ray){term->kernel.formula, true, .direction = {1, BESIDE_DIAGONAL}}, false));
+          own, (ray){term->kernel.formula, &term->kernel, .direction = {1, BESIDE_DIAGONAL}},
+          false));
   return RDC_OK;
 }
 

@@ -9,7 +9,8 @@ enum { MAX_STEPS = 8 };
 /* A step this small, beside the sizes of its terms, leaves only rounding to the next. */
 static const double LAST_STEP = 1e-8;
 
-/* An end is degenerate if the rounding at its test point is this many times that at the next. */
+/* An end is degenerate if the gain and the rounding at its test point are this many times those at
+ * the next. */
 static const double DEGENERATE = 1e4;
 
 static void evaluate_polynomials(const rdc_collocation *c, const double *f, const double *t,
@@ -103,15 +104,21 @@ static rdc_status evaluate_on_mesh(rdc_collocation *c, rdc_implicit_solution sol
   return RDC_OK;
 }
 
-static void mark_degenerate_ends(const rdc_mesh *mesh, const double *sizes) {
-  for (int k = 0; k < 2 * mesh->count; k++) {
-    rdc_panel *panel = mesh->panels[k / 2];
+static double largest_gain(const rdc_collocation *c, int point) {
+  double gain = 0;
+  for (int slot = 0; slot < c->equation->slot_count; slot++)
+    gain = fmax(gain, c->gains[rdc_at(slot, c->mesh.points) + point]);
+  return gain;
+}
+
+static void mark_degenerate_ends(const rdc_collocation *c, const double *sizes) {
+  for (int k = 0; k < 2 * c->mesh.count; k++) {
+    rdc_panel *panel = c->mesh.panels[k / 2];
     int side = k % 2, outer = panel->at.first_test + side * (panel->test_count - 1);
-    if (panel->end[side].degenerate ||
-        !(sizes[outer] > DEGENERATE * fmax(sizes[side ? outer - 1 : outer + 1],
-                                           rdc_largest_at_nodes(panel, sizes))))
-      continue;
-    panel->end[side].degenerate = panel->stale = true;
+    int inner = side ? outer - 1 : outer + 1;
+    if (!panel->end[side].degenerate && sizes[outer] > DEGENERATE * sizes[inner] &&
+        largest_gain(c, outer) > DEGENERATE * largest_gain(c, inner))
+      panel->end[side].degenerate = panel->stale = true;
   }
 }
 
@@ -124,7 +131,7 @@ rdc_status rdc_implicit_at_points(rdc_collocation *c, rdc_implicit_solution solu
     RDC_TRY(evaluate_on_mesh(c, solution, tests, F, sizes, gains));
   rdc_release(c->cx, mark);
   c->gains = gains;
-  if (c->mesh.wants_tests) mark_degenerate_ends(&c->mesh, sizes);
+  if (c->mesh.wants_tests) mark_degenerate_ends(c, sizes);
   return RDC_OK;
 }
 

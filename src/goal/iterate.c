@@ -2,8 +2,6 @@
  * may be as narrow or as singular as any kernel. */
 #include "goal/iterate.h"
 
-#include <string.h>
-
 #include "adapt/rhs.h"
 #include "kernel/survey.h"
 
@@ -94,36 +92,47 @@ rdc_status rdc_follower_init(rdc_collocation *c, rdc_sampler *const *rhs, const 
   return survey_kernels(c, &(bool){false});
 }
 
-/* The integrand is about as large as f, where a kernel is about 1. What an earlier iterate has
- * shown the quadrature no longer holds. */
+/* An integrand is about as large as f, where a kernel is about 1; unless it is in a relation, and
+ * has a unit of its own. */
+static double unit_of(const rdc_equation *equation, const rdc_term *term) {
+  double size = equation->iterate[rdc_at(term->equation, equation->parts)].size;
+  if (term->kind == RDC_INTEGRAND) return size > 0 ? size : 1;
+  size /= equation->iterate[term->component].size;
+  return isfinite(size) && !equation->unknowns->relation.part[0] ? size : 0;
+}
+
+/* What an earlier iterate has shown the quadrature no longer holds. */
 static rdc_status recompute(const rdc_follower *own, int t, bool tests, int first, int count) {
   rdc_collocation *c = own->c;
-  const rdc_term *term = &c->equation->terms[t];
-  double size = c->equation->iterate[rdc_at(term->equation, c->equation->parts)].size;
-  c->tolerance_units[t] = size > 0 ? size : 1;
+  c->tolerance_units[t] = unit_of(c->equation, &c->equation->terms[t]);
   if (first == 0 && !tests) rdc_quadrature_forget(&c->quadratures[t]);
   return rdc_collocation_recompute(c, t, tests, first, count);
 }
 
-static bool take_values(rdc_follower *own, const rdc_discrete *discrete, const double *f) {
-  size_t bytes = (size_t)own->count * sizeof *f;
-  bool changed = false;
+/* The slopes last until f has moved by as much as their own error. */
+static void take_values(rdc_follower *own, const rdc_discrete *discrete, const double *f) {
+  double change = 0;
   for (int k = 0; k < rdc_components(discrete->equation); k++) {
     const double *from = f + rdc_component_start(discrete, k);
     double *to = own->f + rdc_component_start(&own->c->discrete, k) + own->first;
-    changed |= memcmp(to, from, bytes) != 0;
-    memcpy(to, from, bytes);
+    for (int j = 0; j < own->count; j++)
+      if (to[j] != from[j])
+        change = rdc_worse(change,
+                           fabs(to[j] - from[j]) / discrete->equation->iterate[k].size + DBL_MIN);
+    rdc_copy(own->count, from, to);
   }
-  return changed;
+  if (change == 0) return;
+  own->drift += change;
+  own->current[0] = false;
+  own->current[1] &= own->drift <= RDC_SLOPE_ACCURACY;
+  update_curves(own);
 }
 
 static rdc_status follow(const rdc_discrete *discrete, const double *f, bool slopes) {
   rdc_follower *own = discrete->owner;
   const rdc_equation *equation = discrete->equation;
-  if (take_values(own, discrete, f)) {
-    own->current[0] = own->current[1] = false;
-    update_curves(own);
-  }
+  take_values(own, discrete, f);
+  if (slopes && !own->current[1]) own->drift = 0;
   for (int slope = 0; slope <= slopes; slope++) {
     for (int t = 0; t < equation->term_count && !own->current[slope]; t++)
       if (slope ? equation->terms[t].kind > RDC_INTEGRAND
@@ -143,10 +152,10 @@ void rdc_follow_rows(rdc_follower *own, int first, rdc_discrete *discrete) {
 
 rdc_status rdc_finish_following(rdc_follower *own, const double *f) {
   rdc_collocation *c = own->c;
-  bool changed;
+  bool changed, has_slopes = own->current[1];
   rdc_follow_rows(own, 0, &c->discrete);
-  if (take_values(own, &c->discrete, f)) own->current[0] = own->current[1] = false;
-  update_curves(own);
+  own->current[1] = has_slopes;
+  take_values(own, &c->discrete, f);
   RDC_TRY(survey_kernels(c, &changed));
   if (changed) own->current[0] = own->current[1] = false;
   RDC_TRY(follow(&c->discrete, f, true));

@@ -18,6 +18,7 @@ typedef struct {
   const double *g;  /* at the nodes */
   double *f;        /* the latest values there */
   int first, count; /* the nodes of each unknown whose rows are wanted */
+  double drift;     /* of f since the slopes were computed, relative to it */
   bool current[2];  /* whether those of the values, and of the slopes, are up to date */
 } rdc_follower;
 
@@ -29,7 +30,8 @@ rdc_status rdc_follower_init(rdc_collocation *c, rdc_sampler *const *rhs, const 
 /* Has a discrete equation on some nodes of each unknown keep the iterate up to date. */
 void rdc_follow_rows(rdc_follower *own, int first, rdc_discrete *discrete);
 
-/* For a solution f: searches the kernels again, and brings all the rows up to date. */
+/* For a solution f, all of whose rows have been wanted in turn with their slopes: searches the
+ * kernels again, and brings all the rows up to date. */
 rdc_status rdc_finish_following(rdc_follower *own, const double *f);
 
 #endif

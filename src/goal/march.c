@@ -96,7 +96,7 @@ static rdc_status solve_panel(const marcher *own, rdc_fixed_point *equation) {
 static rdc_status record_panel(const marcher *own, double *density) {
   const rdc_discrete *whole = &own->c->discrete;
   exchange(own, own->f, own->values, true);
-  if (own->local.follow) RDC_TRY(own->local.follow(&own->local, own->values, false));
+  if (own->local.follow) RDC_TRY(own->local.follow(&own->local, own->values, true));
   RDC_TRY(rdc_linearise(own->c->cx, &own->local, own->values, density, NULL));
   for (int t = 0; t < whole->equation->term_count; t++)
     for (int p = 0; p < whole->equation->parts; p++)

@@ -37,6 +37,7 @@ typedef struct {
   double power;
   bool volterra;          /* the upper limit is x, and the formula is never called beyond it */
   rdc_sampler *limits[2]; /* any other lower and upper limit, as functions of x; NULL for an end */
+  const struct rdc_confinement *confinement; /* of the formula to those; see limits.h */
 
   /* Prepared. */
   rdc_domain domain; /* of y */

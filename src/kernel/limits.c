@@ -34,7 +34,7 @@ static rdc_interval clamp_range(rdc_interval x, rdc_interval range) {
   return (rdc_interval){clamp(x.lo, range), clamp(x.hi, range)};
 }
 
-typedef struct {
+typedef struct rdc_confinement {
   rdc_sampler sampler, *formula, *limits[2];
   rdc_interval rows, columns;
 } confined;
@@ -190,7 +190,20 @@ rdc_status rdc_confine_kernel(rdc_context *cx, rdc_interval rows, rdc_interval c
                     {kernel->limits[0], kernel->limits[1]},
                     rows,
                     columns};
-  kernel->formula = &own->sampler;
+  kernel->formula = &own->sampler, kernel->confinement = own;
+  return RDC_OK;
+}
+
+rdc_status rdc_clear_outside_limits(rdc_context *cx, const rdc_kernel *kernel, int count,
+                                    const double *x, const double *y, double *values) {
+  if (!rdc_has_limits(kernel)) return RDC_OK;
+  double *inside = rdc_alloc_matrix(cx, 1, (size_t)count);
+  rdc_interval *spans = RDC_NEW(cx, rdc_interval, count);
+  RDC_TRY(cx->status);
+  RDC_TRY(find_spans(cx, kernel->confinement, count, x, inside, spans));
+  for (int k = 0; k < count; k++)
+    if (!(y[k] >= spans[k].lo && y[k] <= spans[k].hi)) values[k] = 0;
+  rdc_free(cx, inside), rdc_free(cx, spans);
   return RDC_OK;
 }
 

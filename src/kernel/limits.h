@@ -12,6 +12,10 @@ rdc_sampler rdc_identity_sampler(const char *name);
 rdc_status rdc_confine_kernel(rdc_context *cx, rdc_interval rows, rdc_interval columns,
                               rdc_kernel *kernel);
 
+/* Sets to 0 those values of the formula, at points x and y, that are outside the limits. */
+rdc_status rdc_clear_outside_limits(rdc_context *cx, const rdc_kernel *kernel, int count,
+                                    const double *x, const double *y, double *values);
+
 /* The limits of rows of a prepared kernel, clipped to its domain. All three are in t. */
 rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
                           double *from, double *to);
