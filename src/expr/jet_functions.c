@@ -194,16 +194,17 @@ static void gamma_function(const rdc_box *box, rdc_op op, rdc_jet *out, const rd
   if (op == RDC_OP_GAMMA && rdc_step_of(box, a) * digamma.hi > EXPONENTIAL_SCALE) rdc_hide(out, a);
 }
 
-/* Sinc and the Bessel functions. `bound` is above both the function and its derivative. Their waves
- * show in any samples, but their one high crest, at 0, may not. */
+/* Sinc and the Bessel functions. Their waves show in any samples, but their one high crest, at 0,
+ * may not. There Y0 is a logarithm and Y1 a simple pole, which bounds them and their slopes. */
 static void damped_wave(const rdc_box *box, rdc_op op, rdc_jet *out, const rdc_jet *a) {
   double least = rdc_mignitude(a->range), step = rdc_step_of(box, a);
-  double bound =
-      op == RDC_OP_Y0 || op == RDC_OP_Y1 ? 1 + 1 / (least * least) : rdc_lesser(1, sqrt(2 / least));
+  double size = op == RDC_OP_Y0 || op == RDC_OP_Y1 ? 1 + 1 / least : rdc_lesser(1, sqrt(2 / least));
+  double slope = op == RDC_OP_Y1 ? 1 + 1 / (least * least) : size;
   double middle = rdc_operate(op, rdc_middle(a->range), 0, 0, NULL);
-  double reach = bound * (rdc_width(a->range) / 2 + DBL_EPSILON * (8 + rdc_magnitude(a->range)));
-  rdc_interval both = {-bound, bound};
-  rdc_chain(out, a, rdc_meet((rdc_interval){middle - reach, middle + reach}, both), both);
+  double reach = slope * (rdc_width(a->range) / 2 + DBL_EPSILON * rdc_magnitude(a->range)) +
+                 8 * DBL_EPSILON * rdc_lesser(size, 1 + fabs(middle));
+  rdc_interval near = {middle - reach, middle + reach};
+  rdc_chain(out, a, rdc_meet(near, (rdc_interval){-size, size}), (rdc_interval){-slope, slope});
   if (step > EXPONENTIAL_SCALE && least < step) rdc_hide(out, a);
 }
 
