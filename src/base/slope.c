@@ -8,6 +8,9 @@
  * function has not died away. */
 static const double STEP = 0x1p-17, SMALL_PART = 1.0 / 1024;
 
+/* In rounding units: a difference below this has under three digits. */
+static const double NOTICED = 1024;
+
 rdc_status rdc_apply(rdc_context *cx, rdc_function *f, int count, const double *x, const double *y,
                      double *values) {
   if (count == 0) return RDC_OK;
@@ -75,8 +78,15 @@ static rdc_status difference(rdc_context *cx, const slope *own, batch at, double
   return RDC_OK;
 }
 
-/* An argument that is nearly 0 throughout gives steps that the function does not notice. It then
- * gets those of one that is 0. */
+static bool is_noticed(batch at) {
+  for (int j = 0; j < at.count; j++)
+    if (fabs(at.values[1][j] - at.values[0][j]) > NOTICED * fabs(at.values[1][j]) * DBL_EPSILON)
+      return true;
+  return false;
+}
+
+/* An argument that is nearly 0 throughout says nothing of its unit, and the function may not notice
+ * its steps. It is then taken to be in the function's unit, or to be at least 1. */
 static rdc_status by_differences(rdc_context *cx, const slope *own, int count, const double *x,
                                  const double *y, double *slopes) {
   const int *width = own->f->width;
@@ -93,9 +103,10 @@ static rdc_status by_differences(rdc_context *cx, const slope *own, int count, c
   if (y) rdc_copy(width[1] * count, y, at.sides[1]);
   RDC_TRY(step_up(cx, own, at, &least));
   RDC_TRY(difference(cx, own, at, least, slopes));
-  if (!own->typical && least < SMALL_PART && rdc_largest(count, slopes) == 0) {
-    RDC_TRY(sample_moved(cx, own, at, 1, 1));
-    RDC_TRY(difference(cx, own, at, 1, slopes));
+  double unit = fmax(1, rdc_largest(count, at.values[1]));
+  if (!own->typical && least < SMALL_PART * unit && isfinite(unit) && !is_noticed(at)) {
+    RDC_TRY(sample_moved(cx, own, at, 1, unit));
+    RDC_TRY(difference(cx, own, at, unit, slopes));
   }
   rdc_free(cx, room);
   return RDC_OK;

@@ -5,6 +5,10 @@
 #include "base/vector.h"
 #include "equation/fixed_point.h"
 
+/* In an explicit equation a shorter panel is nearer to a contraction. So after this many halvings
+ * of Newton's steps, each of which integrates an integrand again, a bisection is cheaper. */
+enum { PATIENCE = 8 };
+
 typedef struct {
   rdc_collocation *c;
   rdc_march how;
@@ -116,6 +120,7 @@ rdc_status rdc_march_through(rdc_collocation *c, rdc_march how, double *f,
     RDC_TRY(restrict_to_panel(&own));
     RDC_TRY(rdc_discrete_map_init(c->cx, &own.local, own.known, &map));
     map.fixed_point.noise = rdc_integrand_noise(c);
+    map.fixed_point.patience = how.follower && !c->equation->implicit ? PATIENCE : 0;
     RDC_TRY(solve_panel(&own, &map.fixed_point));
     RDC_TRY(record_panel(&own, map.density));
     rdc_release(c->cx, mark);

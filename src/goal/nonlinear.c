@@ -46,11 +46,17 @@ static rdc_status solve_at_once(const rdc_nonlinear *own, const rdc_collocation 
   return rdc_solve_map(c->cx, map, rdc_has_guess(c->equation), f);
 }
 
+static rdc_status fail_in_march(const rdc_nonlinear *own, rdc_context *cx, rdc_status status) {
+  return rdc_fail(cx, status, "%s; it got as far as x = %.9g, where the solution may blow up",
+                  cx->message, own->stuck_at);
+}
+
 /* `stuck` is the panel at which a march failed, or NULL. */
 static rdc_status ask_for_finer_mesh(rdc_nonlinear *own, const rdc_collocation *c,
                                      rdc_status status, const rdc_panel *stuck,
                                      rdc_attempt *attempt) {
   own->failures += !rdc_is_draft(c);
+  if (stuck) own->stuck_at = c->mesh.x[stuck->at.first];
   attempt->provisional =
       stuck ? own->failures <= VOLTERRA_RETRIES &&
                   stuck->hi - stuck->lo >= RDC_POINT_WIDTH * rdc_domain_length(stuck->domain)
@@ -61,9 +67,7 @@ static rdc_status ask_for_finer_mesh(rdc_nonlinear *own, const rdc_collocation *
     rdc_recover(c->cx);
     return RDC_OK;
   }
-  if (!stuck) return status;
-  return rdc_fail(c->cx, status, "%s; it got as far as x = %.9g, where the solution may blow up",
-                  c->cx->message, c->mesh.x[stuck->at.first]);
+  return stuck ? fail_in_march(own, c->cx, status) : status;
 }
 
 static rdc_status resolve_guesses(rdc_nonlinear *own, rdc_collocation *c, rdc_attempt *attempt) {
@@ -135,6 +139,8 @@ rdc_status rdc_solve_nonlinear(rdc_nonlinear *own, rdc_collocation *c, const dou
   map->fixed_point.noise = rdc_integrand_noise(c);
   rdc_status status = iterate(own, c, given, f, map, &reached);
   if (rdc_newton_failed(status)) return ask_for_finer_mesh(own, c, status, reached, attempt);
+  if (status == RDC_BUDGET && reached && own->failures > 0)
+    return fail_in_march(own, c->cx, status);
   RDC_TRY(status);
   own->failures = 0;
   RDC_TRY(rdc_linearise_map(c->cx, map, f));

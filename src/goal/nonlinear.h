@@ -13,6 +13,7 @@ typedef struct {
   int guess_rounds;       /* in which the mesh has been fitted to the guess */
   bool trusted;           /* whether that is near enough to start from */
   int failures;           /* in a row */
+  double stuck_at;        /* where a march last failed */
 } rdc_nonlinear;
 
 rdc_status rdc_nonlinear_init(rdc_context *cx, const rdc_equation *equation,

@@ -207,26 +207,34 @@ rdc_status rdc_clear_outside_limits(rdc_context *cx, const rdc_kernel *kernel, i
   return RDC_OK;
 }
 
+static rdc_row_limit limit_in_t(const rdc_domain *domain, double x) {
+  if (x <= domain->a || x >= domain->b)
+    return (rdc_row_limit){.t = x <= domain->a ? domain->lo : domain->hi};
+  double t = clamp(rdc_domain_t(domain, x), (rdc_interval){domain->lo, domain->hi});
+  if (domain->grading || t == domain->lo || t == domain->hi)
+    return (rdc_row_limit){t, 0, rdc_spacing(t, t) / 2};
+  double slope = rdc_domain_slope(domain, t, t);
+  return (rdc_row_limit){t,
+                         rdc_wide_subtract(rdc_widen(x), rdc_domain_wide_x(domain, t)).hi / slope,
+                         rdc_spacing(x, x) / 2 / slope};
+}
+
 /* A limit that is x itself must be the row's own t, on which a singular factor is centred. */
-rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
-                          double *from, double *to) {
+rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int side, int count,
+                          const double *rows, rdc_row_limit *limits) {
   const rdc_domain *domain = &kernel->domain;
-  double *x = rdc_alloc_matrix(cx, 1, (size_t)count);
+  rdc_sampler *limit = kernel->limits[side];
+  double *x = rdc_alloc_matrix(cx, 2, (size_t)count);
   RDC_TRY(cx->status);
+  double *ends = x + count;
   for (int i = 0; i < count; i++) x[i] = rdc_domain_x(domain, rows[i]);
-  for (int side = 0; side < 2; side++) {
-    rdc_sampler *limit = kernel->limits[side];
-    double *ends = side ? to : from;
-    rdc_fill(count, side ? domain->b : domain->a, ends);
-    if (limit) RDC_TRY(rdc_sample(cx, limit, count, x, NULL, ends));
-    for (int i = 0; i < count; i++) {
-      if (limit && isnan(ends[i])) return rdc_fail_not_finite(cx, limit->name, NAN, x[i], NULL);
-      double t = limit && ends[i] == x[i] ? rows[i]
-                 : ends[i] <= domain->a   ? domain->lo
-                 : ends[i] >= domain->b   ? domain->hi
-                                          : rdc_domain_t(domain, ends[i]);
-      ends[i] = clamp(t, (rdc_interval){domain->lo, domain->hi});
-    }
+  rdc_fill(count, side ? domain->b : domain->a, ends);
+  if (limit) RDC_TRY(rdc_sample(cx, limit, count, x, NULL, ends));
+  for (int i = 0; i < count; i++) {
+    if (limit && isnan(ends[i])) return rdc_fail_not_finite(cx, limit->name, NAN, x[i], NULL);
+    limits[i] = limit && ends[i] == x[i]
+                    ? (rdc_row_limit){.t = clamp(rows[i], (rdc_interval){domain->lo, domain->hi})}
+                    : limit_in_t(domain, ends[i]);
   }
   rdc_free(cx, x);
   return RDC_OK;

@@ -16,9 +16,16 @@ rdc_status rdc_confine_kernel(rdc_context *cx, rdc_interval rows, rdc_interval c
 rdc_status rdc_clear_outside_limits(rdc_context *cx, const rdc_kernel *kernel, int count,
                                     const double *x, const double *y, double *values);
 
-/* The limits of rows of a prepared kernel, clipped to its domain. All three are in t. */
-rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
-                          double *from, double *to);
+/* A limit in t. On a tail t has fewer digits than x, and the limit is at t + rest. */
+typedef struct {
+  double t, rest;
+  double doubt; /* from the rounding of x, or 0 if it is exact */
+} rdc_row_limit;
+
+/* The lower (0) or upper (1) limits of rows of a prepared kernel, clipped to its domain. The rows
+ * are in t. */
+rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int side, int count,
+                          const double *rows, rdc_row_limit *limits);
 
 /* h(x, limit(x)), of a prepared kernel that can be enclosed. It has only `enclose`. */
 typedef struct {

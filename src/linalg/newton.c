@@ -81,9 +81,11 @@ static rdc_status try_point(rdc_context *cx, rdc_fixed_point *equation, double s
 
 /* Sets `next` to the first of f + step, f + step / 2, ... whose residual is clearly smaller. */
 static rdc_status search_line(rdc_context *cx, rdc_fixed_point *equation, double s,
-                              const iterate *now, const double *step, iterate *next, bool *found) {
+                              const iterate *now, const double *step, iterate *next, bool *found,
+                              int *spent) {
   *found = false;
   for (int halvings = 0; halvings < MAX_HALVINGS && !*found; halvings++) {
+    if (halvings > 0 && ++*spent > equation->patience && equation->patience > 0) break;
     double length = ldexp(1, -halvings);
     for (int j = 0; j < equation->size; j++) next->f[j] = now->f[j] + length * step[j];
     RDC_TRY(try_point(cx, equation, s, next));
@@ -97,7 +99,7 @@ static rdc_status search_line(rdc_context *cx, rdc_fixed_point *equation, double
 
 /* Solves f = g + s N(f). */
 static rdc_status solve(rdc_context *cx, rdc_fixed_point *equation, double s, double *f) {
-  int n = equation->size, iterations = 0;
+  int n = equation->size, iterations = 0, halvings = 0;
   size_t mark = rdc_mark(cx);
   double *step = RDC_NEW(cx, double, n);
   iterate now = {.f = RDC_NEW(cx, double, n), .residual = RDC_NEW(cx, double, n)};
@@ -118,7 +120,7 @@ static rdc_status solve(rdc_context *cx, rdc_fixed_point *equation, double s, do
     }
     RDC_TRY(status);
     bool found;
-    RDC_TRY(search_line(cx, equation, s, &now, step, &next, &found));
+    RDC_TRY(search_line(cx, equation, s, &now, step, &next, &found, &halvings));
     if (!found) {
       obstacle = "no step reduces the residual";
       if (is_negligible(equation, step, now.f)) noise = now.largest;

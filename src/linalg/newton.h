@@ -22,6 +22,7 @@ struct rdc_fixed_point {
   rdc_status (*rescale)(rdc_fixed_point *self, rdc_context *cx, const double *f);
   const double *units; /* that sizes are measured in; NULL for ones */
   double noise;        /* of N relative to f, if that is more than rounding */
+  int patience;        /* the halvings of steps that it may spend in all; 0 for no limit */
 };
 
 static inline bool rdc_newton_failed(rdc_status status) {

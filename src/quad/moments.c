@@ -255,14 +255,21 @@ static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int cou
   return RDC_OK;
 }
 
-/* A limit in the panel is known to half a spacing, like the place of a jump. */
-static rdc_status charge_limit(rdc_quadrature *q, int row, double limit, double inwards) {
+/* Adds `sign` times the integral from a limit's t to the limit itself. What is left in doubt is
+ * charged like the place of a jump. */
+static rdc_status finish_at_limit(rdc_quadrature *q, int index, rdc_row_limit limit, double sign,
+                                  double inwards) {
   const rdc_basis *basis = q->workspace->basis;
-  double x = q->workspace->table.x[row], y = nextafter(limit, inwards), value;
-  if (limit <= basis->lo || limit >= basis->hi || limit == x) return RDC_OK;
-  RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, 1, &x, &y, &value));
-  rdc_kernel_weigh(q->kernel, limit, x, 1, &(double){y - limit}, &value);
-  if (isfinite(value)) add_error(q, fabs(value * (y - limit)) / 2, 1, &row);
+  if (limit.t <= basis->lo || limit.t >= basis->hi || limit.doubt == 0) return RDC_OK;
+  double x = q->workspace->table.x[index], step = copysign(rdc_spacing(limit.t, limit.t), inwards);
+  double offsets[] = {step, 2 * step}, y[] = {limit.t + step, limit.t + 2 * step}, values[2];
+  RDC_TRY(rdc_sample_grid(q->cx, q->kernel->mapped, (rdc_grid){1, 2, &x, y}, values));
+  rdc_kernel_weigh(q->kernel, limit.t, x, 2, offsets, values);
+  if (rdc_first_not_finite(2, values) >= 0) return RDC_OK;
+  double term = sign * limit.rest * values[0];
+  if (term != 0) rdc_add_terms(q, &(rdc_row){.index = index}, limit.t, 1, &(double){0}, &term);
+  add_error(q, fabs(values[0]) * limit.doubt + 2 * fabs((values[1] - values[0]) * limit.rest), 1,
+            &index);
   return RDC_OK;
 }
 
@@ -270,10 +277,12 @@ static rdc_status charge_limit(rdc_quadrature *q, int row, double limit, double 
 static rdc_status integrate_within_limits(rdc_quadrature *q, int count, const int *rows) {
   const rdc_workspace *w = q->workspace;
   rdc_interval panel = {w->basis->lo, w->basis->hi}, parts[RDC_BATCH];
-  double x[RDC_BATCH], from[RDC_BATCH], to[RDC_BATCH];
+  rdc_row_limit from[RDC_BATCH], to[RDC_BATCH];
+  double x[RDC_BATCH];
   for (int i = 0; i < count; i++) x[i] = w->table.x[rows[i]];
-  RDC_TRY(rdc_row_limits(q->cx, q->kernel, count, x, from, to));
-  for (int i = 0; i < count; i++) parts[i] = rdc_meet(rdc_between(from[i], to[i]), panel);
+  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 0, count, x, from));
+  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 1, count, x, to));
+  for (int i = 0; i < count; i++) parts[i] = rdc_meet(rdc_between(from[i].t, to[i].t), panel);
   for (int first = 0, end = 0; first < count; first = end) {
     int run[RDC_BATCH];
     do run[end - first] = rows[end];
@@ -281,10 +290,11 @@ static rdc_status integrate_within_limits(rdc_quadrature *q, int count, const in
     RDC_TRY(integrate_range(q, parts[first], end - first, run));
   }
   for (int i = 0; i < count; i++) {
-    RDC_TRY(charge_limit(q, rows[i], from[i], to[i]));
-    RDC_TRY(charge_limit(q, rows[i], to[i], from[i]));
-    if (from[i] > to[i])
+    double length = to[i].t - from[i].t;
+    if (length < 0)
       rdc_scale(w->basis->order, -1, w->table.moments + rdc_at(rows[i], w->table.stride));
+    RDC_TRY(finish_at_limit(q, rows[i], from[i], -1, length));
+    RDC_TRY(finish_at_limit(q, rows[i], to[i], 1, -length));
   }
   return RDC_OK;
 }
