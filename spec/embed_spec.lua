@@ -36,7 +36,11 @@ describe("A native kernel", function()
   end)
 
   it("may be complex", function()
-    assert.equal("6.0-2.0i\n", script "print(native(0.75, 0, true)(2, 4))")
+    assert.equal("6.0-2.0i\n", script [[
+      local kernel = native(0.75, 0, true)
+      local f = rdc.Problem { kernel = kernel, rhs = 1 }:solve()
+      assert(rdc.math.abs(f(0.5) - rdc.complex(-0.6, -1.2)) < 1e-10)
+      print(kernel(2, 4))]])
   end)
 
   it("ends the solve with its failure code, or with the point where it is not finite", function()

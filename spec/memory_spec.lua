@@ -61,6 +61,16 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)]], 0.65, 1e-4)
   starve("a singular Volterra equation", [[rdc.Problem { kernel = 1, singularity = -0.5, volterra = true,
     domain = { 0, 1 }, rhs = function(x) return 1 - 2 * math.sqrt(x) end }:solve { tol = 1e-3 }(1)]], 1, 1e-3)
+  starve("a system", [[rdc.Problem { kernel = { { kernel, 0 }, { kernel, 0.25 } }, rhs = { identity, 0 },
+    domain = { { -1, 1 }, { 0, 1 } } }:solve()[1](1)]], 2)
+  starve("a complex equation with a coefficient", [[rdc.Problem { kernel = kernel, lambda = 2 * rdc.i, rhs = identity,
+    coefficient = rdc.complex(1, 1) }:solve()(1).re]], 1)
+  starve("a delay and a moving limit", [[rdc.Problem { rhs = 1, domain = { 0, 2 }, terms = {
+    { at = function(x) return x - 1 end }, { kernel = 1, to = function(x) return x - 1 end } } }:solve()(1.5)]], 2.5)
+  local relation = [[rdc.Problem { integrand = function(_, _, fy, fx) return fy * fx / 2 end,
+    relation = function(_, f, t) return f - t - 3 / 16 end }]]
+  starve("a relation with an integrand", relation .. ":solve { tol = 1e-4 }(0)", 0.25, 1e-4)
+  starve("the residual of a relation", relation .. ":residual(function() return 1 end, { 0 })[1]", -3 / 16)
   starve("compiling tables, loops and closures", [[rdc.Interpolant(function(x)
       local sum, terms = 0, { 1, 2, 3 }
       for _, c in ipairs(terms) do sum = sum + (function() return c * x end)() end

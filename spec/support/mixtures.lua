@@ -85,7 +85,8 @@ local function draw_solution(s, domain)
     pieces[3] = piece(0.3, domain[1] + draw.between(0.1, 0.9) * (min(domain[2], 2) - domain[1]))
     draw.note "jump"
     if s.compile and draw.chance(0.3) then
-      pieces[4] = { height = -pieces[3].height, rate = pieces[3].rate, from = pieces[3].from + 10 ^ draw.between(-5, -2) }
+      local width = 10 ^ draw.between(-5, -2)
+      pieces[4] = { height = -pieces[3].height, rate = pieces[3].rate, from = pieces[3].from + width }
       draw.note "pulse"
     end
   end
@@ -212,23 +213,25 @@ end
 local function state_relation(s, i, terms)
   local length, count, unit, other = s.length, #s.f, s.units[i], i % #s.f + 1
   local of_other, own_unit, f, g = s.units[other], 10 ^ s.draw.between(-9, 9), s.f[i], s.f[other]
-  local function mix(first, second, sum, last) return first + 0.02 * first ^ 3 + 0.1 * second - sum * (1 + 0.05 * last) end
+  local function mix(first, second, sum, last)
+    return first + 0.02 * first ^ 3 + 0.1 * second - sum * (1 + 0.05 * last)
+  end
   s.problem.relation[i] = function(x, ...)
     local z, sum, exact, last = x / length, 0.0, 0.0, 0.0
     for k, term in ipairs(terms) do
       last = term(z)
       sum, exact = sum + select(count + k, ...) / unit, exact + last
     end
-    return own_unit * (mix(select(i, ...) / unit, select(other, ...) / of_other, sum, select(count + #terms, ...) / unit)
-      - mix(value(f, z), value(g, z), exact, last))
+    local mixed = mix(select(i, ...) / unit, select(other, ...) / of_other, sum, select(count + #terms, ...) / unit)
+    return own_unit * (mixed - mix(value(f, z), value(g, z), exact, last))
   end
 end
 
 local function draw_setting(draw)
   local s = { draw = draw, f = {}, domains = {}, units = {} }
-  for name, chance in ipairs { { "complex", 0.3 }, { "system", 0.4 }, { "nonlinear", 0.35 }, { "relation", 0.25 },
+  for _, trait in ipairs { { "complex", 0.3 }, { "system", 0.4 }, { "nonlinear", 0.35 }, { "relation", 0.25 },
     { "infinite", 0.12 }, { "causal", 0.25 }, { "compile", 0.9 } } do
-    name, chance = chance[1], chance[2]
+    local name, chance = table.unpack(trait)
     s[name] = draw.chance(chance)
     if s[name] then draw.note(name) end
   end
@@ -282,7 +285,8 @@ function mixtures.try(seed)
   local draw = drawing(seed)
   local s, exact = draw_case(draw)
   local tol = draw.any { 1e-10, 1e-10, 1e-7, 1e-4 }
-  local problem, text = rdc.Problem(s.problem), ("seed %d, tol %g (%s)"):format(seed, tol, table.concat(draw.notes, ", "))
+  local problem = rdc.Problem(s.problem)
+  local text = ("seed %d, tol %g (%s)"):format(seed, tol, table.concat(draw.notes, ", "))
   local solved, f, info = pcall(problem.solve, problem, { tol = tol, compile = s.compile })
   if not solved then return "refused", text .. ": " .. f, s.problem end
   local worst = 0
