@@ -15,7 +15,9 @@ local function refuses(claim, attempt, cases)
 end
 
 local function second(term) return { terms = { { kernel = 0.1 }, term }, rhs = 1 } end
-local function of_system(term) return { terms = { { equation = 1, unknown = 1, kernel = 0.1 }, term }, rhs = { 1, 1 } } end
+local function of_system(term)
+  return { terms = { { equation = 1, unknown = 1, kernel = 0.1 }, term }, rhs = { 1, 1 } }
+end
 local function repeated(value, count) return check.map(check.grid(count), function() return value end) end
 
 describe("rdc.Problem refuses", function()
