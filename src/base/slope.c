@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
   int count;
   double *sides[2], *changed;
-  const double *argument;       /* as it was */
+  double *argument;             /* as it was */
   double *moved[2], *values[2]; /* the argument below and above, and the function there */
 } batch;
 
@@ -90,17 +90,18 @@ static bool is_noticed(batch at) {
 static rdc_status by_differences(rdc_context *cx, const slope *own, int count, const double *x,
                                  const double *y, double *slopes) {
   const int *width = own->f->width;
-  double *room = rdc_alloc_matrix(cx, 4 + (size_t)width[0] + (size_t)width[1], (size_t)count),
+  double *room = rdc_alloc_matrix(cx, 5 + (size_t)width[0] + (size_t)width[1], (size_t)count),
          least;
   RDC_TRY(cx->status);
   batch at = {count,
-              {room + rdc_at(4, count), y ? room + rdc_at(4 + width[0], count) : NULL},
-              room + rdc_at(4 + own->side * width[0] + own->k, count),
-              (own->side ? y : x) + rdc_at(own->k, count),
+              {room + rdc_at(5, count), y ? room + rdc_at(5 + width[0], count) : NULL},
+              room + rdc_at(5 + own->side * width[0] + own->k, count),
+              room + rdc_at(4, count),
               {room, room + count},
               {room + rdc_at(2, count), room + rdc_at(3, count)}};
   rdc_copy(width[0] * count, x, at.sides[0]);
   if (y) rdc_copy(width[1] * count, y, at.sides[1]);
+  rdc_copy(count, at.changed, at.argument);
   RDC_TRY(step_up(cx, own, at, &least));
   RDC_TRY(difference(cx, own, at, least, slopes));
   double unit = fmax(1, rdc_largest(count, at.values[1]));

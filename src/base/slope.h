@@ -9,10 +9,10 @@ rdc_status rdc_apply(rdc_context *cx, rdc_function *f, int count, const double *
                      double *values);
 rdc_status rdc_apply_grid(rdc_context *cx, rdc_function *f, rdc_grid grid, double *values);
 
-/* Sets *slope to the derivative by array k of a side, or to NULL if f is NULL or ignores that. It
+/* Sets *result to the derivative by array k of a side, or to NULL if f is NULL or ignores that. It
  * comes from the formula where that has a finite one, and from differences elsewhere. `typical`,
  * unless NULL, is where the caller keeps the size of that argument. */
 rdc_status rdc_slope_of(rdc_context *cx, rdc_function *f, int side, int k, const double *typical,
-                        rdc_function **slope);
+                        rdc_function **result);
 
 #endif

@@ -129,7 +129,7 @@ static bool load_functions(rdc_call *call, const rdc_form *form, bool is_complex
 rdc_statement rdc_load_statement(rdc_call *call, const rdc_form *form, bool with_lambda, int count,
                                  const rdc_sampler_parts *further) {
   rdc_statement statement = {
-      .lambda = with_lambda ? CMPLX(form->lambda[0], form->lambda[1]) : 1,
+      .lambda = with_lambda ? form->lambda[0] + I * form->lambda[1] : 1,
       .unknown_count = form->unknown_count,
       .term_count = form->term_count,
       .unknowns = rdc_call_alloc(call, (size_t)form->unknown_count, sizeof(rdc_unknown)),

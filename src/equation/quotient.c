@@ -144,15 +144,16 @@ static rdc_status quotient_landmarks(rdc_sampler *self, rdc_context *cx, int cou
 }
 
 static void offer_readings(quotient *own) {
-  bool enclosed = true, precise = true;
+  bool enclosed = true, precise = true, landmarks = false;
   for (int p = 0; p < 2; p++) {
     const rdc_sampler *f = own->f.part[p], *c = own->c.part[p];
     enclosed &= (!f || f->enclose) && (!c || c->enclose);
     precise &= !f || f->precise;
+    landmarks |= f && f->landmarks;
   }
   if (enclosed) own->sampler.enclose = enclose_quotient;
   if (enclosed && precise) own->sampler.precise = quotient_precisely;
-  if (own->f.part[0]->landmarks) own->sampler.landmarks = quotient_landmarks;
+  if (landmarks) own->sampler.landmarks = quotient_landmarks;
 }
 
 rdc_status rdc_divide(rdc_context *cx, rdc_sampler_parts c, rdc_sampler_parts *f) {

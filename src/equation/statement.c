@@ -19,7 +19,7 @@ static bool is_number(rdc_sampler_parts c, double complex *value) {
   double parts[] = {1, 0};
   for (int p = 0; p < 2; p++)
     if (c.part[p] && !rdc_is_number_sampler(c.part[p], &parts[p])) return false;
-  *value = CMPLX(parts[0], parts[1]);
+  *value = parts[0] + I * parts[1];
   return true;
 }
 
@@ -38,7 +38,7 @@ static rdc_status add_parts(restater *own, rdc_term term, rdc_sampler_parts form
     rdc_term *added = &equation->terms[equation->term_count++];
     *added = term;
     added->kernel.formula = formula.part[p];
-    if (p == 1) added->multiplier = CMPLX(-cimag(term.multiplier), creal(term.multiplier));
+    if (p == 1) added->multiplier *= I;
     if (term.kind != RDC_POINT &&
         (rdc_has_limits(&term.kernel) || !rdc_same_interval(equation, term.equation, term.unknown)))
       RDC_TRY(rdc_confine_kernel(own->cx, interval_of(row),
