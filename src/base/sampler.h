@@ -30,6 +30,7 @@ struct rdc_sampler {
   bool metered;     /* its values count against max_evaluations */
   bool interpreted; /* its values cost a call to Lua each */
   bool convolution; /* it is known to depend on x - y alone */
+  bool loops;       /* its formula has a loop whose length depends on the point */
 
   /* values[k] = f(x[k], y[k]), or f(x[k]) where y is NULL. */
   rdc_status (*points)(rdc_sampler *self, rdc_context *cx, int count, const double *x,

@@ -97,6 +97,7 @@ rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_
                            .width = {g->width[0], g->width[1]},
                            .data_size = g->data_size};
   formula->convolution = is_convolution(formula);
+  for (int k = 0; k < count; k++) formula->loops |= nodes[k].op == RDC_OP_REPEAT;
   mark_cancellation(formula);
   return RDC_OK;
 }

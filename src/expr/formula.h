@@ -20,8 +20,9 @@ typedef struct {
 typedef struct {
   rdc_formula_node *nodes;
   int count, result;
-  int width[2];       /* as in an rdc_function */
-  bool convolution;   /* it depends on x - y alone, and says so */
+  int width[2];     /* as in an rdc_function */
+  bool convolution; /* it depends on x - y alone, and says so */
+  bool loops;
   const double *data; /* of its arrays */
   int data_size;
 } rdc_formula;

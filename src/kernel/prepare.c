@@ -4,6 +4,7 @@
 #include "kernel/digits.h"
 #include "kernel/map.h"
 #include "kernel/survey.h"
+#include "kernel/table.h"
 
 rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks breaks, double tol,
                               rdc_kernel *kernel) {
@@ -15,6 +16,7 @@ rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks bre
   kernel->model_error = NULL;
   RDC_TRY(kernel->formula->precise ? rdc_restore_digits(cx, tol, kernel)
                                    : rdc_model_cancellation(cx, kernel));
+  RDC_TRY(rdc_tabulate_kernel(cx, kernel));
   RDC_TRY(rdc_map_kernel(cx, kernel));
   return rdc_survey_kernel(cx, kernel);
 }

@@ -162,7 +162,7 @@ rdc_status rdc_accept_rounded(rdc_quadrature *q, rdc_subinterval part, const rdc
   bool any = false, rounded;
   double most = q->kernel->survey.rounding;
   if (rdc_can_magnify(q->kernel) && !(most > 0 && worst->misfit > most) &&
-      q->futile <= RDC_MOST_FUTILE)
+      q->futile <= RDC_MOST_FUTILE && rdc_singular_end(worst) < 0)
     RDC_TRY(is_rounded(q, part, worst, &any));
   for (int i = 0; any && i < rows->count; i++) {
     rdc_row *row = rows->at[i];
