@@ -32,6 +32,9 @@ struct rdc_goal {
   /* Stores the result of the attempt just made. If it fails, the one before must still stand. */
   rdc_status (*keep)(rdc_goal *self, rdc_collocation *c, const rdc_attempt *attempt);
 
+  /* May be NULL. Refines the first mesh, before any moment is computed but those of a draft. */
+  rdc_status (*begin)(rdc_goal *self, rdc_mesh *mesh);
+
   double tol;
   bool best_effort;
   rdc_cause singular; /* what a huge condition number means */

@@ -101,14 +101,29 @@ RDC_VECTORISED void rdc_subtract_combination(int count, const double *c, int n, 
   }
 }
 
+/* One sum alone would wait for each of its additions. */
+RDC_VECTORISED static void remove_four(int n, double *const *basis, double *v, double *h) {
+  const double *p = basis[0], *q = basis[1], *r = basis[2], *s = basis[3];
+  double a = 0, b = 0, c = 0, d = 0;
+#pragma omp simd reduction(+ : a, b, c, d)
+  for (int i = 0; i < n; i++)
+    a += p[i] * v[i], b += q[i] * v[i], c += r[i] * v[i], d += s[i] * v[i];
+  RDC_SIMD
+  for (int i = 0; i < n; i++) v[i] -= (a * p[i] + b * q[i]) + (c * r[i] + d * s[i]);
+  h[0] += a, h[1] += b, h[2] += c, h[3] += d;
+}
+
 /* Gram-Schmidt twice is orthogonal to rounding. */
 double rdc_orthogonalise(int n, int count, double *const *basis, double *v, double *h) {
-  for (int pass = 0; pass < 2; pass++)
-    for (int j = 0; j < count; j++) {
+  for (int pass = 0; pass < 2; pass++) {
+    int j = 0;
+    for (; j + 4 <= count; j += 4) remove_four(n, basis + j, v, h + j);
+    for (; j < count; j++) {
       double component = rdc_dot(n, basis[j], v);
       rdc_add_scaled(n, -component, basis[j], v);
       h[j] += component;
     }
+  }
   return rdc_norm(n, v);
 }
 

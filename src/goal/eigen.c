@@ -42,6 +42,7 @@ typedef struct {
   bool symmetric;
   rdc_eigenproblem problem; /* this and the spectrum are those of the latest attempt */
   rdc_spectrum spectrum;
+  rdc_projections projections;
   rdc_eigenpairs kept;
 } eigen_goal;
 
@@ -59,6 +60,7 @@ static rdc_status find_spectrum(eigen_goal *goal, rdc_collocation *c) {
       sizes[i] *= fmax(1, rows[i] / usual);
   }
   RDC_TRY(rdc_find_spectrum(c->cx, problem, sizes, goal->request, &goal->spectrum));
+  goal->request.expected = goal->spectrum.products;
   /* A spectrum that clusters without end would otherwise cost far more than the budget means. */
   int beyond = goal->spectrum.products - RDC_PRODUCTS_PER_EIGENVALUE * goal->request.wanted;
   c->work += EIGENVALUE_WORK * pow(rdc_max(0, beyond), 3);
@@ -110,19 +112,21 @@ static rdc_status measure_modes(const eigen_goal *goal, rdc_collocation *c, rdc_
 
 /* A part of the operator that is well below the last eigenvalue cannot displace it. Nor can one
  * that leaves the moving point terms below it. */
-static rdc_status add_projection_error(const eigen_goal *goal, rdc_collocation *c,
-                                       rdc_attempt *attempt) {
+static rdc_status add_projection_error(eigen_goal *goal, rdc_collocation *c, rdc_attempt *attempt) {
   const rdc_spectrum *spectrum = &goal->spectrum;
   const rdc_eigenproblem *problem = &goal->problem;
-  double first = yardstick(goal, spectrum->count - 1), tol = goal->goal.tol, largest = 0, *errors;
+  double first = yardstick(goal, spectrum->count - 1), tol = goal->goal.tol, largest = 0;
   double gap = fmax(cabs(spectrum->values[spectrum->count - 1]) - problem->essential_radius,
                     RDC_ISOLATION * problem->essential_radius);
-  double allowed = fmax(gap, tol * first) / 2;
-  RDC_TRY(rdc_projection_errors(c, problem->units, &errors));
+  double *allowed = rdc_alloc_matrix(c->cx, 2, (size_t)c->mesh.count);
+  RDC_TRY(c->cx->status);
+  double *errors = allowed + c->mesh.count;
+  for (int k = 0; k < c->mesh.count; k++)
+    allowed[k] = fmax(gap, tol * first) / 2 * attempt->sets->panels[k].size * problem->units[0];
+  RDC_TRY(rdc_projection_errors(&c->mesh, problem->units, allowed, &goal->projections, errors));
   for (int k = 0; k < c->mesh.count; k++) {
     const rdc_panel *panel = c->mesh.panels[k];
-    attempt->bisect[k] =
-        !panel->sliver && errors[k] > allowed * attempt->sets->panels[k].size * problem->units[0];
+    attempt->bisect[k] = errors[k] > allowed[k];
     double error = errors[k] / problem->units[panel->unknown];
     if (attempt->bisect[k] && error > largest)
       largest = error, attempt->estimate.place = rdc_place_of(&c->mesh, attempt->sets, panel);
@@ -173,6 +177,10 @@ static void rescale_quadrature(const eigen_goal *goal, rdc_collocation *c, doubl
     const rdc_term *term = &c->equation->terms[t];
     c->tolerance_units[t] = units[term->equation] / units[term->unknown] / cabs(term->multiplier);
   }
+}
+
+static rdc_status begin_eigen(rdc_goal *self, rdc_mesh *mesh) {
+  return rdc_refine_hopeless(mesh, &((eigen_goal *)self)->projections);
 }
 
 static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
@@ -248,6 +256,7 @@ rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   size_t functions = rdc_at(wanted + 1, rdc_components(&job->equation));
   eigen_goal own = {.goal = {.attempt = attempt_eigen,
                              .keep = keep_modes,
+                             .begin = begin_eigen,
                              .singular = RDC_DEFECTIVE_EIGENVALUE,
                              .sees_all = true,
                              .least = NODES_PER_MODE * wanted,

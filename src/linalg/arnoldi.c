@@ -172,28 +172,64 @@ static void extract(const krylov *k, const ritz *r, const int *columns, rdc_spec
   }
 }
 
+/* Sets *residual to the largest, over the first eigenvalue. If that is rounding, fills in the
+ * spectrum. */
 static rdc_status try_to_finish(rdc_context *cx, const krylov *k, int wanted,
-                                rdc_spectrum *spectrum, bool *finished) {
+                                rdc_spectrum *spectrum, double *residual) {
   size_t mark = rdc_mark(cx);
   int *columns = RDC_NEW(cx, int, wanted + 1);
   bool *taken = RDC_NEW(cx, bool, k->multiplied);
   ritz r;
   RDC_TRY(decompose(cx, k, &r));
   spectrum->count = choose(&r, wanted, columns, taken);
-  double allowed = ROUNDING * fmax(cabs(r.values[columns[0]]), HALF_THE_DIGITS);
-  *finished = true;
+  double first = fmax(cabs(r.values[columns[0]]), HALF_THE_DIGITS);
+  *residual = 0;
   for (int c = 0; c < spectrum->count; c++)
-    *finished &= leak(k, r.right + rdc_at(columns[c], r.parts * r.m)) <= allowed;
-  if (*finished) extract(k, &r, columns, spectrum);
+    *residual = rdc_worse(*residual, leak(k, r.right + rdc_at(columns[c], r.parts * r.m)) / first);
+  if (*residual <= ROUNDING) extract(k, &r, columns, spectrum);
   rdc_release(cx, mark);
   return RDC_OK;
 }
 
+typedef struct {
+  int dimension;
+  double residual;
+} look;
+
+/* A spectrum that falls slowly is dear, and converges ever faster. So there the next look is no
+ * later than the last rate asks for. */
+static int next_dimension(const krylov *k, look before, look now) {
+  int most = now.dimension + now.dimension / 2;
+  if (now.dimension <= RDC_PRODUCTS_PER_EIGENVALUE * k->block + SPARE_VECTORS ||
+      before.dimension == 0 || !(now.residual < before.residual))
+    return most;
+  double steps = log(now.residual / ROUNDING) / log(before.residual / now.residual);
+  return (int)fmin(most,
+                   now.dimension + SPARE_VECTORS + steps * (now.dimension - before.dimension));
+}
+
+static rdc_status iterate(rdc_context *cx, krylov *k, rdc_spectrum_request request,
+                          rdc_spectrum *spectrum) {
+  int usual = RDC_PRODUCTS_PER_EIGENVALUE * request.wanted, order = rdc_order_of(k->op);
+  look before = {0}, now = {FIRST_BLOCKS * request.wanted + SPARE_VECTORS, 0};
+  if (request.expected > 2 * (usual + SPARE_VECTORS)) now.dimension = request.expected;
+  for (;;) {
+    while (k->multiplied < rdc_min(now.dimension, order)) RDC_TRY(expand(cx, k));
+    RDC_TRY(try_to_finish(cx, k, request.wanted, spectrum, &now.residual));
+    spectrum->products = k->multiplied;
+    if (now.residual <= ROUNDING) return RDC_OK;
+    if (k->multiplied >= rdc_max(LEAST_LIMIT, usual) || k->multiplied == order)
+      return rdc_fail(cx, RDC_UNRESOLVED,
+                      "the eigenvalues are too tightly clustered to separate in %d products",
+                      k->multiplied);
+    int next = next_dimension(k, before, now);
+    before = now, now.dimension = next;
+  }
+}
+
 rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,
                                  rdc_spectrum_request request, rdc_spectrum *spectrum) {
-  int wanted = request.wanted;
-  int size = op->rows, order = rdc_order_of(op), parts = rdc_parts_of(op);
-  int limit = rdc_max(LEAST_LIMIT, RDC_PRODUCTS_PER_EIGENVALUE * wanted);
+  int wanted = request.wanted, size = op->rows, order = rdc_order_of(op), parts = rdc_parts_of(op);
   if (wanted > order)
     return rdc_fail(cx, RDC_INVALID, "count = %d exceeds the order of the matrix, %d; raise n",
                     wanted, order);
@@ -207,20 +243,10 @@ rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,
               .basis = RDC_NEW(cx, double *, size),
               .images = RDC_NEW(cx, double *, order),
               .seed = 1};
-  double *start = RDC_NEW(cx, double, rdc_at(wanted + 1, parts * size));
+  double *start = RDC_NEW(cx, double, rdc_at(parts * (wanted + 1), size));
   RDC_TRY(cx->status);
   for (int c = 1; c <= wanted; c++) absorb(&k, start + rdc_at(c, parts * size), start, start);
-  bool finished = false;
-  for (int dimension = FIRST_BLOCKS * wanted + SPARE_VECTORS; !finished;
-       dimension += dimension / 2) {
-    if (k.multiplied >= limit)
-      return rdc_fail(cx, RDC_UNRESOLVED,
-                      "the eigenvalues are too tightly clustered to separate in %d products",
-                      k.multiplied);
-    while (k.multiplied < rdc_min(dimension, order)) RDC_TRY(expand(cx, &k));
-    RDC_TRY(try_to_finish(cx, &k, wanted, spectrum, &finished));
-  }
-  spectrum->products = k.multiplied;
+  RDC_TRY(iterate(cx, &k, request, spectrum));
   rdc_release(cx, mark);
   return RDC_OK;
 }

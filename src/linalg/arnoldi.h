@@ -24,6 +24,7 @@ static inline int rdc_pair_size(int parts, double complex value) {
 
 typedef struct {
   int wanted;
+  int expected; /* the products that a like operator took, or 0 */
 } rdc_spectrum_request;
 
 rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,

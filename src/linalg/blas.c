@@ -2,12 +2,13 @@
 
 #include <cblas.h>
 
+#include "base/simd.h"
 #include "base/threads.h"
 #include "base/vector.h"
 
-/* With fewer vectors the time goes on reading the matrix, which the BLAS would first copy. With
- * fewer multiply-adds it goes on waking the BLAS's threads. */
-static const double BLAS_VECTORS = 6, BLAS_SIZE = 1e5;
+/* With fewer passes over each row the time goes on reading the matrix, which the BLAS would first
+ * copy. With fewer multiply-adds it goes on waking the BLAS's threads. */
+static const double BLAS_PASSES = 4, BLAS_SIZE = 1e5;
 
 typedef struct {
   rdc_matrix a;
@@ -16,19 +17,45 @@ typedef struct {
   double *out;
 } images;
 
+/* Two rows times four vectors. One sum alone would wait for each of its additions, and one row for
+ * the vectors to be read. */
+enum { ROWS = 2, VECTORS = 4 };
+
+RDC_VECTORISED static void multiply_tile(const images *job, int i, int k) {
+  const double *r = job->a.at + rdc_at(i, job->a.stride), *s = r + job->a.stride;
+  const double *v = job->v + rdc_at(k, job->v_stride), *w = v + job->v_stride;
+  const double *x = w + job->v_stride, *y = x + job->v_stride;
+  double rv = 0, rw = 0, rx = 0, ry = 0, sv = 0, sw = 0, sx = 0, sy = 0;
+  int n = job->a.columns;
+#pragma omp simd reduction(+ : rv, rw, rx, ry, sv, sw, sx, sy)
+  for (int j = 0; j < n; j++) {
+    rv += r[j] * v[j], rw += r[j] * w[j], rx += r[j] * x[j], ry += r[j] * y[j];
+    sv += s[j] * v[j], sw += s[j] * w[j], sx += s[j] * x[j], sy += s[j] * y[j];
+  }
+  const double sums[VECTORS][ROWS] = {{rv, sv}, {rw, sw}, {rx, sx}, {ry, sy}};
+  for (int j = 0; j < ROWS * VECTORS; j++)
+    job->out[rdc_at(k + j / ROWS, job->out_stride) + i + j % ROWS] += sums[j / ROWS][j % ROWS];
+}
+
 static void multiply_rows(void *state, int worker, int begin, int end) {
   const images *job = state;
   (void)worker;
-  for (int i = begin; i < end; i++)
-    for (int k = 0; k < job->count; k++)
-      job->out[rdc_at(k, job->out_stride) + i] += rdc_dot(
-          job->a.columns, job->a.at + rdc_at(i, job->a.stride), job->v + rdc_at(k, job->v_stride));
+  for (int i = begin; i < end; i += ROWS) {
+    int rows = rdc_min(ROWS, end - i), tiled = rows == ROWS ? job->count / VECTORS * VECTORS : 0;
+    for (int k = 0; k < tiled; k += VECTORS) multiply_tile(job, i, k);
+    for (int row = i; row < i + rows; row++)
+      for (int k = tiled; k < job->count; k++)
+        job->out[rdc_at(k, job->out_stride) + row] +=
+            rdc_dot(job->a.columns, job->a.at + rdc_at(row, job->a.stride),
+                    job->v + rdc_at(k, job->v_stride));
+  }
 }
 
 rdc_status rdc_add_images(rdc_context *cx, rdc_matrix a, int count, const double *v, int v_stride,
                           double *out, int out_stride) {
+  int passes = count / VECTORS + count % VECTORS;
   double size = (double)count * a.rows * a.columns;
-  if (count >= BLAS_VECTORS && size > BLAS_SIZE) {
+  if (passes >= BLAS_PASSES && size > BLAS_SIZE) {
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, count, a.rows, a.columns, 1, v, v_stride,
                 a.at, a.stride, 1, out, out_stride);
     return rdc_tick(cx, RDC_BLAS_WORK * size);
