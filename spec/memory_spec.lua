@@ -57,6 +57,17 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
       "function(_, f) return f * f end", options), 0.25)
   end
+  -- On multiples of x it acts as the matrix { { i / 2, 1 / 2 }, { 0, 1 / 4 } }.
+  local SYSTEM = SEPARABLE .. [[
+    local function turned(x, y) return rdc.i * kernel(x, y) end
+    local system = rdc.Problem { kernel = { { turned, kernel }, { 0, 0 } },
+      terms = { { equation = 2, unknown = 2, at = 0.25, factor = identity } } }]]
+  for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
+    starve(name .. " eigen of a complex system", ("system:eigen { count = 2, %s }[1].im"):format(options), 0.5, nil,
+      SYSTEM)
+    starve(name .. " determinant of a complex system", ("system:determinant { %s }.im"):format(options), -0.375, nil,
+      SYSTEM)
+  end
   starve("refinement at a jump", [[rdc.Problem { kernel = 0.25,
     rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)]], 0.65, 1e-4)
   starve("a singular Volterra equation", [[rdc.Problem { kernel = 1, singularity = -0.5, volterra = true,

@@ -126,7 +126,7 @@ describe("A sum of terms", function()
 end)
 
 describe("A point term", function()
-  -- f(x) = int min(x, y) f + x f(1) / 2 has the modes sin(w x) with w cos w = w sin w / 2 times lambda / w.
+  -- With lambda = w^2 the modes are sin(w x), where cos w = w sin(w) / 2.
   local robin = { kernel = min, domain = { 0, 1 }, terms = { { at = 1, factor = function(x) return x / 2 end } } }
   local function robin_determinant(lambda) return cos(sqrt(lambda)) - sqrt(lambda) * sin(sqrt(lambda)) / 2 end
 
@@ -303,6 +303,37 @@ describe("A complex operator", function()
     end
     has_eigenvalues({ kernel = kernel }, first(7, function(k) return value(math.max(k, 5)) end),
       { method = "gauss", n = 240 })
+  end)
+end)
+
+describe("A kernel with many waves", function()
+  it("has its mesh refined before any moment is computed", function()
+    local sizes = {}
+    local function kernel(x, y) return m.exp(60 * i * pi * (x - y)) + m.exp(-59 * i * pi * (x - y)) / 2 end
+    has_eigenvalues({ kernel = kernel }, { 2, 1 }, { progress = function(now) sizes[now.unknowns] = true end })
+    assert.is_nil(sizes[32] or sizes[64] or sizes[128])
+  end)
+end)
+
+describe("A convolution kernel with a loop, which is read from a table,", function()
+  local function sine(d)
+    local sum, term, k = 0, d, 1
+    while abs(term) > 1e-17 * abs(d) do sum, term, k = sum + term, -term * d * d / ((k + 1) * (k + 2)), k + 2 end
+    return sum
+  end
+
+  it("has its eigenvalues", function()
+    local fields = { kernel = function(x, y) return sine(abs(x - y)) end, domain = { 0, pi } }
+    local _, info = has_eigenvalues(fields, { 2, -2 / 3, -2 / 3, -2 / 15 }, { tol = 1e-12 }, 1e-12)
+    assert.is_true(info.compiled)
+  end)
+
+  it("keeps a feature that is narrower than the table's points are apart", function()
+    local function kernel(x, y) return sine(x - y) + 1e4 * exp(-(1e5 * (x - y - 0.61)) ^ 2) end
+    local xs = check.grid(400, 0.62, 0.99)
+    for k, residual in ipairs(rdc.Problem { kernel = kernel, rhs = 1, domain = { 0, 1 } }:residual(1, xs)) do
+      check.near(cos(xs[k]) - cos(xs[k] - 1) - sqrt(pi) / 10, residual, 1e-9)
+    end
   end)
 end)
 

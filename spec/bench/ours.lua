@@ -2,6 +2,7 @@
 --
 --   ours.lua rdc|callback test2|test3|test4 N [MAX_MEMORY]   solved and evaluated at 1,000 points
 --   ours.lua adaptive PROBLEM [TOL]                          the error is the estimate, or the true one if larger
+--   ours.lua eigen|system PROBLEM                            to 1e-10, and likewise
 --   ours.lua many PROBLEM COUNT                              that many smooth right-hand sides
 local rdc = require "rdc"
 local gallery = require "rdc.gallery"
@@ -58,6 +59,36 @@ function runs.adaptive()
     if not case.exact then return info.error end
     local apart, size = distance(f(grid))
     return math.max(info.error, apart / size)
+  end
+end
+
+function runs.eigen()
+  local modes, info = rdc.Problem(case.problem):eigen { count = #case.eigenvalues }
+  return function()
+    local worst = info.error
+    for k, value in ipairs(case.eigenvalues) do
+      worst = math.max(worst, rdc.math.abs((rdc.complex(modes[k].re, modes[k].im) - value) / case.eigenvalues[1]))
+    end
+    return worst
+  end
+end
+
+function runs.system()
+  local f, info = rdc.Problem(case.problem):solve()
+  for _, part in ipairs(f) do
+    local a, b = part:domain()
+    for _, x in ipairs(sparse) do part(a + (b - a) * (x + 1) / 2) end
+  end
+  return function()
+    local worst = info.error
+    for u, rows in ipairs(case.values) do
+      local apart, size = 0, 0
+      for _, row in ipairs(rows) do
+        apart, size = math.max(apart, math.abs(f[u](row[1]) - row[2])), math.max(size, math.abs(row[2]))
+      end
+      worst = math.max(worst, apart / size)
+    end
+    return worst
   end
 end
 

@@ -2,6 +2,8 @@
 
     peer.py dense|tuned test2|test3|test4 N    RDC, solved and evaluated at 1,000 points
     peer.py doubling PROBLEM                   Gauss-Nystrom, with n doubled until it settles
+    peer.py eigvals|eigs fox_li                the same for six eigenvalues, by LAPACK or ARPACK
+    peer.py system unequal_discs               the same for a system of two
 """
 
 import resource
@@ -13,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import dct
 from scipy.linalg import eigh_tridiagonal, solve
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.sparse.linalg import LinearOperator, eigs, gmres
 from scipy.special import betaln, roots_jacobi, roots_legendre, xlogy
 
 Array = np.ndarray
@@ -154,25 +156,60 @@ def tuned(problem: Problem, n: int) -> Array:
     return b[n + 1] * b[m + 1] * qn1 * (qm1 * (cauchy @ (u * pm)) - qm * (cauchy @ (u * pm1))) / kt
 
 
-def doubling(problem: Problem) -> float:
-    """Stops when two solutions agree to 1e-10, or after n = 4096. Returns the last change."""
-    t, before = GRID[::37], np.inf
+def settle(attempt: Callable[[int], Array]) -> float:
+    """Stops when two results agree to 1e-10, or after n = 4096. Returns the last change."""
+    before = np.inf
     for n in 2 ** np.arange(3, 13):
-        x, weights = roots_legendre(n)
-        f = solve(np.eye(n) - problem.kernel(x[:, None], x) * weights, problem.rhs(x))
-        now = problem.rhs(t) + problem.kernel(t[:, None], x) @ (weights * f)
-        change, before = abs(now - before).max() / abs(now).max(), now
+        now = attempt(n)
+        change, before = (abs(now - before).max(-1) / abs(now).max(-1)).max(), now
         if change <= 1e-10:
             break
     return change
 
 
+def nystrom(problem: Problem, n: int) -> Array:
+    t, (x, weights) = GRID[::37], roots_legendre(n)
+    f = solve(np.eye(n) - problem.kernel(x[:, None], x) * weights, problem.rhs(x))
+    return problem.rhs(t) + problem.kernel(t[:, None], x) @ (weights * f)
+
+
+def fox_li(how: str, n: int) -> Array:
+    """The six eigenvalues of largest modulus. A small matrix is not worth ARPACK."""
+    x, weights = roots_legendre(n)
+    matrix = 8 * np.exp(1j * np.pi * (0.25 - 64 * (x[:, None] - x) ** 2)) * weights
+    if how == "eigs" and n > 128:
+        values = eigs(matrix, 6, v0=np.exp(x) + 0j, tol=1e-11, return_eigenvectors=False)
+    else:
+        values = np.linalg.eigvals(matrix)
+    return values[np.argsort(-abs(values))[:6]]
+
+
+def unequal_discs(n: int) -> Array:
+    """Love's equations for discs of radii 1 and 1.5, with n nodes on each. A row for each."""
+    ridge, radii = love(0.02).kernel, np.array([[1], [1.5]])
+    nodes, weights = roots_legendre(n)
+    x, w, t = radii * (nodes + 1) / 2, radii * weights / 2, radii * (GRID[::37] + 1) / 2
+
+    def across(rows: Array, to: int) -> Array:
+        return (ridge(rows[:, None], x[to]) + ridge(rows[:, None], -x[to])) * w[to]
+
+    matrix = np.block([[np.eye(n), across(x[0], 1)], [across(x[1], 0), np.eye(n)]])
+    f = solve(matrix, np.repeat([1.0, 0.0], n)).reshape(2, n)
+    return np.array([1 - across(t[0], 1) @ f[1], -across(t[1], 0) @ f[0]])
+
+
 def main(how: str, name: str, n: str = "0") -> None:
-    problem, times = PROBLEMS[name], []
+    problem, times = PROBLEMS.get(name), []
+    doubled = {
+        "doubling": lambda size: nystrom(problem, size),
+        "eigvals": lambda size: fox_li(how, size),
+        "eigs": lambda size: fox_li(how, size),
+        "system": unequal_discs,
+    }
     while sum(times) < 3:
         start = time.perf_counter()
-        if how == "doubling":
-            error = doubling(problem)
+        if how in doubled:
+            error = settle(doubled[how])
         else:
             values = {"dense": dense, "tuned": tuned}[how](problem, int(n))
             error = abs(values - problem.exact(GRID)).max()

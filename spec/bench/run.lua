@@ -79,6 +79,18 @@ section("adaptive", "Time to 1e-10, beside Gauss-Nystrom with doubling up to n =
   end
 end)
 
+section("forms", "The same for six eigenvalues of a complex operator, and for a 2 x 2 system", function()
+  local dense = show("fox_li, NumPy's eigvals", peer("eigvals", "fox_li"))
+  local arpack = show("fox_li, SciPy's eigs", peer("eigs", "fox_li"))
+  local eigen = show("fox_li, rdc", ours("eigen", "fox_li"))
+  target("times as fast as eigvals", dense.seconds / eigen.seconds, ">=", 5)
+  target("times as fast as eigs", arpack.seconds / eigen.seconds, ">=", 5)
+  local doubling = show("unequal_discs, NumPy", peer("system", "unequal_discs"))
+  local system = show("unequal_discs, rdc", ours("system", "unequal_discs"))
+  target("times as fast", doubling.seconds / system.seconds, ">=", 5)
+  target("our larger error", math.max(eigen.error, system.error), "<", 1e-10)
+end)
+
 section("simd", "The same, built with SIMD=avx2", function()
   for _, name in ipairs { "love1", "love0.01", "test4" } do
     local widest = show(name .. ", the widest", ours("adaptive", name))
