@@ -57,11 +57,10 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
       "function(_, f) return f * f end", options), 0.25)
   end
-  -- On multiples of x it acts as the matrix { { i / 2, 1 / 2 }, { 0, 1 / 4 } }.
+  -- On constants it acts as the matrix { { i / 2, 2i }, { 0, 1 / 4 } }.
   local SYSTEM = SEPARABLE .. [[
-    local function turned(x, y) return rdc.i * kernel(x, y) end
-    local system = rdc.Problem { kernel = { { turned, kernel }, { 0, 0 } },
-      terms = { { equation = 2, unknown = 2, at = 0.25, factor = identity } } }]]
+    local system = rdc.Problem { kernel = { { 0.25, 1 }, { 0, 0 } }, coefficient = { -rdc.i, 1 },
+      terms = { { equation = 2, unknown = 2, at = 0.5, factor = 0.25 } } }]]
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
     starve(name .. " eigen of a complex system", ("system:eigen { count = 2, %s }[1].im"):format(options), 0.5, nil,
       SYSTEM)

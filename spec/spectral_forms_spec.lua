@@ -261,6 +261,7 @@ describe("A system", function()
       { equation = 2, unknown = 1, kernel = 1, from = identity } } }
     has_determinant(fields, cos(1), { tol = 1e-7 }, 1e-7)
     has_eigenvalues(fields, { 2 / pi, -2 / pi })
+    refuses("non-integrable", "determinant", { kernel = { { 0, 1 }, { 1, 0 } }, singularity = -0.5 })
   end)
 end)
 

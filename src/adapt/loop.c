@@ -188,7 +188,7 @@ rdc_status rdc_adapt(rdc_context *cx, const rdc_equation *equation, rdc_goal *go
   if (goal->sees_all) RDC_TRY(rdc_cut_at_spots(&own.c.mesh));
   if (own.c.tolerance.max_depth == 0) own.c.tolerance.max_depth = first_depth(cx);
   rdc_status status = goal->best_effort ? draft(&own) : RDC_OK;
-  if (status == RDC_OK && goal->begin) status = goal->begin(goal, &own.c.mesh);
+  if (status == RDC_OK && goal->begin) status = goal->begin(goal, &own.c);
   RDC_TRY(conclude(&own, status == RDC_OK ? run_rounds(&own) : status));
   *best = own.best;
   cx->unknowns = own.best_size;

@@ -33,7 +33,7 @@ struct rdc_goal {
   rdc_status (*keep)(rdc_goal *self, rdc_collocation *c, const rdc_attempt *attempt);
 
   /* May be NULL. Refines the first mesh, before any moment is computed but those of a draft. */
-  rdc_status (*begin)(rdc_goal *self, rdc_mesh *mesh);
+  rdc_status (*begin)(rdc_goal *self, rdc_collocation *c);
 
   double tol;
   bool best_effort;

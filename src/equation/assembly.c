@@ -18,6 +18,7 @@ rdc_status rdc_collocation_init(rdc_context *cx, const rdc_equation *equation, i
   *c = (rdc_collocation){.cx = cx,
                          .equation = equation,
                          .tolerance = tolerance,
+                         .work_per_mesh = equation->parts == 2 ? COMPLEX_WORK : 1,
                          .quadratures = RDC_NEW(cx, rdc_quadrature, terms),
                          .tolerance_units = RDC_NEW(cx, double, terms),
                          .blocks = RDC_NEW(cx, rdc_block, 2 * terms)};
@@ -212,7 +213,7 @@ static double affordable_work(const rdc_context *cx) {
 double rdc_affordable_size(const rdc_context *cx) { return cbrt(affordable_work(cx)); }
 
 static rdc_status charge_work(rdc_collocation *c) {
-  c->work += (c->equation->parts == 2 ? COMPLEX_WORK : 1) * pow(c->mesh.size, 3);
+  c->work += c->work_per_mesh * pow(c->mesh.size, 3);
   if (c->work <= affordable_work(c->cx)) return RDC_OK;
   return rdc_fail(
       c->cx, RDC_BUDGET,

@@ -19,6 +19,7 @@ typedef struct {
   rdc_tolerance tolerance; /* for the moments that are computed next */
   rdc_discrete discrete;   /* the equation at the nodes, once assembled */
   double work;             /* of the linear algebra so far; a factorisation counts as size^3 */
+  double work_per_mesh;    /* in such factorisations. A goal that makes none may lower it */
 
   rdc_quadrature *quadratures; /* one for each term */
   double *tolerance_units;     /* and what its absolute tolerance is multiplied by; 1 at first */

@@ -28,6 +28,11 @@ enum { NODES_PER_MODE = 3 };
  */
 static const double LEAST_DIVISOR = 1e-6;
 
+/* A kernel with many waves is noisy, by the rounding of its phase. So the quadrature starts only
+ * this much better than tol. With much less it would be tightened, and chase the noise after all.
+ */
+static const double WAVE_MARGIN = 64;
+
 /* The dense eigenproblem of an Arnoldi basis costs this many factorisations of its order. */
 static const double EIGENVALUE_WORK = 300;
 
@@ -179,8 +184,13 @@ static void rescale_quadrature(const eigen_goal *goal, rdc_collocation *c, doubl
   }
 }
 
-static rdc_status begin_eigen(rdc_goal *self, rdc_mesh *mesh) {
-  return rdc_refine_hopeless(mesh, &((eigen_goal *)self)->projections);
+/* Arnoldi's products cost less than one real factorisation, even if they are complex. */
+static rdc_status begin_eigen(rdc_goal *self, rdc_collocation *c) {
+  c->work_per_mesh = 1;
+  bool refined;
+  RDC_TRY(rdc_refine_hopeless(&c->mesh, &((eigen_goal *)self)->projections, &refined));
+  if (refined) c->tolerance.relative = self->tol / WAVE_MARGIN;
+  return RDC_OK;
 }
 
 static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {

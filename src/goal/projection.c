@@ -147,8 +147,10 @@ static rdc_status refine_once(rdc_mesh *mesh, rdc_projections *known, double *no
   return RDC_OK;
 }
 
-rdc_status rdc_refine_hopeless(rdc_mesh *mesh, rdc_projections *known) {
+rdc_status rdc_refine_hopeless(rdc_mesh *mesh, rdc_projections *known, bool *refined) {
   double norm = 0;
-  for (bool changed = true; changed;) RDC_TRY(refine_once(mesh, known, &norm, &changed));
+  *refined = false;
+  for (bool changed = true; changed; *refined |= changed)
+    RDC_TRY(refine_once(mesh, known, &norm, &changed));
   return RDC_OK;
 }

@@ -19,6 +19,6 @@ rdc_status rdc_projection_errors(const rdc_mesh *mesh, const double *units, cons
 
 /* Refines a first mesh for as long as it loses most of the operator, as it does of a kernel with
  * many waves. That needs no moments. */
-rdc_status rdc_refine_hopeless(rdc_mesh *mesh, rdc_projections *known);
+rdc_status rdc_refine_hopeless(rdc_mesh *mesh, rdc_projections *known, bool *refined);
 
 #endif

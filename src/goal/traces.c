@@ -292,6 +292,28 @@ rdc_status rdc_traces_of(const rdc_mesh *mesh, double relative, rdc_trace traces
   return RDC_OK;
 }
 
+/* The declared power of an entry's one term, if that fills its square; otherwise 0. */
+static double power_of(const rdc_kernel_sum *sum) {
+  const rdc_kernel *kernel = sum->count == 1 ? &sum->summands->term->kernel : NULL;
+  return kernel && kernel->singularity == RDC_POWER && rdc_fills_square(kernel) ? kernel->power : 0;
+}
+
+/* The quadrature would spend its whole budget to find that out. */
+static rdc_status require_second_trace(rdc_context *cx, const rdc_equation *equation,
+                                       const rdc_kernel_sum *sums) {
+  for (int i = 0; i < equation->unknown_count; i++)
+    for (int j = 0; j < i; j++)
+      if (rdc_same_interval(equation, i, j) &&
+          power_of(&sums[rdc_entry_at(equation, i, j)]) +
+                  power_of(&sums[rdc_entry_at(equation, j, i)]) <=
+              -1)
+        return rdc_fail(cx, RDC_INVALID,
+                        "the determinant does not exist: the product of the kernels between "
+                        "unknowns %d and %d is non-integrable on the diagonal",
+                        j + 1, i + 1);
+  return RDC_OK;
+}
+
 rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, bool *volterra) {
   rdc_reach reach;
   rdc_kernel_sum *sums;
@@ -312,5 +334,5 @@ rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, boo
     RDC_TRY(rdc_require_trace(cx, rdc_diagonal_of(&own.kernel, own.beside)));
   }
   *volterra = reach.volterra;
-  return RDC_OK;
+  return require_second_trace(cx, equation, sums);
 }
