@@ -15,9 +15,10 @@
 #include "base/vector.h"
 #include "equation/inspect.h"
 #include "equation/linearisation.h"
+#include "goal/existence.h"
 #include "goal/fitting.h"
 #include "goal/traces.h"
-#include "linalg/solver.h"
+#include "linalg/scalar.h"
 
 /* Fitting takes a few rounds for each feature, and need not be complete. Each stage doubles the
  * mesh, so no budget reaches the last. */
@@ -284,7 +285,7 @@ rdc_status rdc_determinant_adaptive(rdc_context *cx, rdc_job *job, double comple
   bool volterra;
   RDC_TRY(rdc_inspect_equation(cx, &job->equation, 0, NULL));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
-  RDC_TRY(rdc_inspect_traces(cx, &job->equation, &volterra));
+  RDC_TRY(rdc_require_determinant(cx, &job->equation, &volterra));
   if (volterra) { /* which has no eigenvalue but 0 */
     job->info = (rdc_info){.condition = 1, .estimated = true, .converged = true};
     *determinant = 1;

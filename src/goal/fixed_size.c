@@ -6,9 +6,9 @@
 #include "equation/linearisation.h"
 #include "fixed/schemes.h"
 #include "goal/determinant.h"
+#include "goal/existence.h"
 #include "goal/modes.h"
 #include "goal/spectrum.h"
-#include "goal/traces.h"
 #include "linalg/solver.h"
 #include "quad/integral.h"
 
@@ -105,7 +105,7 @@ rdc_status rdc_determinant_fixed(rdc_context *cx, rdc_job *job, double complex *
   double inverse_norm, *units;
   bool volterra;
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, RDC_FULL_ACCURACY));
-  RDC_TRY(rdc_inspect_traces(cx, &job->equation, &volterra));
+  RDC_TRY(rdc_require_determinant(cx, &job->equation, &volterra));
   /* A Volterra operator has no eigenvalue but 0, whatever its matrix has. */
   *determinant = 1;
   if (volterra) return RDC_OK;

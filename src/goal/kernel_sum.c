@@ -138,3 +138,27 @@ rdc_sum_sampler rdc_sum_sampler_of(const rdc_kernel_sum *sum, rdc_kernel_reading
     if (!sampler_of(&sum->summands[k].term->kernel, reading)->enclose) sampler.enclose = NULL;
   return (rdc_sum_sampler){sampler, sum, reading};
 }
+
+void rdc_summed_kernel_of(const rdc_kernel_sum *sum, rdc_summed_kernel *own) {
+  const rdc_kernel *first = &sum->summands->term->kernel;
+  *own = (rdc_summed_kernel){*first, sum->summands->share, .beside = rdc_most_precise(first),
+                             .model_error = rdc_kernel_model_error(first)};
+  if (sum->count == 1 && rdc_fills_square(first) && !first->singularity &&
+      rdc_same_weight(first->weight, sum->weight))
+    return;
+  for (int k = 0; k < 3; k++) own->samplers[k] = rdc_sum_sampler_of(sum, (rdc_kernel_reading)k);
+  own->share = 1, own->beside = &own->samplers[RDC_MOST_PRECISE].sampler;
+  own->kernel = (rdc_kernel){.formula = &own->samplers[RDC_AS_WRITTEN].sampler,
+                             .h = &own->samplers[RDC_AS_PREPARED].sampler,
+                             .weight = sum->weight,
+                             .domain = first->domain,
+                             .length = first->length,
+                             .rows = first->rows,
+                             .breaks = first->breaks};
+  for (int k = 0; k < sum->count; k++) {
+    const rdc_kernel *kernel = &sum->summands[k].term->kernel;
+    own->kernel.survey.narrow_rows |= kernel->survey.narrow_rows || kernel->survey.spots.count > 0;
+    own->model_error.relative =
+        fmax(own->model_error.relative, rdc_kernel_model_error(kernel).relative);
+  }
+}

@@ -42,4 +42,21 @@ typedef struct {
 
 rdc_sum_sampler rdc_sum_sampler_of(const rdc_kernel_sum *sum, rdc_kernel_reading reading);
 
+/* A kernel sum as `share` times one prepared kernel that has no limits. */
+typedef struct {
+  rdc_kernel kernel;
+  double share;
+  rdc_sampler *beside; /* its most precise h */
+  rdc_sum_sampler samplers[3];
+  rdc_model_error model_error;
+} rdc_summed_kernel;
+
+/* The sum must have a term. The result points into itself, and so must not be copied. */
+void rdc_summed_kernel_of(const rdc_kernel_sum *sum, rdc_summed_kernel *own);
+
+/* The `unit` for which lambda alone makes no kernel complex. */
+static inline double complex rdc_common_factor(const rdc_equation *equation) {
+  return equation->terms->multiplier;
+}
+
 #endif

@@ -6,11 +6,9 @@
 
 #include "base/vector.h"
 #include "goal/kernel_sum.h"
-#include "goal/reach.h"
 #include "kernel/diagonal.h"
 #include "kernel/prepare.h"
 #include "kernel/survey.h"
-#include "kernel/within.h"
 #include "quad/integral.h"
 #include "quad/moments.h"
 
@@ -155,42 +153,6 @@ static rdc_status find_edges(const rdc_mesh *mesh, int unknown, const rdc_interp
   return RDC_OK;
 }
 
-/* A kernel sum as `share` times one prepared kernel that has no limits. */
-typedef struct {
-  rdc_kernel kernel;
-  double share;
-  rdc_sampler *beside;
-  rdc_sum_sampler samplers[3];
-  rdc_model_error model_error;
-} entry;
-
-static void entry_of(const rdc_kernel_sum *sum, entry *own) {
-  const rdc_kernel *first = &sum->summands->term->kernel;
-  *own = (entry){*first, sum->summands->share, .beside = rdc_most_precise(first),
-                 .model_error = rdc_kernel_model_error(first)};
-  if (sum->count == 1 && rdc_fills_square(first) && !first->singularity &&
-      rdc_same_weight(first->weight, sum->weight))
-    return;
-  for (int k = 0; k < 3; k++) own->samplers[k] = rdc_sum_sampler_of(sum, (rdc_kernel_reading)k);
-  own->share = 1, own->beside = &own->samplers[RDC_MOST_PRECISE].sampler;
-  own->kernel = (rdc_kernel){.formula = &own->samplers[RDC_AS_WRITTEN].sampler,
-                             .h = &own->samplers[RDC_AS_PREPARED].sampler,
-                             .weight = sum->weight,
-                             .domain = first->domain,
-                             .length = first->length,
-                             .rows = first->rows,
-                             .breaks = first->breaks};
-  for (int k = 0; k < sum->count; k++) {
-    const rdc_kernel *kernel = &sum->summands[k].term->kernel;
-    own->kernel.survey.narrow_rows |= kernel->survey.narrow_rows || kernel->survey.spots.count > 0;
-    own->model_error.relative =
-        fmax(own->model_error.relative, rdc_kernel_model_error(kernel).relative);
-  }
-}
-
-/* The matrix is taken over the first multiplier, so that lambda alone makes no kernel complex. */
-static double complex unit_of(const rdc_equation *equation) { return equation->terms->multiplier; }
-
 typedef struct {
   const rdc_mesh *mesh;
   rdc_kernel_sum *sums;
@@ -200,14 +162,16 @@ typedef struct {
   double relative;
 } tracer;
 
-/* Part p of the entry that takes the unknown in hand to equation `row`. Returns its factor, which
- * is 0 if there is none. */
-static double complex find_entry(const tracer *own, int row, int p, entry *found) {
+/* Part p of the entry that takes the unknown in hand to equation `row`, unless there is none. The
+ * entry is *factor times that kernel. */
+static bool find_entry(const tracer *own, int row, int p, rdc_summed_kernel *found,
+                       double complex *factor) {
   const rdc_equation *equation = own->mesh->equation;
   const rdc_kernel_sum *sum = &own->sums[rdc_entry_at(equation, row, own->unknown) + p];
-  if (sum->count == 0) return 0;
-  entry_of(sum, found);
-  return found->share * (p ? I : 1) * unit_of(equation);
+  if (sum->count == 0) return false;
+  rdc_summed_kernel_of(sum, found);
+  *factor = found->share * (p ? I : 1) * rdc_common_factor(equation);
+  return true;
 }
 
 /* A quadrature that is asked for more than the kernel has would take its noise for features. The
@@ -215,9 +179,9 @@ static double complex find_entry(const tracer *own, int row, int p, entry *found
 static rdc_status add_first_trace(tracer *own, int p, rdc_trace *trace) {
   rdc_context *cx = own->mesh->cx;
   const rdc_interpolant *shape = own->shape;
-  entry of;
-  double complex factor = find_entry(own, own->unknown, p, &of);
-  if (factor == 0) return RDC_OK;
+  rdc_summed_kernel of;
+  double complex factor;
+  if (!find_entry(own, own->unknown, p, &of, &factor)) return RDC_OK;
   rdc_diagonal once = rdc_diagonal_of(&of.kernel, of.beside);
   double *values = RDC_NEW(cx, double, shape->count);
   RDC_TRY(cx->status);
@@ -239,9 +203,10 @@ static rdc_status add_second_trace(const tracer *own, const rdc_term *term, int 
                                    rdc_trace *trace) {
   rdc_context *cx = own->mesh->cx;
   const rdc_kernel *kernel = &term->kernel;
-  entry back;
-  double complex factor = term->multiplier * find_entry(own, term->unknown, p, &back);
-  if (factor == 0) return RDC_OK;
+  rdc_summed_kernel back;
+  double complex factor;
+  if (!find_entry(own, term->unknown, p, &back, &factor)) return RDC_OK;
+  factor *= term->multiplier;
   round_trip both = {{.name = "kernel", .points = sample_round_trip}, kernel->h, back.kernel.h};
   iterated_diagonal twice = {
       .sampler = {.name = "the iterated kernel on its diagonal", .points = sample_iterated}};
@@ -282,7 +247,7 @@ static rdc_status add_unknown(tracer *own, rdc_trace traces[2]) {
 rdc_status rdc_traces_of(const rdc_mesh *mesh, double relative, rdc_trace traces[2]) {
   tracer own = {.mesh = mesh};
   traces[0] = traces[1] = (rdc_trace){.resolved = true};
-  RDC_TRY(rdc_sum_kernels(mesh->cx, mesh->equation, unit_of(mesh->equation), &own.sums));
+  RDC_TRY(rdc_sum_kernels(mesh->cx, mesh->equation, rdc_common_factor(mesh->equation), &own.sums));
   for (; own.unknown < mesh->equation->unknown_count; own.unknown++) {
     size_t mark = rdc_mark(mesh->cx);
     own.relative = relative;
@@ -290,49 +255,4 @@ rdc_status rdc_traces_of(const rdc_mesh *mesh, double relative, rdc_trace traces
     rdc_release(mesh->cx, mark);
   }
   return RDC_OK;
-}
-
-/* The declared power of an entry's one term, if that fills its square; otherwise 0. */
-static double power_of(const rdc_kernel_sum *sum) {
-  const rdc_kernel *kernel = sum->count == 1 ? &sum->summands->term->kernel : NULL;
-  return kernel && kernel->singularity == RDC_POWER && rdc_fills_square(kernel) ? kernel->power : 0;
-}
-
-/* The quadrature would spend its whole budget to find that out. */
-static rdc_status require_second_trace(rdc_context *cx, const rdc_equation *equation,
-                                       const rdc_kernel_sum *sums) {
-  for (int i = 0; i < equation->unknown_count; i++)
-    for (int j = 0; j < i; j++)
-      if (rdc_same_interval(equation, i, j) &&
-          power_of(&sums[rdc_entry_at(equation, i, j)]) +
-                  power_of(&sums[rdc_entry_at(equation, j, i)]) <=
-              -1)
-        return rdc_fail(cx, RDC_INVALID,
-                        "the determinant does not exist: the product of the kernels between "
-                        "unknowns %d and %d is non-integrable on the diagonal",
-                        j + 1, i + 1);
-  return RDC_OK;
-}
-
-rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, bool *volterra) {
-  rdc_reach reach;
-  rdc_kernel_sum *sums;
-  for (int t = 0; t < equation->term_count; t++)
-    if (rdc_is_moving_point(&equation->terms[t]))
-      return rdc_fail(cx, RDC_INVALID,
-                      "the determinant does not exist: a point term whose 'at' is not a number is "
-                      "not compact");
-  RDC_TRY(rdc_find_reach(cx, equation, &reach));
-  *volterra = reach.volterra && !reach.infinite_diagonal;
-  if (*volterra) return RDC_OK;
-  RDC_TRY(rdc_sum_kernels(cx, equation, unit_of(equation), &sums));
-  for (int k = 0; k < 2 * equation->unknown_count; k++) {
-    const rdc_kernel_sum *sum = &sums[rdc_entry_at(equation, k / 2, k / 2) + k % 2];
-    entry own;
-    if (sum->count == 0) continue;
-    entry_of(sum, &own);
-    RDC_TRY(rdc_require_trace(cx, rdc_diagonal_of(&own.kernel, own.beside)));
-  }
-  *volterra = reach.volterra;
-  return require_second_trace(cx, equation, sums);
 }

@@ -5,10 +5,6 @@
 
 #include "equation/mesh.h"
 
-/* Fails if the equation has no determinant. Sets *volterra if that is 1, since its operator is
- * Volterra in effect. */
-rdc_status rdc_inspect_traces(rdc_context *cx, const rdc_equation *equation, bool *volterra);
-
 typedef struct {
   double complex value;
   double error;

@@ -50,7 +50,7 @@ rdc_status rdc_sample_grid_within(rdc_context *cx, const rdc_kernel *kernel, rdc
   for (int j = 0; j < grid.columns; j++)
     y[j] = in_t ? rdc_domain_x(&kernel->domain, grid.y[j]) : grid.y[j];
   for (int i = 0; i < grid.rows; i++, values += grid.columns) {
-    double x = in_t ? rdc_domain_x(&kernel->domain, grid.x[i]) : grid.x[i], from, to;
+    double x = in_t ? rdc_domain_x(&kernel->domain, grid.x[i]) : grid.x[i], from = 0, to = 0;
     RDC_TRY(rdc_sample_limits(cx, kernel, 1, &x, &from, &to));
     int kept = 0;
     for (int j = 0; j < grid.columns; j++) {

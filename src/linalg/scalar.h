@@ -7,6 +7,10 @@
 
 #include "base/context.h"
 
+#ifndef CMPLX /* glibc has it only for GCC */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 static inline double complex rdc_scalar_at(int parts, const double *a, size_t index) {
   return parts == 1 ? a[index] : CMPLX(a[2 * index], a[2 * index + 1]);
 }
