@@ -147,6 +147,13 @@ describe("The adaptive method", function()
         domain = { 0, 1 }, rhs = function(x) return 1 + x end }, one)
     end)
 
+    it("read inf / inf far from the diagonal", function()
+      local cosh = rdc.math.cosh
+      local f = rdc.Problem { kernel = function(x, y) return 0.2 * cosh(x - y) / cosh(2 * (x - y)) end,
+        rhs = function(x) return 1 / cosh(x) end, domain = { -math.huge, math.huge } }:solve()
+      check.relative(math.pi / (1 - 0.2 * math.pi / math.sqrt(2)), f:integral(), 1e-10)
+    end)
+
     it("overflow far out, where the solution has died away", function()
       local function green(x, y) return rdc.math.sinh(math.min(x, y)) * exp(-math.max(x, y)) end
       solves({ kernel = green, lambda = -3, rhs = function(x) return exp(-x) end, domain = { 0, huge } },

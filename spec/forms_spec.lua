@@ -60,6 +60,24 @@ describe("Point terms", function()
     rhs = function(x) return x < 0.3 and 1 or 2 end }, function(x) return x < 0.3 and 3 or 4 end)
   refuses("are refused if they read a value that no neighbour has", { terms = { { at = 0, factor = 0.5 } },
     domain = { 0, 1 }, rhs = function(x) return x == 0 and 1 or 2 end }, "terms[1].at")
+  refuses("are refused if they come to rest on such a value", { rhs = function(x) return x > 0 and 1 or 0 end,
+    terms = { { at = function(x) return math.max(x - 1, 0) end, factor = 0.5 } }, domain = { 0, 4 } }, "jumps at x = 0")
+  local function counts(threshold)
+    return { rhs = 1, domain = { 0, threshold }, terms = {
+      { at = less(-1), factor = 0.5 }, { at = function(x) return math.max(x - 1, 0) end, factor = 0.5 } } }
+  end
+  refuses("are refused if such a value is read some steps later", counts(3), "jumps at x = ")
+  it("give the run length of a chain of counts", function()
+    check.relative(20, rdc.Problem(counts(3.5)):solve()(0), 1e-10)
+  end)
+  solves("may come to rest where f is continuous", { rhs = 1, domain = { 0, 4 },
+    terms = { { at = function(x) return math.max(x - 1, 0) end, factor = 0.5 } } }, function() return 2 end)
+  -- The integers have a walk of their own, one step longer than that of any other point.
+  solves("give the gambler's ruin at the integers too", { rhs = function(x) return x < 1 and 0.4 or 0 end,
+    terms = { { at = less(-1), factor = 0.6 }, { at = less(1), factor = 0.4 } }, domain = { 0, 10 } }, function(x)
+    local far = (2 / 3) ^ (x % 1 == 0 and 12 or 11)
+    return ((2 / 3) ^ (x // 1 + 1) - far) / (1 - far)
+  end, nil, { 1, 3, 9 })
   refuses("are refused if the solution is rough everywhere", { rhs = function(x) return cos(pi * x) end,
     terms = { { at = function(x) return 3 * x % 2 end, factor = 0.5 } }, domain = { 0, 2 } }, "cannot be met",
     { max_evaluations = 1e6 })
@@ -87,6 +105,13 @@ describe("Limits that move", function()
     domain = { -huge, huge } }, one)
   solves("may run ahead of x towards a level", { kernel = function(x, y) return 0.9 * exp(y - x - 1) end, to = less(-1),
     rhs = function(x) return 0.1 + 0.9 * exp(-x - 1) end, domain = { 0, huge } }, one)
+  solves("may have the kernel singular at both", { domain = { 0, 2.2 },
+    kernel = function(x, y) return 0.5 / pi / sqrt((y - 0.3 * x) * (0.7 * x + 0.5 - y)) end,
+    from = function(x) return 0.3 * x end, to = function(x) return 0.7 * x + 0.5 end,
+    rhs = function(x) return x - 0.25 * (x + 0.5) end }, identity)
+  solves("may have it singular at a delay", { kernel = function(x, y) return 0.1 * (x - y - 0.37) ^ -0.8 end,
+    to = function(x) return math.max(x - 0.37, 0) end, domain = { 0, 2.2 },
+    rhs = function(x) return 1 - 0.5 * math.max(x - 0.37, 0) ^ 0.2 end }, one)
   solves("may be close together", { kernel = 0.25e6, from = less(1e-6), to = less(-1e-6), domain = { 0, 1 },
     rhs = function(x) return 1 - 0.25e6 * (math.min(x + 1e-6, 1) - math.max(x - 1e-6, 0)) end }, one, { tol = 1e-8 })
   solves("change the sign where they cross", { kernel = 0.5, from = 0, to = identity, rhs = 1 },

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "approx/resolution.h"
+#include "approx/roughness.h"
 #include "kernel/limits.h"
 
 /* A panel's polynomials take a jump in the eighth derivative, or one of 1e-16, in their stride. */
@@ -19,9 +20,6 @@ static const double SHORT_PART = 1.0 / 64;
 
 /* A peak that a panel resolves covers at least this part of it. */
 static const double LEAST_PEAK = 1.0 / 8;
-
-/* A continuous function is within this many of its bounds at any point of the panel. */
-static const double CONTINUOUS = 64;
 
 /* A place of a term along a panel: its values at the ends and the test points. */
 typedef struct {
@@ -87,6 +85,17 @@ static void note(listener *own, echo heard) {
   if (own->count < own->most) own->found[own->count++] = heard;
 }
 
+/* Rounding may take several numbers to s. A short one is meant, as on the integers. */
+static rdc_status shorten(const path *own, double s, double *t) {
+  double x = rdc_shortened(*t), at;
+  if (x == *t || !(x > own->t[0] && x < own->t[own->count - 1]) ||
+      rdc_domain_x(own->domain, x) != x)
+    return RDC_OK;
+  RDC_TRY(rdc_sample(own->cx, own->place, 1, &x, NULL, &at));
+  if (at == s && fabs(x - *t) <= RDC_FEW_SPACINGS * rdc_spacing(x, s)) *t = x;
+  return RDC_OK;
+}
+
 static rdc_status find_fading(const listener *own, const rdc_term *term, double t, double *fading) {
   const rdc_equation *equation = own->p->c->equation;
   double x = rdc_domain_x(own->p->panel->domain, t), factor;
@@ -108,6 +117,7 @@ static rdc_status listen_for(listener *own, const rdc_term *term, const path *al
     echo heard;
     if (!passes(along, gap, passed) || own->count == own->most) continue;
     RDC_TRY(find_passage(along, gap, passed, &heard.t));
+    RDC_TRY(shorten(along, s, &heard.t));
     RDC_TRY(find_fading(own, term, heard.t, &heard.fading));
     heard.fading += source.fading;
     note(own, heard);
@@ -237,40 +247,6 @@ rdc_status rdc_find_narrow_echoes(const rdc_mesh *mesh, const rdc_panel *panel,
       RDC_TRY(find_echo_of(&along, gap, range, &part));
       RDC_TRY(rdc_add_spot(mesh->cx, spots, (rdc_spot){part, 1, false}));
     }
-  }
-  return RDC_OK;
-}
-
-static rdc_status check_fixed_point(rdc_collocation *c, const rdc_residuals *set,
-                                    const rdc_term *term, double at, double tol) {
-  double t = rdc_domain_t(&term->kernel.domain, at), F, error;
-  const rdc_panel *panel = rdc_panel_at(&c->mesh, term->unknown, t);
-  const rdc_panel_residual *residual = &set->panels[panel->at.index];
-  if ((t == panel->lo && panel->end[0].degenerate) || (t == panel->hi && panel->end[1].degenerate))
-    return RDC_OK;
-  for (int k = 0; k < set->count; k++) {
-    RDC_TRY(rdc_evaluate_set(c, set, k, 1, term->unknown, 1, &t, &F, &error));
-    const double *values = set->values + rdc_at(k, c->mesh.size) + panel->at.first;
-    double gap = fabs(F - rdc_basis_value(&panel->gauss.basis, values, t));
-    if (gap / rdc_unit_of(&c->mesh, set, k) >
-        tol * residual->size + 2 * error +
-            CONTINUOUS * (residual->bound + rdc_residual_floor(residual)))
-      return rdc_fail(c->cx, RDC_INVALID,
-                      "the solution jumps at x = %.16g, just where '%s' reads it; move that a "
-                      "little to the side that is meant",
-                      at, term->at->name);
-  }
-  return RDC_OK;
-}
-
-rdc_status rdc_check_fixed_points(rdc_collocation *c, const rdc_residuals *set, double tol) {
-  const rdc_equation *equation = c->equation;
-  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
-       term++) {
-    double at;
-    if (term->at && rdc_is_number_sampler(term->at, &at) && isfinite(at) &&
-        rdc_domain_admit(&term->kernel.domain, &at))
-      RDC_TRY(check_fixed_point(c, set, term, at, tol));
   }
   return RDC_OK;
 }

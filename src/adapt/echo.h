@@ -19,7 +19,4 @@ rdc_status rdc_cut_at_echoes(rdc_candidate *p, bool if_to_blame);
 rdc_status rdc_find_narrow_echoes(const rdc_mesh *mesh, const rdc_panel *panel,
                                   const rdc_term *term, rdc_sampler *place, rdc_spots *spots);
 
-/* Fails if a solution jumps by more than `tol` at the very number where a point term reads it. */
-rdc_status rdc_check_fixed_points(rdc_collocation *c, const rdc_residuals *set, double tol);
-
 #endif

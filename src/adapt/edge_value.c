@@ -12,10 +12,6 @@ static const double RATIO = 4, FIRST_DISTANCE = 0x1p-48;
 /* Differences that shrink inwards by less than this have no limit that three values could find. */
 static const double LEAST_CONTRACTION = 1.01;
 
-/* An edge lies beyond the outermost test point, but a continuous F is within this many of its
- * panel's bounds there. */
-static const double CONTINUOUS = 64;
-
 typedef struct {
   rdc_collocation *c;
   const rdc_residuals *set;
@@ -81,7 +77,7 @@ static rdc_status find_values(edge at, double allowed, double *F) {
   allowed *= rdc_scale_of(&at.c->mesh, at.set, 0, at.panel->unknown);
   for (int k = 0; k < count; k++) F[k] = isinf(F[k]) && !sliver ? NAN : F[k];
   double gap = largest_gap(at, F);
-  if (isfinite(gap) && gap > allowed + CONTINUOUS * at.set->panels[at.panel->at.index].bound)
+  if (isfinite(gap) && gap > allowed + RDC_CONTINUOUS * at.set->panels[at.panel->at.index].bound)
     RDC_TRY(is_degenerate(at, &degenerate));
   if (degenerate) rdc_fill(count, NAN, F);
   if (sliver && isnan(rdc_largest(count, F))) {

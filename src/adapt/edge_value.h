@@ -4,6 +4,10 @@
 
 #include "adapt/residual.h"
 
+/* An edge lies beyond the outermost test point, but a continuous F is within this many of its
+ * panel's bounds there. */
+static const double RDC_CONTINUOUS = 64;
+
 /* Makes a function for each unknown of each of the set's functions, from the vectors `nodal`. All
  * get F as their value at an edge if any F differs there from its polynomial by about `allowed`. */
 rdc_status rdc_make_functions(rdc_collocation *c, const rdc_residuals *set, const double *nodal,

@@ -68,12 +68,13 @@ rdc_status rdc_noise_within(rdc_context *cx, rdc_sampler *f, double lo, double h
 /* Enough to outweigh the slope beside a jump, and too little to draw a cut off a peak. */
 static const double SHORT_PREFERENCE = 1.01;
 
-/* Whether a number has so few decimal digits that someone may have typed it. */
-static bool is_short(double x) {
+double rdc_shortened(double x) {
   char digits[DBL_DIG + sizeof "-.e-308" + MB_LEN_MAX];
   snprintf(digits, sizeof digits, "%.*g", DBL_DIG, x);
-  return strtod(digits, NULL) == x;
+  return strtod(digits, NULL);
 }
+
+static bool is_short(double x) { return rdc_shortened(x) == x; }
 
 /* The bracket holds few numbers now, and the one across which f changes most is taken. A jump
  * between two numbers could be at either, but x < 0.3 and x <= 0.3 both mean the short one. */

@@ -35,4 +35,7 @@ typedef struct {
 rdc_status rdc_locate(rdc_context *cx, rdc_sampler *f, const double *window, double resolution,
                       double noise, rdc_feature *feature);
 
+/* The nearest number with so few decimal digits that someone may have typed it. */
+double rdc_shortened(double x);
+
 #endif

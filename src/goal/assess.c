@@ -10,8 +10,8 @@
  * a panel's rounding errors are those of its large end, and growth amplifies them again. */
 #include "goal/assess.h"
 
-#include "adapt/echo.h"
 #include "adapt/local.h"
+#include "adapt/point_values.h"
 #include "adapt/probe.h"
 #include "adapt/rhs.h"
 #include "adapt/scale.h"
@@ -250,7 +250,7 @@ static rdc_status assess_set(const assessor *own, int first) {
     RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
   if (rdc_estimate_total(&promised) <= own->tol && !rdc_is_draft(c))
-    RDC_TRY(rdc_check_fixed_points(c, set, own->tol));
+    RDC_TRY(rdc_check_resting_points(c, set, own->tol));
   if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)
     attempt->unfinished |= rdc_follow_tails(&c->mesh, set, own->tol);
   const rdc_panel *endless = rdc_endless_tail(&c->mesh, set);

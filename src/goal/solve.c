@@ -2,6 +2,7 @@
 #include "goal/solve.h"
 
 #include "adapt/edge_value.h"
+#include "adapt/point_values.h"
 #include "adapt/rhs.h"
 #include "adapt/tail.h"
 #include "base/vector.h"
@@ -127,6 +128,7 @@ static rdc_status keep_solutions(rdc_goal *self, rdc_collocation *c, const rdc_a
   for (const rdc_residuals *set = attempt->sets; first < count; first += set++->count) {
     rdc_interpolant **own = f + rdc_at(first, unknowns);
     RDC_TRY(rdc_make_functions(c, set, set->values, allowed, own));
+    RDC_TRY(rdc_link_edge_values(c, set, own));
     for (int k = 0; k < set->count * unknowns && !rdc_is_draft(c); k++) {
       RDC_TRY(rdc_restore_rhs(c, set, k / unknowns, k % unknowns, &own[k]));
       rdc_continue_tails(&c->mesh, set, k / unknowns, k % unknowns, locally / 2, own[k]);

@@ -21,8 +21,18 @@ static rdc_status enclose_identity(rdc_sampler *self, rdc_context *cx, const rdc
   return RDC_OK;
 }
 
+static rdc_status identity_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
+                                     rdc_bounded *value) {
+  (void)self, (void)cx, (void)y;
+  *value = (rdc_bounded){x, 0};
+  return RDC_OK;
+}
+
 rdc_sampler rdc_identity_sampler(const char *name) {
-  return (rdc_sampler){.name = name, .points = identity_points, .enclose = enclose_identity};
+  return (rdc_sampler){.name = name,
+                       .points = identity_points,
+                       .enclose = enclose_identity,
+                       .precise = identity_precisely};
 }
 
 /* It keeps a NaN. */
@@ -106,18 +116,36 @@ static rdc_status confined_grid(rdc_sampler *self, rdc_context *cx, rdc_grid gri
   return RDC_OK;
 }
 
+rdc_status rdc_precise_limit(rdc_context *cx, rdc_sampler *limit, rdc_wide x, rdc_wide *y) {
+  rdc_bounded found = {0};
+  RDC_TRY(limit->precise ? rdc_sample_precisely(cx, limit, x, x, &found)
+                         : rdc_sample(cx, limit, 1, &x.hi, NULL, &found.value.hi));
+  *y = found.value;
+  return RDC_OK;
+}
+
+static bool is_below(rdc_wide a, rdc_wide b) {
+  return a.hi < b.hi || (a.hi == b.hi && a.lo < b.lo);
+}
+
+static rdc_wide clamp_wide(rdc_wide x, rdc_wide lo, rdc_wide hi) {
+  return is_below(x, lo) ? lo : is_below(hi, x) ? hi : x;
+}
+
 static rdc_status confined_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide x, rdc_wide y,
                                      rdc_bounded *value) {
   const confined *own = (confined *)self;
-  double inside;
-  rdc_interval span;
-  RDC_TRY(find_spans(cx, own, 1, &x.hi, &inside, &span));
-  *value = (rdc_bounded){rdc_widen(value_without(span)), 0};
-  if (rdc_is_empty(span)) return RDC_OK;
-  if (inside != x.hi) x = rdc_widen(inside);
-  if (rdc_wide_subtract(y, rdc_widen(span.lo)).hi < 0) y = rdc_widen(span.lo);
-  if (rdc_wide_subtract(y, rdc_widen(span.hi)).hi > 0) y = rdc_widen(span.hi);
-  return rdc_sample_precisely(cx, own->formula, x, y, value);
+  const rdc_wide a = rdc_widen(own->columns.lo), b = rdc_widen(own->columns.hi);
+  rdc_wide ends[] = {a, b};
+  x = clamp_wide(x, rdc_widen(own->rows.lo), rdc_widen(own->rows.hi));
+  for (int side = 0; side < 2; side++) {
+    if (own->limits[side]) RDC_TRY(rdc_precise_limit(cx, own->limits[side], x, &ends[side]));
+    ends[side] = clamp_wide(ends[side], a, b);
+  }
+  int upper = is_below(ends[0], ends[1]);
+  *value = (rdc_bounded){rdc_widen(isnan(ends[0].hi) || isnan(ends[1].hi) ? NAN : 0), 0};
+  if (!is_below(ends[!upper], ends[upper])) return RDC_OK;
+  return rdc_sample_precisely(cx, own->formula, x, clamp_wide(y, ends[!upper], ends[upper]), value);
 }
 
 /* The range and the slope of a limit, from samples. */

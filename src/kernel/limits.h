@@ -27,6 +27,9 @@ typedef struct {
 rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int side, int count,
                           const double *rows, rdc_row_limit *limits);
 
+/* A limit in x, with as many digits as it has. */
+rdc_status rdc_precise_limit(rdc_context *cx, rdc_sampler *limit, rdc_wide x, rdc_wide *y);
+
 /* h(x, limit(x)), of a prepared kernel that can be enclosed. It has only `enclose`. */
 typedef struct {
   rdc_sampler sampler, *limit;

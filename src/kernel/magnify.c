@@ -52,6 +52,13 @@ double rdc_magnified_t(const rdc_magnified *own, double t) {
   return t == own->kernel.origin ? 0 : t - own->kernel.origin - own->nudge;
 }
 
+void rdc_nudge_origin(rdc_magnified *own, rdc_wide y) {
+  double origin = own->kernel.origin;
+  own->nudge +=
+      rdc_wide_subtract(y, own->y).hi / rdc_domain_slope(own->kernel.magnified, origin, origin);
+  own->y = y;
+}
+
 /* On a tail the rest of the row is sampled with x rounded, which moves its diagonal a little. This
  * part must join on to that, unless a declared factor holds the diagonal where it is. */
 void rdc_magnify(const rdc_kernel *kernel, double row, double origin, bool plainly,
@@ -61,10 +68,9 @@ void rdc_magnify(const rdc_kernel *kernel, double row, double origin, bool plain
                          .x = rdc_domain_wide_x(&kernel->domain, row),
                          .y = rdc_domain_wide_x(&kernel->domain, origin)};
   if (!kernel->factor) own->x = rdc_widen(rdc_domain_x(&kernel->domain, row));
-  if (origin == row) {
-    own->nudge = rdc_wide_subtract(own->x, own->y).hi / rdc_domain_slope(&kernel->domain, row, row);
-    own->y = own->x;
-  }
+  own->kernel.magnified = &kernel->domain;
+  own->kernel.origin = origin;
+  if (origin == row) rdc_nudge_origin(own, own->x);
   if (plainly) own->x = own->y = rdc_widen(0), own->sampler.points = sample_plainly;
   rdc_domain *domain = &own->kernel.domain;
   double *places[] = {&domain->a,  &domain->b,       &domain->lo,
@@ -72,6 +78,4 @@ void rdc_magnify(const rdc_kernel *kernel, double row, double origin, bool plain
   for (size_t k = 0; k < sizeof places / sizeof *places; k++) *places[k] -= origin;
   own->kernel.breaks = (rdc_breaks){0};
   own->kernel.mapped = &own->sampler;
-  own->kernel.magnified = &kernel->domain;
-  own->kernel.origin = origin;
 }

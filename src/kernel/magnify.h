@@ -23,6 +23,9 @@ bool rdc_can_magnify(const rdc_kernel *kernel);
 void rdc_magnify(const rdc_kernel *kernel, double row, double origin, bool plainly,
                  rdc_magnified *own);
 
+/* Moves the origin to a point y that t has no number for. */
+void rdc_nudge_origin(rdc_magnified *own, rdc_wide y);
+
 /* A point t in the new coordinate. */
 double rdc_magnified_t(const rdc_magnified *own, double t);
 

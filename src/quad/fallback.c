@@ -48,6 +48,13 @@ static double held_back(const rdc_domain *domain, double t, double beyond) {
               domain->lo + beyond * (domain->core_lo - domain->lo));
 }
 
+/* A magnified row cannot be moved in, so y goes towards it until the kernel is finite. */
+static rdc_status last_towards_diagonal(rdc_quadrature *q, double x, double y, double *last) {
+  for (int k = 1; k < DBL_MANT_DIG && !isfinite(*last); k++)
+    RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, 1, &x, &(double){x + ldexp(y - x, -k)}, last));
+  return RDC_OK;
+}
+
 /* Far out on a tail a formula may overflow, as sinh(x) exp(-y) does. Its values count as 0, with
  * the last size that it had as their error, which matters only if the solution has not died away.
  */
@@ -58,6 +65,8 @@ rdc_status rdc_accept_if_overflown(rdc_quadrature *q, rdc_subinterval part, rdc_
   if (bad < 0) return RDC_OK;
   double y = rule->y[bad + 1], last = NAN;
   double beyond = fmin(rdc_domain_beyond(domain, row->x), rdc_domain_beyond(domain, y));
+  if (q->kernel->magnified && beyond > 0 && beyond < RDC_FAR_OUT)
+    RDC_TRY(last_towards_diagonal(q, row->x, y, &last));
   while (beyond > 0 && beyond < RDC_FAR_OUT && !isfinite(last)) {
     beyond *= 2;
     double t = isnan(row->x) ? NAN : held_back(domain, row->x, beyond);

@@ -11,6 +11,7 @@
 #include "kernel/limits.h"
 #include "kernel/magnify.h"
 #include "quad/null_rules.h"
+#include "quad/row_ends.h"
 #include "quad/split.h"
 
 /* Grading leaves a singular end a third of a part's width away, so that the middle rule reaches
@@ -111,6 +112,12 @@ static double origin_for(rdc_subinterval part, double x) {
   return x >= part.lo - width && x <= part.hi + width ? x : part.suspect[1] ? part.hi : part.lo;
 }
 
+/* Whether the row's kernel is singular at its lower (0) or upper (1) limit, and a part ends there.
+ */
+static bool ends_at_singular_limit(const rdc_workspace *w, rdc_subinterval part, int side) {
+  return w->singular_limits[side] == part.lo || w->singular_limits[side] == part.hi;
+}
+
 static void learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin) {
   q->rules = inner->rules, q->spots = inner->spots, q->largest_term = inner->largest_term;
   q->wasted_reading = inner->wasted_reading;
@@ -128,10 +135,17 @@ static rdc_status magnify(rdc_quadrature *q, rdc_subinterval part, rdc_detour de
   rdc_workspace *w = q->workspace;
   const rdc_basis *basis = w->basis;
   const rdc_moment_table table = w->table;
-  double origin = origin_for(part, table.x[detour.index]), x = table.x[detour.index] - origin;
+  int side = ends_at_singular_limit(w, part, 0) ? 0 : ends_at_singular_limit(w, part, 1) ? 1 : -1;
+  double origin = side < 0 ? origin_for(part, table.x[detour.index]) : w->singular_limits[side];
+  double x = table.x[detour.index] - origin;
   double error = 0;
   rdc_magnified row;
-  rdc_magnify(q->kernel, table.x[detour.index], origin, plainly, &row);
+  rdc_magnify(q->kernel, table.x[detour.index], origin, plainly && side < 0, &row);
+  if (side >= 0) {
+    rdc_wide y;
+    RDC_TRY(rdc_precise_limit(q->cx, q->kernel->limits[side], row.x, &y));
+    rdc_nudge_origin(&row, y);
+  }
   rdc_quadrature inner = {q->cx,
                           &row.kernel,
                           q->tolerance,
@@ -164,6 +178,18 @@ static bool is_better_by_offset(const rdc_quadrature *q, rdc_subinterval part, d
          rdc_domain_beyond(&kernel->domain, x) < RDC_FAR_OUT &&
          q->tolerance.max_depth != RDC_ONE_RULE &&
          !rdc_domain_reaches_infinity(&kernel->domain, part.lo, part.hi);
+}
+
+/* Doubles and precise values put the singular point in different places, so the two must meet far
+ * from it. */
+static rdc_status magnify_limits(rdc_quadrature *q, rdc_subinterval part, int ends, int count,
+                                 int *rows) {
+  double middle = part.lo + (part.hi - part.lo) / 2;
+  if (ends == 2 && middle > part.lo && middle < part.hi)
+    return cut(q, part, middle, false, count, rows);
+  for (int i = 0; i < count; i++)
+    RDC_TRY(magnify(q, part, (rdc_detour){rows[i], RDC_EMPTY, NAN}, false));
+  return RDC_OK;
 }
 
 static rdc_status cut_around(rdc_quadrature *q, rdc_subinterval part, rdc_interval around,
@@ -207,6 +233,10 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
   if (count == 0) return RDC_OK;
   double at = rdc_planned_cut(q->kernel, part, count == 1 ? x[*rows] : NAN);
   if (!isnan(at)) return cut(q, part, at, false, count, rows);
+  int singular_ends =
+      ends_at_singular_limit(q->workspace, part, 0) + ends_at_singular_limit(q->workspace, part, 1);
+  if (singular_ends > 0 && rdc_can_magnify(q->kernel) && q->tolerance.max_depth != RDC_ONE_RULE)
+    return magnify_limits(q, part, singular_ends, count, rows);
   if (count == 1 && is_better_by_offset(q, part, x[*rows]))
     return magnify(q, part, (rdc_detour){*rows, RDC_EMPTY, NAN}, true);
   if (part.skip > 0) return bisect(q, part, count, rows, height);
@@ -255,47 +285,25 @@ static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int cou
   return RDC_OK;
 }
 
-/* Adds `sign` times the integral from a limit's t to the limit itself. What is left in doubt is
- * charged like the place of a jump. */
-static rdc_status finish_at_limit(rdc_quadrature *q, int index, rdc_row_limit limit, double sign,
-                                  double inwards) {
-  const rdc_basis *basis = q->workspace->basis;
-  if (limit.t <= basis->lo || limit.t >= basis->hi || limit.doubt == 0) return RDC_OK;
-  double x = q->workspace->table.x[index], step = copysign(rdc_spacing(limit.t, limit.t), inwards);
-  double offsets[] = {step, 2 * step}, y[] = {limit.t + step, limit.t + 2 * step}, values[2];
-  RDC_TRY(rdc_sample_grid(q->cx, q->kernel->mapped, (rdc_grid){1, 2, &x, y}, values));
-  rdc_kernel_weigh(q->kernel, limit.t, x, 2, offsets, values);
-  if (rdc_first_not_finite(2, values) >= 0) return RDC_OK;
-  double term = sign * limit.rest * values[0];
-  if (term != 0) rdc_add_terms(q, &(rdc_row){.index = index}, limit.t, 1, &(double){0}, &term);
-  add_error(q, fabs(values[0]) * limit.doubt + 2 * fabs((values[1] - values[0]) * limit.rest), 1,
-            &index);
-  return RDC_OK;
+static rdc_status integrate_run(rdc_quadrature *q, const rdc_row_ends *ends, int count,
+                                const int *rows) {
+  int run[RDC_BATCH];
+  memcpy(run, rows, (size_t)count * sizeof *run);
+  for (int side = 0; side < 2; side++)
+    q->workspace->singular_limits[side] = ends->at[side].singular ? ends->at[side].limit.t : NAN;
+  return integrate_range(q, ends->part, count, run);
 }
 
 /* Rows in a run that have the same part of the panel between their limits stay together. */
 static rdc_status integrate_within_limits(rdc_quadrature *q, int count, const int *rows) {
-  const rdc_workspace *w = q->workspace;
-  rdc_interval panel = {w->basis->lo, w->basis->hi}, parts[RDC_BATCH];
-  rdc_row_limit from[RDC_BATCH], to[RDC_BATCH];
-  double x[RDC_BATCH];
-  for (int i = 0; i < count; i++) x[i] = w->table.x[rows[i]];
-  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 0, count, x, from));
-  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 1, count, x, to));
-  for (int i = 0; i < count; i++) parts[i] = rdc_meet(rdc_between(from[i].t, to[i].t), panel);
+  rdc_row_ends ends[RDC_BATCH];
+  RDC_TRY(rdc_find_row_ends(q, count, rows, ends));
   for (int first = 0, end = 0; first < count; first = end) {
-    int run[RDC_BATCH];
-    do run[end - first] = rows[end];
-    while (++end < count && parts[end].lo == parts[first].lo && parts[end].hi == parts[first].hi);
-    RDC_TRY(integrate_range(q, parts[first], end - first, run));
+    do end++;
+    while (end < count && rdc_have_same_part(&ends[first], &ends[end]));
+    RDC_TRY(integrate_run(q, &ends[first], end - first, rows + first));
   }
-  for (int i = 0; i < count; i++) {
-    double length = to[i].t - from[i].t;
-    if (length < 0)
-      rdc_scale(w->basis->order, -1, w->table.moments + rdc_at(rows[i], w->table.stride));
-    RDC_TRY(finish_at_limit(q, rows[i], from[i], -1, length));
-    RDC_TRY(finish_at_limit(q, rows[i], to[i], 1, -length));
-  }
+  for (int i = 0; i < count; i++) rdc_finish_at_ends(q, rows[i], &ends[i]);
   return RDC_OK;
 }
 
@@ -303,6 +311,7 @@ rdc_status rdc_moments(rdc_quadrature *q, const rdc_basis *basis, rdc_moment_tab
                        const int *indices) {
   q->workspace->basis = basis;
   q->workspace->table = table;
+  rdc_fill(2, NAN, q->workspace->singular_limits);
   for (int first = 0; first < count; first += RDC_BATCH) {
     int batch[RDC_BATCH], size = rdc_min(RDC_BATCH, count - first);
     for (int k = 0; k < size; k++) {

@@ -47,6 +47,7 @@ typedef struct rdc_workspace {
   _Alignas(64) double places[RDC_MAX_SAMPLES]; /* of its rows, in the panel */
   const rdc_basis *basis;
   rdc_moment_table table;
+  double singular_limits[2]; /* of the row in hand, where its kernel is singular there; or NaN */
   rdc_placed_rule rule;
   int count, pending; /* rows, and those of them that are not accepted */
   bool unsearched;    /* all have failed, and their blind spots are left for the parts */
