@@ -266,6 +266,14 @@ describe("A system", function()
 end)
 
 describe("A complex operator", function()
+  it("has a determinant on the line, though it oscillates ever faster as it dies away", function()
+    local a, b, expected = rdc.complex(1, -3), -2 * i, 1
+    local sum = a + m.sqrt(a * a - b * b)
+    for n = 0, 60 do expected = expected * (1 - m.sqrt(pi / sum) * (b / sum) ^ n) end -- by Mehler's formula
+    has_determinant({ kernel = function(x, y) return m.exp(2 * b * x * y - a * (x * x + y * y)) end,
+      domain = { -huge, huge } }, expected)
+  end)
+
   local function twisted(x, y) return m.exp(3 * i * (x - y)) * min(x, y) end
 
   it("that is Hermitian has real eigenvalues and orthogonal, complex eigenfunctions", function()

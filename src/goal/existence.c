@@ -33,7 +33,7 @@ rdc_status rdc_require_determinant(rdc_context *cx, const rdc_equation *equation
   for (int t = 0; t < equation->term_count; t++)
     if (rdc_is_moving_point(&equation->terms[t]))
       return rdc_fail(cx, RDC_INVALID,
-                      "the determinant does not exist: a point term whose 'at' is not a number is "
+                      "the determinant does not exist: a point term without a number as 'at' is "
                       "not compact");
   RDC_TRY(rdc_find_reach(cx, equation, &reach));
   *volterra = reach.volterra && !reach.infinite_diagonal;

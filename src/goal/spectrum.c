@@ -138,8 +138,8 @@ rdc_status rdc_require_isolated(rdc_context *cx, const rdc_eigenproblem *problem
   while (count < wanted && cabs(spectrum->values[count]) >= (1 + RDC_ISOLATION) * radius) count++;
   if (count == wanted) return RDC_OK;
   return rdc_fail(cx, RDC_INVALID,
-                  "a point term whose 'at' is not a number is not compact, and may have a "
-                  "continuous spectrum up to a modulus of %.3g; eigen gives only the eigenvalues "
-                  "clear of that, which here are %d and not count = %d",
+                  "a point term without a number as 'at' is not compact, and may have a "
+                  "continuous spectrum up to a modulus of about %.2g; only %d of the %d "
+                  "eigenvalues asked for are clear of that",
                   radius, count, wanted);
 }

@@ -61,6 +61,8 @@ typedef struct {
   rdc_sampler sampler;
   rdc_quadrature q;
   rdc_edges edges;
+  const rdc_domain *outer;
+  double negligible; /* in a value, where t is x: it changes the determinant by a rounding unit */
 } iterated_diagonal;
 
 static rdc_status sample_iterated(rdc_sampler *self, rdc_context *cx, int count, const double *x,
@@ -69,7 +71,13 @@ static rdc_status sample_iterated(rdc_sampler *self, rdc_context *cx, int count,
   double *t = rdc_alloc_matrix(cx, 2, (size_t)count);
   (void)x;
   RDC_TRY(cx->status);
-  for (int k = 0; k < count; k++) t[k] = rdc_domain_t(&own->q.kernel->domain, y[k]);
+  double stretch = 1;
+  for (int k = 0; k < count; k++) {
+    double outer = rdc_domain_t(own->outer, y[k]);
+    stretch = fmax(stretch, rdc_domain_slope(own->outer, outer, outer));
+    t[k] = rdc_domain_t(&own->q.kernel->domain, y[k]);
+  }
+  own->q.tolerance.absolute = own->negligible / stretch;
   RDC_TRY(rdc_integrate(&own->q, own->edges, count, t, values, t + count));
   rdc_free(cx, t);
   return RDC_OK;
@@ -223,6 +231,10 @@ static rdc_status add_second_trace(const tracer *own, const rdc_term *term, int 
   RDC_TRY(rdc_edges_of(cx, &kernel->domain, kernel->breaks, NULL, &twice.edges));
   RDC_TRY(rdc_quadrature_init(cx, &inner, &twice.q));
   twice.q.tolerance.relative = relative / INNER_MARGIN;
+  twice.outer = &back.kernel.domain;
+  if (back.kernel.weight.alpha == 0 && back.kernel.weight.beta == 0)
+    twice.negligible =
+        DBL_EPSILON / INNER_MARGIN / fmax(cabs(factor) * back.kernel.length, RDC_TINY);
   RDC_TRY(add_integral(cx, outer, relative, trace));
   return term->equation == term->unknown ? RDC_OK
                                          : require_integrable(&twice.q, "the iterated kernel");

@@ -133,8 +133,8 @@ rdc_status rdc_require_trace(rdc_context *cx, rdc_diagonal diagonal) {
   }
   if (bad < BAD_PROBES) return RDC_OK;
   return rdc_fail(cx, RDC_INVALID,
-                  "the determinant does not exist: the kernel is infinite on the diagonal, or has "
-                  "no limit there (x = y = %.9g)%s",
+                  "the determinant does not exist: the kernel is infinite on the diagonal, or "
+                  "jumps or has no limit there (x = y = %.9g)%s",
                   x[rdc_first_not_finite(PROBES, h)],
                   jumped ? "; it may jump only if the whole operator is Volterra" : "");
 }
