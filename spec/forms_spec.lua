@@ -209,6 +209,14 @@ describe("Systems", function()
     rhs = { function(x) return sqrt(x) - x end, function(x) return 1e-9 * exp(-x) * 2 / 3 end } },
     { sqrt, function(x) return 1e-9 * exp(-x) end })
 
+  -- f1 is a multiple of x, and the integral of exp(-s) / (1 + s) is Gompertz's constant.
+  local slope = 1 / (1 - 0.0596347362323194)
+  solves("find the scale of a half-line from a kernel whose rows lie elsewhere", { terms = {
+    { equation = 1, unknown = 2, kernel = function(x, y) return x * exp(-y / 1e3) / 1e3 end },
+    { equation = 2, unknown = 1, at = function(x) return 1e-6 / (1 + x / 1e3) end, factor = 1e5 } },
+    rhs = { identity, 0 }, domain = { { 0, 1e-6 }, { 0, huge } } },
+    { function(x) return slope * x end, function(x) return 0.1 * slope / (1 + x / 1e3) end })
+
   it("have a mesh for each unknown", function()
     local f = rdc.Problem { kernel = { { 0.1, 0.1 }, { 0.1, 0.1 } }, rhs = { 1, sqrt }, domain = { 0, 1 } }:solve()
     check.at_most(#f[2]:nodes() / 4, #f[1]:nodes())

@@ -86,7 +86,9 @@ static rdc_status sample_octaves(rdc_context *cx, const ray *on, int first, int 
  * a row whose integral lies far beyond its highest part. Values
  * that are not finite count as level before the first that is, and end the ray after it. */
 static rdc_status follow(rdc_context *cx, ray on, profile *found) {
-  double variation[2 * OCTAVES], spacing = rdc_spacing(on.start[0], on.start[1]), largest = 0;
+  double variation[2 * OCTAVES], largest = 0;
+  double spacing =
+      rdc_spacing(on.start[0] * (on.direction[0] != 0), on.start[1] * (on.direction[1] != 0));
   int first = rdc_max(-OCTAVES, ilogb(spacing) + SAMPLES_PER_OCTAVE), count = 0;
   int end = on.reach > 0 ? rdc_min(OCTAVES, ilogb(on.reach)) : first;
   *found = (profile){.first = NAN};
@@ -195,6 +197,13 @@ static bool is_in_domain(const finder *own, const rdc_term *term, int k) {
          rdc_same_interval(own->equation, own->unknown, k ? term->unknown : term->equation);
 }
 
+/* Where variable k of a term is held. On a finite domain of its own that is inside, since a kernel
+ * often vanishes at an end. */
+static double held_at(const finder *own, const rdc_term *term, int k, double anchor) {
+  const rdc_domain *domain = &own->equation->unknowns[k ? term->unknown : term->equation].domain;
+  return rdc_domain_is_finite(domain) ? rdc_probe_row(domain, 0) : anchor;
+}
+
 /* That of the row and of the column through each chosen anchor. */
 static rdc_status add_widths(finder *own, const rdc_term *term) {
   const rdc_kernel *kernel = &term->kernel;
@@ -210,6 +219,7 @@ static rdc_status add_widths(finder *own, const rdc_term *term) {
         (kernel->volterra && side == moving))
       continue;
     on.direction[moving] = side ? 1 : -1;
+    on.start[!moving] = held_at(own, term, !moving, at);
     RDC_TRY(follow(own->cx, on, &found));
     own->scale = fmax(own->scale, found.scale);
   }
