@@ -149,6 +149,21 @@ describe("A point term", function()
     end
   end)
 
+  it("is refused where it would read a limit, and not the value at a jump", function()
+    for _, at in ipairs { 0, 0.3 } do
+      local fields = { kernel = 0.1, domain = { 0, 1 },
+        terms = { { at = at, factor = function(x) return x > at and 0.5 or 0 end } } }
+      refuses("jumps at x = ", "eigen", fields, { count = 1 })
+      refuses("jumps at x = ", "determinant", fields)
+    end
+  end)
+
+  it("gives a determinant only the digits that it can read beside a singular end", function()
+    local fields = { terms = { { at = 1, factor = function(x) return 0.5 + (1 - x) ^ 0.3 end } }, domain = { 0, 1 } }
+    refuses("cannot be met", "determinant", fields)
+    has_determinant(fields, 0.5, { tol = 1e-2 }, 1e-2)
+  end)
+
   it("that moves leaves the eigenvalues that are clear of its own spectrum, and no determinant", function()
     -- 1 = int dx / (mu - x) on [0, 1].
     local friedrichs = { kernel = 1, domain = { 0, 1 }, terms = { { factor = identity } } }

@@ -20,7 +20,7 @@ static double polynomial_at(const rdc_mesh *mesh, const rdc_residuals *set, int 
 }
 
 static rdc_status check_point(rdc_collocation *c, const rdc_residuals *set, const rdc_term *term,
-                              double at, double tol) {
+                              double at, double tol, double *misread) {
   double t = rdc_domain_t(&term->kernel.domain, at), F, error;
   const rdc_panel *panel = rdc_panel_at(&c->mesh, term->unknown, t);
   const rdc_panel_residual *residual = &set->panels[panel->at.index];
@@ -28,10 +28,11 @@ static rdc_status check_point(rdc_collocation *c, const rdc_residuals *set, cons
     return RDC_OK;
   for (int k = 0; k < set->count; k++) {
     RDC_TRY(rdc_evaluate_set(c, set, k, 1, term->unknown, 1, &t, &F, &error));
-    double gap = fabs(F - polynomial_at(&c->mesh, set, k, panel, t));
-    if (gap / rdc_unit_of(&c->mesh, set, k) >
-        tol * residual->size + 2 * error +
-            RDC_CONTINUOUS * (residual->bound + rdc_residual_floor(residual)))
+    double gap =
+        fabs(F - polynomial_at(&c->mesh, set, k, panel, t)) / rdc_unit_of(&c->mesh, set, k);
+    if (panel->sliver) *misread = fmax(*misread, gap / residual->size);
+    if (gap > tol * residual->size + 2 * error +
+                  RDC_CONTINUOUS * (residual->bound + rdc_residual_floor(residual)))
       return rdc_fail(c->cx, RDC_INVALID,
                       "the solution jumps at x = %.16g, just where '%s' reads it; move that a "
                       "little to the side that is meant, or the end or the jump that causes it",
@@ -89,13 +90,16 @@ static rdc_status add_resting_points(rdc_collocation *c, const rdc_term *term, o
   return RDC_OK;
 }
 
-rdc_status rdc_check_resting_points(rdc_collocation *c, const rdc_residuals *set, double tol) {
+rdc_status rdc_check_resting_points(rdc_collocation *c, const rdc_residuals *set, double tol,
+                                    double *misread) {
+  *misread = 0;
+  if (rdc_is_draft(c)) return RDC_OK;
   orbit own;
   own.count = 0;
   for (int t = 0; t < c->equation->term_count; t++)
     if (c->equation->terms[t].at) RDC_TRY(add_resting_points(c, &c->equation->terms[t], &own));
   for (int k = 0; k < own.count; k++) {
-    RDC_TRY(check_point(c, set, own.at[k].term, own.at[k].x, tol));
+    RDC_TRY(check_point(c, set, own.at[k].term, own.at[k].x, tol, misread));
     RDC_TRY(add_successors(c, own.at[k], &own));
   }
   return RDC_OK;

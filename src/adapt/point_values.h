@@ -6,8 +6,10 @@
 #include "adapt/residual.h"
 
 /* Fails if that value is more than `tol` away, at a point that a term reads for a stretch of x,
- * or at one on which the value there depends. */
-rdc_status rdc_check_resting_points(rdc_collocation *c, const rdc_residuals *set, double tol);
+ * or at one on which the value there depends. *misread is the largest relative error at those that
+ * lie in slivers. */
+rdc_status rdc_check_resting_points(rdc_collocation *c, const rdc_residuals *set, double tol,
+                                    double *misread);
 
 /* Corrects the edge values of the set's functions where one edge reads another. Those then form a
  * system of their own, as the integers do in a random walk. An implicit equation is left as it is.

@@ -249,8 +249,8 @@ static rdc_status assess_set(const assessor *own, int first) {
   if (own->solutions->nonlinear)
     RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
-  if (rdc_estimate_total(&promised) <= own->tol && !rdc_is_draft(c))
-    RDC_TRY(rdc_check_resting_points(c, set, own->tol));
+  if (rdc_estimate_total(&promised) <= own->tol)
+    RDC_TRY(rdc_check_resting_points(c, set, own->tol, &(double){0}));
   if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)
     attempt->unfinished |= rdc_follow_tails(&c->mesh, set, own->tol);
   const rdc_panel *endless = rdc_endless_tail(&c->mesh, set);

@@ -56,7 +56,8 @@ typedef struct {
 
 typedef struct {
   rdc_goal goal;
-  double floor; /* abstol / tol, or 0 */
+  double floor;   /* abstol / tol, or 0 */
+  double misread; /* by point terms, in slivers */
   int fitting_rounds, stage_count;
   rdc_trace traces[2];
   stage stages[MAX_STAGES], latest, kept;
@@ -201,6 +202,7 @@ static rdc_status add_stage(determinant_goal *goal, const rdc_collocation *c) {
   size_t mark = rdc_mark(c->cx);
   RDC_TRY(factorise(c, now));
   rdc_release(c->cx, mark);
+  now->estimate.rounding += rdc_times(now->estimate.condition, goal->misread);
   RDC_TRY(correct(c, goal->traces, now));
   double turns = before ? round(cimag(before->logarithm - now->logarithm) / (2 * M_PI)) : 0;
   now->best = now->logarithm += CMPLX(0, 2 * M_PI * turns);
@@ -252,7 +254,7 @@ static rdc_status attempt_determinant(rdc_goal *self, rdc_collocation *c, rdc_at
     if (!fitted && goal->fitting_rounds++ < MAX_FITTING_ROUNDS) {
       discretised own;
       RDC_TRY(discretise(c, &own));
-      return rdc_fit_mesh(c, own.units, self->tol, attempt);
+      return rdc_fit_mesh(c, own.units, self->tol, attempt, &goal->misread);
     }
     c->mesh.wants_tests = false;
     RDC_TRY(rdc_traces_of(&c->mesh, c->tolerance.relative, goal->traces));

@@ -7,6 +7,7 @@
 #include "goal/eigen.h"
 
 #include "adapt/edge_value.h"
+#include "adapt/point_values.h"
 #include "adapt/probe.h"
 #include "adapt/scale.h"
 #include "adapt/tail.h"
@@ -112,7 +113,8 @@ static rdc_status measure_modes(const eigen_goal *goal, rdc_collocation *c, rdc_
   }
   *set = (rdc_residuals){.count = count, .density = density, .values = values, .scales = scales};
   RDC_TRY(rdc_measure_residuals(c, set));
-  return rdc_probe_blind_spots(c, set, goal->goal.tol);
+  RDC_TRY(rdc_probe_blind_spots(c, set, goal->goal.tol));
+  return rdc_check_resting_points(c, set, goal->goal.tol, &(double){0});
 }
 
 /* A part of the operator that is well below the last eigenvalue cannot displace it. Nor can one

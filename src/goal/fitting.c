@@ -1,12 +1,14 @@
 #include "goal/fitting.h"
 
+#include "adapt/point_values.h"
 #include "adapt/probe.h"
 #include "adapt/scale.h"
 #include "base/vector.h"
 
 /* A residual enters the determinant about squared, so one this small is as good as rounding. Not so
  * on a panel that reaches infinity, which no stage improves, or where a point term reads it. These
- * get this share of tol. */
+ * get this share of tol. A sliver that is read enters times the condition number, which is not yet
+ * known, and is fitted as far as it can be. */
 static const double FITTED = 1e-8, DIRECT_SHARE = 1.0 / 64;
 
 /* It has no symmetry, nor one between the unknowns, and it decays towards infinity. */
@@ -73,18 +75,22 @@ static bool is_read_by_point(const rdc_equation *equation, const rdc_panel *pane
 
 /* Asks that K v and K^2 v be resolved, for a smooth v. A panel enters the determinant by its width.
  */
-rdc_status rdc_fit_mesh(rdc_collocation *c, const double *units, double tol, rdc_attempt *attempt) {
+rdc_status rdc_fit_mesh(rdc_collocation *c, const double *units, double tol, rdc_attempt *attempt,
+                        double *misread) {
   const rdc_mesh *mesh = &c->mesh;
   rdc_residuals *set = RDC_NEW(c->cx, rdc_residuals, 1);
   RDC_TRY(measure_images(c, units, set));
+  RDC_TRY(rdc_check_resting_points(c, set, tol, misread));
   for (int k = 0; k < mesh->count; k++) {
     const rdc_panel *panel = mesh->panels[k];
-    if (panel->sliver) continue;
-    bool direct = rdc_domain_reaches_infinity(panel->domain, panel->lo, panel->hi) ||
-                  is_read_by_point(c->equation, panel);
+    bool read = is_read_by_point(c->equation, panel);
+    if (panel->sliver && !read) continue;
+    bool direct = read || rdc_domain_reaches_infinity(panel->domain, panel->lo, panel->hi);
     double by_width = tol * rdc_domain_length(panel->domain) / (panel->hi - panel->lo);
-    set->panels[k].target = rdc_scale_of(mesh, set, 0, panel->unknown) *
-                            (direct ? DIRECT_SHARE * tol : fmax(FITTED, by_width));
+    set->panels[k].target =
+        rdc_scale_of(mesh, set, 0, panel->unknown) * (panel->sliver ? DBL_EPSILON
+                                                      : direct      ? DIRECT_SHARE * tol
+                                                                    : fmax(FITTED, by_width));
   }
   attempt->provisional = true;
   attempt->set_count = 1;

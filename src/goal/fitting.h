@@ -4,7 +4,9 @@
 
 #include "adapt/loop.h"
 
-/* Makes a provisional attempt. `units` has the size of the unknown at each node. */
-rdc_status rdc_fit_mesh(rdc_collocation *c, const double *units, double tol, rdc_attempt *attempt);
+/* Makes a provisional attempt. `units` has the size of the unknown at each node. *misread is the
+ * relative error of what point terms read in slivers, which no bisection improves. */
+rdc_status rdc_fit_mesh(rdc_collocation *c, const double *units, double tol, rdc_attempt *attempt,
+                        double *misread);
 
 #endif
