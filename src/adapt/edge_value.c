@@ -53,13 +53,18 @@ static rdc_status is_degenerate(edge at, bool *degenerate) {
   return RDC_OK;
 }
 
+double rdc_polynomial_at(const rdc_mesh *mesh, const rdc_residuals *set, int k,
+                         const rdc_panel *panel, double t) {
+  const double *values = set->values + rdc_at(k, mesh->size) + panel->at.first;
+  return rdc_basis_value(&panel->gauss.basis, values, t);
+}
+
 /* The largest difference between a value of F and its polynomial, in units. */
 static double largest_gap(edge at, const double *F) {
   const rdc_mesh *mesh = &at.c->mesh;
   double largest = 0;
   for (int k = 0; k < at.set->count; k++) {
-    const double *values = at.set->values + rdc_at(k, mesh->size) + at.panel->at.first;
-    double polynomial = rdc_basis_value(&at.panel->gauss.basis, values, at.t);
+    double polynomial = rdc_polynomial_at(mesh, at.set, k, at.panel, at.t);
     largest = fmax(largest, fabs(F[k] - polynomial) / rdc_unit_of(mesh, at.set, k));
   }
   return largest;

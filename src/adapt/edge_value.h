@@ -8,6 +8,10 @@
  * panel's bounds there. */
 static const double RDC_CONTINUOUS = 64;
 
+/* The polynomial of the set's function k on a panel. */
+double rdc_polynomial_at(const rdc_mesh *mesh, const rdc_residuals *set, int k,
+                         const rdc_panel *panel, double t);
+
 /* Makes a function for each unknown of each of the set's functions, from the vectors `nodal`. All
  * get F as their value at an edge if any F differs there from its polynomial by about `allowed`. */
 rdc_status rdc_make_functions(rdc_collocation *c, const rdc_residuals *set, const double *nodal,

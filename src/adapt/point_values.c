@@ -13,12 +13,6 @@ static const double LEAST_STRETCH = 1e-7;
 /* A lattice with more points than this has too many jumps for a mesh. Other orbits have no end. */
 enum { LONGEST_ORBIT = 512 };
 
-static double polynomial_at(const rdc_mesh *mesh, const rdc_residuals *set, int k,
-                            const rdc_panel *panel, double t) {
-  const double *values = set->values + rdc_at(k, mesh->size) + panel->at.first;
-  return rdc_basis_value(&panel->gauss.basis, values, t);
-}
-
 static rdc_status check_point(rdc_collocation *c, const rdc_residuals *set, const rdc_term *term,
                               double at, double tol, double *misread) {
   double t = rdc_domain_t(&term->kernel.domain, at), F, error;
@@ -29,7 +23,7 @@ static rdc_status check_point(rdc_collocation *c, const rdc_residuals *set, cons
   for (int k = 0; k < set->count; k++) {
     RDC_TRY(rdc_evaluate_set(c, set, k, 1, term->unknown, 1, &t, &F, &error));
     double gap =
-        fabs(F - polynomial_at(&c->mesh, set, k, panel, t)) / rdc_unit_of(&c->mesh, set, k);
+        fabs(F - rdc_polynomial_at(&c->mesh, set, k, panel, t)) / rdc_unit_of(&c->mesh, set, k);
     if (panel->sliver) *misread = fmax(*misread, gap / residual->size);
     if (gap > tol * residual->size + 2 * error +
                   RDC_CONTINUOUS * (residual->bound + rdc_residual_floor(residual)))
@@ -171,7 +165,7 @@ static rdc_status solve_lattice(const lattice *own, const rdc_residuals *set, rd
   double *polynomials = excess + length;
   for (int j = 0; j < length; j++) {
     edge at = own->edges[j % m];
-    polynomials[j] = polynomial_at(&own->c->mesh, set, j / m, at.panel, at.t);
+    polynomials[j] = rdc_polynomial_at(&own->c->mesh, set, j / m, at.panel, at.t);
     double value = *edge_value(own, f, j / m, at);
     excess[j] = isnan(value) ? 0 : value - polynomials[j];
   }

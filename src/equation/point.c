@@ -22,3 +22,7 @@ rdc_status rdc_sample_point_term(rdc_context *cx, const rdc_equation *equation,
   rdc_free(cx, inside);
   return RDC_OK;
 }
+
+bool rdc_reads_fixed_point(const rdc_term *term, double *at) {
+  return term->at && rdc_is_number_sampler(term->at, at);
+}

@@ -10,4 +10,7 @@ rdc_status rdc_sample_point_term(rdc_context *cx, const rdc_equation *equation,
                                  const rdc_term *term, int count, const double *x, double *at,
                                  double *factors);
 
+/* Whether it is a point term whose `at` is a number. If so, sets that. */
+bool rdc_reads_fixed_point(const rdc_term *term, double *at);
+
 #endif

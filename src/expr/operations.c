@@ -42,17 +42,24 @@ static inline double cosine(double a) {
   return fabs(a) < 0x1p-27 ? 1 : value;
 }
 
+/* A size within this factor of 1 has a square that is in range. The second brings any other there.
+ */
+static const double SAFE_TO_SQUARE = 0x1p500, RESCALING = 0x1p600;
+
+/* Beyond this distance from 1, the logarithm of a complex number is not small. */
+static const double NEAR_ONE = 0.5;
+
 /* a / (a^2 + b^2), a part of a complex reciprocal. It is NaN if that would overflow. */
 static inline double over_norm(double a, double b) {
   double size = fabs(a) + fabs(b);
-  double scale = size > 0x1p500 ? 0x1p-600 : size >= 0x1p-500 ? 1 : 0x1p600;
+  double scale = size > SAFE_TO_SQUARE ? 1 / RESCALING : size >= 1 / SAFE_TO_SQUARE ? 1 : RESCALING;
   double p = a * scale, q = b * scale, quotient = p / (p * p + q * q) * scale;
   return size < DBL_MIN ? NAN : quotient;
 }
 
 /* log |a + i b|. Near 1 it is taken from |z|^2 - 1, which keeps the digits of a small logarithm. */
 static inline double log_abs(double a, double b) {
-  bool near = fabs(a - 1) + fabs(b) < 0.5;
+  bool near = fabs(a - 1) + fabs(b) < NEAR_ONE;
   double small = log1p(near ? (a - 1) * (a + 1) + b * b : 0) / 2, other = log(hypot(a, b));
   return near ? small : other;
 }

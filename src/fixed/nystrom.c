@@ -3,6 +3,7 @@
  * term: its point is one more node, of weight 0. */
 #include "approx/nystrom_formula.h"
 #include "base/vector.h"
+#include "equation/point.h"
 #include "fixed/operators.h"
 #include "fixed/point_operator.h"
 #include "fixed/schemes.h"

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 
+#include "equation/point.h"
 #include "fixed/point_operator.h"
 
 /* The solver's working memory, and half as much again for the smallest slab and the nodes. */

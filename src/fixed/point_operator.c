@@ -20,10 +20,6 @@ typedef struct {
   const double *at, *factors;
 } moving_operator;
 
-bool rdc_reads_fixed_point(const rdc_term *term, double *at) {
-  return term->at && rdc_is_number_sampler(term->at, at);
-}
-
 static rdc_status apply_thin(const rdc_operator *self, rdc_context *cx, int count, const double *v,
                              double *out) {
   const thin_operator *own = (const thin_operator *)self;

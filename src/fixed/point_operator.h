@@ -5,9 +5,6 @@
 #include "fixed/sampled.h"
 #include "fixed/system.h"
 
-/* Whether it is a point term whose `at` is a number. If so, sets that. */
-bool rdc_reads_fixed_point(const rdc_term *term, double *at);
-
 /* Sets *op if A has rank one or is diagonal. Otherwise sets *sampled, which needs room as a kernel
  * does. */
 rdc_status rdc_point_operator(rdc_context *cx, const rdc_system *system, const rdc_term *term,

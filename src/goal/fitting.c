@@ -4,6 +4,7 @@
 #include "adapt/probe.h"
 #include "adapt/scale.h"
 #include "base/vector.h"
+#include "equation/point.h"
 
 /* A residual enters the determinant about squared, so one this small is as good as rounding. Not so
  * on a panel that reaches infinity, which no stage improves, or where a point term reads it. These
@@ -65,8 +66,7 @@ static bool is_read_by_point(const rdc_equation *equation, const rdc_panel *pane
   for (int t = 0; t < equation->term_count; t++) {
     const rdc_term *term = &equation->terms[t];
     double at;
-    if (term->unknown != panel->unknown || !term->at || !rdc_is_number_sampler(term->at, &at))
-      continue;
+    if (term->unknown != panel->unknown || !rdc_reads_fixed_point(term, &at)) continue;
     at = rdc_domain_t(panel->domain, at);
     if (at >= panel->lo && at <= panel->hi) return true;
   }

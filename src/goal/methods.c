@@ -1,6 +1,7 @@
 #include "goal/methods.h"
 
 #include "base/vector.h"
+#include "equation/point.h"
 #include "fixed/point_operator.h"
 #include "fixed/schemes.h"
 #include "goal/determinant.h"

@@ -3,6 +3,7 @@
 #include "goal/reach.h"
 
 #include "approx/resolution.h"
+#include "equation/point.h"
 #include "kernel/within.h"
 
 /* A result rests on these samples alone, so they are far denser than the quadrature's. As many
@@ -11,7 +12,7 @@ enum { EVEN_POINTS = 16 * RDC_SAMPLING_DENSITY, HALVINGS = 32 };
 enum { POINTS = EVEN_POINTS + 2 * HALVINGS };
 
 bool rdc_is_moving_point(const rdc_term *term) {
-  return term->kind == RDC_POINT && !(term->at && rdc_is_number_sampler(term->at, &(double){0}));
+  return term->kind == RDC_POINT && !rdc_reads_fixed_point(term, &(double){0});
 }
 
 /* leads[i * n + j] says whether a chain of terms takes unknown j to equation i, by Warshall's

@@ -3,6 +3,7 @@
 #include "kernel/limits.h"
 
 #include "base/vector.h"
+#include "kernel/within.h"
 
 /* The points of a range at which a limit is sampled, for its slope or for want of a formula. */
 enum { LIMIT_SAMPLES = 9 };
@@ -248,22 +249,20 @@ static rdc_row_limit limit_in_t(const rdc_domain *domain, double x) {
 }
 
 /* A limit that is x itself must be the row's own t, on which a singular factor is centred. */
-rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int side, int count,
-                          const double *rows, rdc_row_limit *limits) {
+rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
+                          rdc_row_limit *from, rdc_row_limit *to) {
   const rdc_domain *domain = &kernel->domain;
-  rdc_sampler *limit = kernel->limits[side];
-  double *x = rdc_alloc_matrix(cx, 2, (size_t)count);
+  double *x = rdc_alloc_matrix(cx, 3, (size_t)count);
   RDC_TRY(cx->status);
-  double *ends = x + count;
+  double *ends[] = {x + count, x + rdc_at(2, count)};
   for (int i = 0; i < count; i++) x[i] = rdc_domain_x(domain, rows[i]);
-  rdc_fill(count, side ? domain->b : domain->a, ends);
-  if (limit) RDC_TRY(rdc_sample(cx, limit, count, x, NULL, ends));
-  for (int i = 0; i < count; i++) {
-    if (limit && isnan(ends[i])) return rdc_fail_not_finite(cx, limit->name, NAN, x[i], NULL);
-    limits[i] = limit && ends[i] == x[i]
-                    ? (rdc_row_limit){.t = clamp(rows[i], (rdc_interval){domain->lo, domain->hi})}
-                    : limit_in_t(domain, ends[i]);
-  }
+  RDC_TRY(rdc_sample_limits(cx, kernel, count, x, ends[0], ends[1]));
+  for (int side = 0; side < 2; side++)
+    for (int i = 0; i < count; i++)
+      (side ? to : from)[i] =
+          kernel->limits[side] && ends[side][i] == x[i]
+              ? (rdc_row_limit){.t = clamp(rows[i], (rdc_interval){domain->lo, domain->hi})}
+              : limit_in_t(domain, ends[side][i]);
   rdc_free(cx, x);
   return RDC_OK;
 }

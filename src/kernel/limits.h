@@ -22,10 +22,9 @@ typedef struct {
   double doubt; /* from the rounding of x, or 0 if it is exact */
 } rdc_row_limit;
 
-/* The lower (0) or upper (1) limits of rows of a prepared kernel, clipped to its domain. The rows
- * are in t. */
-rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int side, int count,
-                          const double *rows, rdc_row_limit *limits);
+/* The limits of rows of a prepared kernel, clipped to its domain. The rows are in t. */
+rdc_status rdc_row_limits(rdc_context *cx, const rdc_kernel *kernel, int count, const double *rows,
+                          rdc_row_limit *from, rdc_row_limit *to);
 
 /* A limit in x, with as many digits as it has. */
 rdc_status rdc_precise_limit(rdc_context *cx, rdc_sampler *limit, rdc_wide x, rdc_wide *y);

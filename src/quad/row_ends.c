@@ -29,10 +29,9 @@ static rdc_status examine(rdc_quadrature *q, double x, int side, double inwards,
 rdc_status rdc_find_row_ends(rdc_quadrature *q, int count, const int *rows, rdc_row_ends *ends) {
   const rdc_workspace *w = q->workspace;
   rdc_row_limit from[RDC_BATCH], to[RDC_BATCH];
-  double x[RDC_BATCH];
+  double x[RDC_BATCH] = {0};
   for (int i = 0; i < count; i++) x[i] = w->table.x[rows[i]];
-  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 0, count, x, from));
-  RDC_TRY(rdc_row_limits(q->cx, q->kernel, 1, count, x, to));
+  RDC_TRY(rdc_row_limits(q->cx, q->kernel, count, x, from, to));
   for (int i = 0; i < count; i++) {
     ends[i] = (rdc_row_ends){
         {{.limit = from[i]}, {.limit = to[i]}},
