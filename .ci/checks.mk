@@ -7,10 +7,10 @@ C_FILES := $(SOURCES) $(wildcard spec/*/*.c examples/*/*.c)
 HEADERS := $(wildcard src/*.h src/*/*.h spec/*/*.h)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
 
-# The C hosts that the specs run. `cycles` loads the module, `reader` and `further` call the
-# core itself, and the others link the library.
+# The C hosts that the specs run. `cycles` loads the module, `reader`, `further` and `moments`
+# call the core itself, and the others link the library.
 STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
-HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed reader further)
+HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed reader further moments)
 
 $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
@@ -18,7 +18,7 @@ $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/stat
 $(BUILD)/host/embed: $(BUILD)/examples/embed/host.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
 
-$(addprefix $(BUILD)/host/,reader further): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(OBJECTS) | $(BUILD)/host
+$(addprefix $(BUILD)/host/,reader further moments): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(OBJECTS) | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
 
 $(BUILD)/host/cycles: $(BUILD)/spec/host/cycles.o | $(BUILD)/host module

@@ -7,10 +7,6 @@
 #include "approx/resolution.h"
 #include "kernel/limits.h"
 
-/* A test point may be half a gap from a peak, and must see enough of it for the safety factors of
- * residual.c. So the gap counts as this much wider than it is. */
-static const double GAP_SAFETY = 2;
-
 /* In gaps. A ridge takes what is on a wider panel to where test points see it. */
 static const double NARROW_PANEL = 16;
 
@@ -83,7 +79,7 @@ static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spo
   if (panel->sliver || residual->bound >= rdc_scale_of(&own->c->mesh, own->set, 0, own->unknown) ||
       is_pending(own, panel) || rdc_width(spot.range) == 0 ||
       gain * spot.height <= residual->bound + rdc_residual_floor(residual) ||
-      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= GAP_SAFETY * fmax(width, spread))
+      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= RDC_TEST_GAP_SAFETY * fmax(width, spread))
     return RDC_OK;
   double largest;
   int function = 0;
@@ -114,7 +110,7 @@ static rdc_status search_and_probe(prober *own, rdc_search search, double y, dou
                                    double spread) {
   const rdc_domain *domain = search.domain;
   rdc_box box = {.range = {{domain->lo, domain->hi}, rdc_point(y)},
-                 .gap = {GAP_SAFETY * rdc_domain_length(domain) / RDC_SAMPLING_DENSITY}};
+                 .gap = {RDC_TEST_GAP_SAFETY * rdc_domain_length(domain) / RDC_SAMPLING_DENSITY}};
   own->spots.count = 0;
   if (rdc_can_search(search.cx, search.f)) RDC_TRY(rdc_find_spots(&search, box, &own->spots));
   return probe_spots(own, &own->spots, gain, spread);

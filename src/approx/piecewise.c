@@ -18,7 +18,7 @@ static piecewise_arrays arrays_of(const rdc_interpolant *f) {
 
 /* The factor 4 is the reciprocal of the capacity of [0, 1], so that the products end up near 1.
  * On the way there they can leave the range of a double, and so the exponent is kept apart. */
-void rdc_barycentric_weights(int order, const double *place, double *barycentric) {
+static void weights_of_many(int order, const double *place, double *barycentric) {
   for (int j = 0; j < order; j++) {
     double product = 1;
     int exponent = 0;
@@ -31,6 +31,23 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
     }
     barycentric[j] = ldexp(1 / product, -exponent);
   }
+}
+
+/* Those of a panel stay within the range. */
+RDC_VECTORISED static void weights_of_few(int order, const double *place, double *barycentric) {
+  rdc_fill(order, 1, barycentric);
+  for (int k = 0; k < order; k++) {
+    double node = place[k], own = barycentric[k];
+    RDC_SIMD
+    for (int j = 0; j < order; j++) barycentric[j] *= 4 * (place[j] - node);
+    barycentric[k] = own;
+  }
+  RDC_SIMD
+  for (int j = 0; j < order; j++) barycentric[j] = 1 / barycentric[j];
+}
+
+void rdc_barycentric_weights(int order, const double *place, double *barycentric) {
+  (order <= RDC_MAX_ORDER ? weights_of_few : weights_of_many)(order, place, barycentric);
 }
 
 /* Divisions set the pace, so two nodes share one. At a node the other of its pair gets NaN. */

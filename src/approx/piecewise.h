@@ -22,6 +22,7 @@ typedef struct {
   const double *barycentric; /* 1 / prod_{k != j} (place_j - place_k), up to a common factor */
 } rdc_basis;
 
+/* With the common factor 4^(1 - order). */
 void rdc_barycentric_weights(int order, const double *place, double *barycentric);
 
 /* The basis functions at a place, and the polynomial with the given values at t. */

@@ -12,6 +12,14 @@ enum { RDC_SAMPLING_DENSITY = 101 };
  * the whole domain. */
 enum { RDC_SPARSE_DENSITY = 43 };
 
+/* The density of test points for an equation that is known to hide nothing from it: that of one in
+ * each gap between the nodes of a first mesh. */
+enum { RDC_SPARSE_TESTS = 20 };
+
+/* A test point may be half a gap from a peak, and must see enough of it for the safety factors of
+ * adapt/residual.c. So to an enclosure the gap counts as this much wider than it is. */
+static const double RDC_TEST_GAP_SAFETY = 2;
+
 /* A sliver is the stretch beside a jump or a singular point in which nothing is promised. It is
  * this fraction of the domain, but never so few spacings that it could not hold a panel. */
 static const double RDC_SLIVER = 1e-13, RDC_SLIVER_SPACINGS = 512;

@@ -59,6 +59,7 @@ typedef struct {
   rdc_unknown *unknowns;
   rdc_term *terms;
   bool implicit;
+  bool broad;         /* nothing in it hides from RDC_SPARSE_TESTS; see breadth.h */
   rdc_curve *iterate; /* for each component, if there is an integrand; otherwise NULL */
 } rdc_equation;
 

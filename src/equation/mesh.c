@@ -31,9 +31,9 @@ int rdc_order_limit(double lo, double hi) {
                             : (int)fmin(RDC_MAX_ORDER, most) / RDC_LEAST_ORDER * RDC_LEAST_ORDER;
 }
 
-static void test_gap(rdc_panel *panel, double lo, double hi, int least) {
+static void test_gap(rdc_panel *panel, double lo, double hi, int density, int least) {
   double share = (hi - lo) / rdc_domain_length(panel->domain);
-  int parts = rdc_max(least, (int)ceil((1 + OFFSET) * RDC_SAMPLING_DENSITY * share));
+  int parts = rdc_max(least, (int)ceil((1 + OFFSET) * density * share));
   for (int k = 1; k < parts; k++)
     panel->tests[panel->test_count++] = lo + (hi - lo) * (k + OFFSET) / parts;
 }
@@ -67,13 +67,13 @@ static rdc_status find_degenerate_ends(const rdc_mesh *mesh, rdc_panel *panel) {
   return RDC_OK;
 }
 
-static void place_tests(rdc_panel *panel) {
+static void place_tests(rdc_panel *panel, int density) {
   const double *nodes = panel->gauss.nodes;
   double first = outermost_test(panel, 0), last = outermost_test(panel, 1);
   panel->tests[panel->test_count++] = first;
-  test_gap(panel, first, nodes[0], 1);
-  for (int j = 1; j < panel->order; j++) test_gap(panel, nodes[j - 1], nodes[j], 2);
-  test_gap(panel, nodes[panel->order - 1], last, 1);
+  test_gap(panel, first, nodes[0], density, 1);
+  for (int j = 1; j < panel->order; j++) test_gap(panel, nodes[j - 1], nodes[j], density, 2);
+  test_gap(panel, nodes[panel->order - 1], last, density, 1);
   panel->tests[panel->test_count++] = last;
 }
 
@@ -102,7 +102,7 @@ static rdc_status add_panel(rdc_mesh *mesh, int unknown, const rdc_panel *parent
   panel->jump_error = parent ? parent->jump_error : 0;
   panel->sliver = parent && parent->sliver;
   RDC_TRY(find_degenerate_ends(mesh, panel));
-  place_tests(panel);
+  place_tests(panel, mesh->equation->broad ? RDC_SPARSE_TESTS : RDC_SAMPLING_DENSITY);
   return rdc_mesh_pass(mesh, panel);
 }
 

@@ -6,6 +6,7 @@
 #include "adapt/rhs.h"
 #include "adapt/tail.h"
 #include "base/vector.h"
+#include "equation/breadth.h"
 #include "equation/graded_map.h"
 #include "equation/inspect.h"
 #include "goal/assess.h"
@@ -177,6 +178,7 @@ rdc_status rdc_solve_adaptive(rdc_context *cx, rdc_job *job, int count, rdc_samp
   RDC_TRY(rdc_inspect_equation(cx, &job->equation, functions, rhs));
   RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, functions, rhs));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
+  RDC_TRY(rdc_judge_breadth(cx, &job->equation, functions, rhs));
   solve_goal own = goal_for(job, count, rhs, f);
   RDC_TRY(rdc_is_linear(&job->equation) ? rdc_pursue(cx, job, &own.goal)
                                         : solve_each(cx, job, count, rhs, f));

@@ -1,5 +1,7 @@
 #include "quad/unit_rule.h"
 
+#include <stdatomic.h>
+
 #include "base/vector.h"
 
 static double *null_at(rdc_unit_rule *rule, int sample, int null) {
@@ -45,16 +47,11 @@ static void fill_probes(rdc_unit_rule *rule) {
   }
 }
 
-rdc_status rdc_unit_rule_of(rdc_context *cx, rdc_unit_rule **list, int size, double exponent,
-                            rdc_unit_rule **rule) {
-  for (*rule = *list; *rule; *rule = (*rule)->next)
-    if ((*rule)->size == size && (*rule)->exponent == exponent) return RDC_OK;
+static rdc_status compute_rule(rdc_context *cx, int size, double exponent, rdc_unit_rule *own) {
   size_t mark = rdc_mark(cx);
   rdc_rule gauss;
-  rdc_unit_rule *own = rdc_keep(cx, RDC_NEW(cx, rdc_unit_rule, 1));
-  RDC_TRY(cx->status);
   RDC_TRY(rdc_gauss(cx, (rdc_weight){0, exponent}, 1, size, &gauss));
-  own->size = size, own->exponent = exponent, own->next = *list;
+  *own = (rdc_unit_rule){.size = size, .exponent = exponent};
   for (int k = 0; k < size; k++) {
     own->place[k] = rdc_rule_node(&gauss, k, 0, 1);
     own->weight[k] = gauss.weight[k];
@@ -64,6 +61,35 @@ rdc_status rdc_unit_rule_of(rdc_context *cx, rdc_unit_rule **list, int size, dou
   fill_top_terms(own);
   fill_probes(own);
   rdc_release(cx, mark);
+  return RDC_OK;
+}
+
+/* Computing its Gauss-Legendre rules would be a fifth of a small solve. So the first call that has
+ * one leaves a copy for the process, which never changes again. */
+static rdc_status legendre_rule(rdc_context *cx, int size, rdc_unit_rule *own) {
+  enum { MISSING, CLAIMED, READY };
+  static atomic_int states[RDC_MAX_SAMPLES];
+  static rdc_unit_rule known[RDC_MAX_SAMPLES];
+  if (atomic_load(&states[size]) == READY) {
+    *own = known[size];
+    return RDC_OK;
+  }
+  RDC_TRY(compute_rule(cx, size, 0, own));
+  if (atomic_compare_exchange_strong(&states[size], &(int){MISSING}, CLAIMED)) {
+    known[size] = *own;
+    atomic_store(&states[size], READY);
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_unit_rule_of(rdc_context *cx, rdc_unit_rule **list, int size, double exponent,
+                            rdc_unit_rule **rule) {
+  for (*rule = *list; *rule; *rule = (*rule)->next)
+    if ((*rule)->size == size && (*rule)->exponent == exponent) return RDC_OK;
+  rdc_unit_rule *own = rdc_keep(cx, rdc_alloc_matrix(cx, 1, sizeof *own / sizeof(double)));
+  RDC_TRY(cx->status);
+  RDC_TRY(exponent == 0 ? legendre_rule(cx, size, own) : compute_rule(cx, size, exponent, own));
+  own->next = *list;
   *rule = *list = own;
   return RDC_OK;
 }

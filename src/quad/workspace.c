@@ -1,5 +1,6 @@
 #include "quad/workspace.h"
 
+#include "approx/basis_sum.h"
 #include "base/product.h"
 #include "base/simd.h"
 #include "base/vector.h"
@@ -8,6 +9,9 @@
 /* A precise value costs about a hundred plain ones. So a row is magnified only if its error is this
  * many times the tolerance. */
 static const double WORTH_MAGNIFYING = 4;
+
+/* A table of the basis costs as much as this many rows do without one. */
+enum { WORTH_A_TABLE = 4 };
 
 static double *moments_of(const rdc_workspace *w, const rdc_row *row) {
   return w->table.moments + rdc_at(row->index, w->table.stride);
@@ -35,23 +39,36 @@ bool rdc_magnifies(rdc_quadrature *q, rdc_row *row, double error) {
   return true;
 }
 
-/* Sets row k of the weighed basis to scale[k] times the basis at origin + offset[k]. */
-RDC_VECTORISED static void tabulate(rdc_workspace *w, double origin, int count,
-                                    const double *offset, const double *scale) {
-  const rdc_basis *basis = w->basis;
-  double *place = w->places, start = origin - basis->lo, width = basis->hi - basis->lo;
+/* Sets the workspace's places to those of origin + offset[k]. */
+RDC_VECTORISED static void find_places(rdc_workspace *w, double origin, int count,
+                                       const double *offset) {
+  double *place = w->places, start = origin - w->basis->lo, width = w->basis->hi - w->basis->lo;
   RDC_SIMD
   for (int k = 0; k < count; k++) place[k] = (start + offset[k]) / width;
-  rdc_basis_table(basis, count, place, scale, w->weighed_basis);
 }
 
 void rdc_add_terms(rdc_quadrature *q, const rdc_row *row, double origin, int count,
                    const double *offset, const double *terms) {
   rdc_workspace *w = q->workspace;
-  int order = w->basis->order;
-  tabulate(w, origin, count, offset, terms);
-  for (int k = 0; k < count; k++)
-    rdc_add_scaled(order, 1, w->weighed_basis + rdc_at(k, order), moments_of(w, row));
+  find_places(w, origin, count, offset);
+  rdc_add_basis_sums(w->basis, count, w->places, terms, moments_of(w, row));
+}
+
+/* out[i] += the rule's moments of the samples in[i]. */
+static void add_moments(rdc_workspace *w, int count, double *const *in, double *const *out) {
+  const rdc_placed_rule *rule = &w->rule;
+  int size = rule->unit->size;
+  find_places(w, rule->origin, size, rule->offset + 1);
+  if (count >= WORTH_A_TABLE) {
+    rdc_basis_table(w->basis, size, w->places, rule->weight, w->weighed_basis);
+    rdc_accumulate(count, in, size, w->weighed_basis, w->basis->order, out);
+    return;
+  }
+  for (int i = 0; i < count; i++) {
+    double terms[RDC_MAX_SAMPLES];
+    rdc_copy(size, in[i], terms), rdc_weigh(size, rule->weight, terms);
+    rdc_add_basis_sums(w->basis, size, w->places, terms, out[i]);
+  }
 }
 
 /* With several rows the singular factor differs among them, so it is not in the weights. */
@@ -64,17 +81,18 @@ void rdc_accept(rdc_quadrature *q, int count, rdc_row *const *rows) {
   const rdc_placed_rule *rule = &w->rule;
   int size = rule->unit->size, order = w->basis->order;
   double *in[RDC_BATCH], *out[RDC_BATCH];
+  int live = 0;
   for (int i = 0; i < count; i++) {
-    in[i] = rows[i]->samples + 1;
-    out[i] = moments_of(w, rows[i]);
-    if (singularity_is_apart(q))
-      rdc_kernel_weigh_singular(q->kernel, rule->origin, rows[i]->x, size, rule->offset + 1, in[i]);
-    if (order == 1) *out[i] += rdc_dot(size, in[i], rule->weight);
+    double *samples = rows[i]->samples + 1, *moments = moments_of(w, rows[i]);
     rdc_finish_row(q, rows[i], rows[i]->error);
+    if (rows[i]->size == 0 && rows[i]->misfit == 0) continue;
+    if (singularity_is_apart(q))
+      rdc_kernel_weigh_singular(q->kernel, rule->origin, rows[i]->x, size, rule->offset + 1,
+                                samples);
+    if (order == 1) *moments += rdc_dot(size, samples, rule->weight);
+    in[live] = samples, out[live++] = moments;
   }
-  if (count == 0 || order == 1) return;
-  tabulate(w, rule->origin, size, rule->offset + 1, rule->weight);
-  rdc_accumulate(count, in, size, w->weighed_basis, order, out);
+  if (live > 0 && order > 1) add_moments(w, live, in, out);
 }
 
 double rdc_row_mass(const rdc_quadrature *q, const rdc_row *row) {

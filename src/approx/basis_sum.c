@@ -1,0 +1,101 @@
+/* With d_i = 4 (place - place_i), Lagrange's polynomial is
+ *
+ *     l_j = b_j (d_0 ... d_(j-1)) (d_(j+1) ... d_(n-1)).
+ *
+ * One pass over the nodes keeps the first products, and a pass back forms the second. That takes no
+ * division, and a place may be a node. The rounding of b_j does not cancel as it does in the
+ * barycentric quotient, so the sums are then made to add up to the terms, as they should. */
+#include "approx/basis_sum.h"
+
+#include "base/simd.h"
+#include "base/vector.h"
+
+enum { LANES = 4 };
+typedef double vector __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+
+/* Vectors of places that are taken together: enough to hide the latency of a product, and few
+ * enough to stay in registers. */
+enum { NARROW = 3, WIDE = 5 };
+
+/* Places at a time: those of the largest rule. */
+enum { VECTORS = 18, CHUNK = VECTORS * LANES };
+
+#define UNROLLED _Pragma("GCC unroll 8")
+
+typedef struct {
+  int order;
+  double nodes[RDC_MAX_ORDER]; /* times 4 */
+  vector sums[RDC_MAX_ORDER];
+} partial_sums;
+
+__attribute__((always_inline)) static inline void add_block(partial_sums *own, int width,
+                                                            const vector *at, const vector *terms) {
+  vector before[RDC_MAX_ORDER][WIDE], product[WIDE], y[WIDE];
+  UNROLLED for (int v = 0; v < width; v++) product[v] = terms[v], y[v] = at[v];
+  for (int j = 0; j < own->order; j++) {
+    double node = own->nodes[j];
+    UNROLLED for (int v = 0; v < width; v++) before[j][v] = product[v], product[v] *= y[v] - node;
+  }
+  UNROLLED for (int v = 0; v < width; v++) product[v] = (vector){1, 1, 1, 1};
+  for (int j = own->order - 1; j >= 0; j--) {
+    double node = own->nodes[j];
+    vector sum = own->sums[j];
+    UNROLLED for (int v = 0; v < width; v++) {
+      sum += before[j][v] * product[v];
+      product[v] *= y[v] - node;
+    }
+    own->sums[j] = sum;
+  }
+}
+
+/* The padding has terms of 0. */
+RDC_VECTORISED static void add_chunk(partial_sums *own, int count, const double *place,
+                                     const double *terms, double scale) {
+  vector at[VECTORS + NARROW], scaled[VECTORS + NARROW];
+  int left = (count + LANES - 1) / LANES;
+  for (int v = left - 1; v < left + NARROW - 1; v++) at[v] = scaled[v] = (vector){0};
+  RDC_SIMD
+  for (int k = 0; k < count; k++)
+    ((double *)at)[k] = 4 * place[k], ((double *)scaled)[k] = scale * terms[k];
+  for (int v = 0, blocks = (left + WIDE - 1) / WIDE; blocks > 0; blocks--) {
+    int width = rdc_max(NARROW, (left - v + blocks - 1) / blocks);
+    if (width == WIDE)
+      add_block(own, WIDE, at + v, scaled + v);
+    else if (width == NARROW)
+      add_block(own, NARROW, at + v, scaled + v);
+    else
+      add_block(own, NARROW + 1, at + v, scaled + v);
+    v += width;
+  }
+}
+
+RDC_VECTORISED static void add_scaled_sums(const rdc_basis *basis, int count, const double *place,
+                                           const double *terms, double unit, double *sums) {
+  const int order = basis->order;
+  partial_sums own;
+  own.order = order;
+  for (int j = 0; j < order; j++) own.nodes[j] = 4 * basis->place[j], own.sums[j] = (vector){0};
+  for (int k = 0; k < count; k += CHUNK)
+    add_chunk(&own, rdc_min(CHUNK, count - k), place + k, terms + k, 1 / unit);
+  double fresh[RDC_MAX_ORDER], wanted = 0, total = 0, size = 0;
+#pragma omp simd reduction(+ : wanted)
+  for (int k = 0; k < count; k++) wanted += terms[k];
+#pragma omp simd reduction(+ : total, size)
+  for (int j = 0; j < order; j++) {
+    const double *lanes = (const double *)own.sums + rdc_at(j, LANES);
+    fresh[j] = ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])) * basis->barycentric[j] * unit;
+    total += fresh[j], size += fabs(fresh[j]);
+  }
+  double defect = size > RDC_TINY && size < RDC_HUGE ? (wanted - total) / size : 0;
+  RDC_SIMD
+  for (int j = 0; j < order; j++) sums[j] += fresh[j] + defect * fabs(fresh[j]);
+}
+
+/* The products pass through twenty decades on the way, so extreme terms are scaled. */
+void rdc_add_basis_sums(const rdc_basis *basis, int count, const double *place, const double *terms,
+                        double *sums) {
+  double size = rdc_sum_abs(count, terms);
+  if (size == 0) return;
+  double unit = size > 0x1p600 ? 0x1p600 : size < 0x1p-600 ? 0x1p-600 : 1;
+  add_scaled_sums(basis, count, place, terms, unit, sums);
+}
