@@ -302,14 +302,19 @@ static rdc_status choose_points(const residual_function *own, const rdc_domain *
   return RDC_OK;
 }
 
+/* Raises *largest to the largest of the residuals. Points that were easy do not vouch for others.
+ */
 static rdc_status evaluate_cheaply(residual_function *own, int count, const double *x,
-                                   double *residuals) {
-  for (own->relative = FIRST_TOLERANCE;;
+                                   double *residuals, double *largest) {
+  for (double error = own->error;;
        own->relative = fmax(RDC_FULL_ACCURACY, TIGHTENING * own->relative)) {
-    own->error = 0;
+    own->error = error;
     RDC_TRY(evaluate(own, count, x, residuals));
-    if (own->error <= SOUGHT * rdc_largest(count, residuals) || own->relative == RDC_FULL_ACCURACY)
+    double most = rdc_worse(*largest, rdc_largest(count, residuals));
+    if (own->error <= SOUGHT * most || own->relative == RDC_FULL_ACCURACY) {
+      *largest = most;
       return RDC_OK;
+    }
   }
 }
 
@@ -324,16 +329,15 @@ rdc_status rdc_largest_residual(rdc_context *cx, const rdc_test *test, int unkno
   RDC_TRY(choose_points(&own, domain, &count, &x));
   double *residuals = RDC_NEW(cx, double, own.parts *count);
   RDC_TRY(cx->status);
-  RDC_TRY(evaluate_cheaply(&own, count, x, residuals));
-  *largest = rdc_largest(count, residuals);
+  own.relative = FIRST_TOLERANCE, *largest = 0;
+  RDC_TRY(evaluate_cheaply(&own, count, x, residuals, largest));
   for (int zoom = 0; zoom < ZOOMS; zoom++) {
     int k = rdc_index_of_largest(count, residuals);
     double lo = x[rdc_max(k - 1, 0)], hi = x[rdc_min(k + 1, count - 1)];
     if (hi - lo < RDC_POINT_WIDTH * rdc_domain_length(domain)) break;
     for (count = 0; count < ZOOM_POINTS; count++)
       x[count] = lo + (hi - lo) * (count + 0.5) / ZOOM_POINTS;
-    RDC_TRY(evaluate(&own, count, x, residuals));
-    *largest = rdc_worse(*largest, rdc_largest(count, residuals));
+    RDC_TRY(evaluate_cheaply(&own, count, x, residuals, largest));
   }
   RDC_TRY(conclude(&own, *largest));
   rdc_release(cx, mark);
