@@ -191,6 +191,20 @@ bool rdc_can_cut(const rdc_panel *panel, double at) {
          rdc_order_limit(at, panel->hi);
 }
 
+int rdc_count_nodes(const rdc_mesh *mesh) {
+  int size = 0;
+  for (int k = 0; k < mesh->count; k++) size += mesh->panels[k]->order;
+  return size;
+}
+
+rdc_status rdc_mesh_enlarge(rdc_mesh *mesh, int least) {
+  for (int size = rdc_count_nodes(mesh); size < least; size *= 2) {
+    for (int k = 0; k < mesh->count; k++) RDC_TRY(rdc_mesh_bisect(mesh, mesh->panels[k]));
+    rdc_mesh_commit(mesh);
+  }
+  return RDC_OK;
+}
+
 rdc_status rdc_mesh_init(rdc_context *cx, const rdc_equation *equation, int least, rdc_mesh *mesh) {
   *mesh = (rdc_mesh){.cx = cx,
                      .equation = equation,
@@ -198,13 +212,7 @@ rdc_status rdc_mesh_init(rdc_context *cx, const rdc_equation *equation, int leas
                      .starts = RDC_NEW(cx, rdc_position, equation->unknown_count + 1)};
   for (int u = 0; u < equation->unknown_count; u++) RDC_TRY(add_first_panels(mesh, u));
   rdc_mesh_commit(mesh);
-  int size = 0;
-  for (int k = 0; k < mesh->count; k++) size += mesh->panels[k]->order;
-  for (; size < least; size *= 2) {
-    for (int k = 0; k < mesh->count; k++) RDC_TRY(rdc_mesh_bisect(mesh, mesh->panels[k]));
-    rdc_mesh_commit(mesh);
-  }
-  return RDC_OK;
+  return rdc_mesh_enlarge(mesh, least);
 }
 
 static void list_points(rdc_mesh *mesh, const rdc_panel *panel, int count, const double *t,

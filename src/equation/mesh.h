@@ -72,6 +72,10 @@ typedef struct {
 /* Panels between the breaks and towards the infinite ends, with `least` nodes or more. */
 rdc_status rdc_mesh_init(rdc_context *cx, const rdc_equation *equation, int least, rdc_mesh *mesh);
 
+/* Bisects all the panels until they have `least` nodes. Neither needs the mesh to be numbered. */
+rdc_status rdc_mesh_enlarge(rdc_mesh *mesh, int least);
+int rdc_count_nodes(const rdc_mesh *mesh);
+
 /* Numbers the panels and their points, after a refinement. */
 rdc_status rdc_mesh_number(rdc_mesh *mesh);
 

@@ -18,6 +18,9 @@ static const double JITTER = 0.25;
  * interpolation. */
 static const double ROUNDING = 64 * DBL_EPSILON;
 
+/* Steps of the power method. Its estimate of a norm is then within a few per cent. */
+enum { POWER_STEPS = 12 };
+
 typedef struct {
   rdc_context *cx;
   const rdc_equation *equation;
@@ -28,6 +31,7 @@ typedef struct {
   double t[RDC_MAX_ORDER + RDC_MAX_TESTS]; /* of the rows: the nodes, and then the test points */
   double *basis[RDC_MAX_TESTS];            /* negated, at each test point */
   bool whole; /* singular factors are interpolated with the rest of a column */
+  bool finely;
 } projector;
 
 static bool have_same_columns(const rdc_term *a, const rdc_term *b, bool whole) {
@@ -66,42 +70,107 @@ static double integrate_row(const rdc_kernel *kernel, double t, const double *y,
   return fmax(0, rdc_sum_abs(COLUMNS, terms)) * kernel->length / COLUMNS;
 }
 
-static void add_loss(const projector *own, const rdc_term *term, rdc_grid grid, double *columns,
-                     rdc_column_loss *loss) {
-  int order = own->panel->order, tests = own->panel->test_count;
-  double noise[COLUMNS] = {0}, *rows[RDC_MAX_TESTS], t[RDC_MAX_TESTS];
-  double unit = own->units[term->unknown];
-  for (int i = 0; i < grid.rows; i++)
-    rdc_raise_to(COLUMNS, ROUNDING, columns + rdc_at(i, COLUMNS), noise);
-  for (int i = 0; i < tests; i++) {
-    rows[i] = columns + rdc_at(order + i, COLUMNS), t[i] = own->whole ? NAN : grid.x[order + i];
-    loss->norms[i] += unit * integrate_row(&term->kernel, t[i], grid.y, rows[i], noise);
+/* Columns of one part of the sum of the terms that have the same columns as `first`. */
+typedef struct {
+  const rdc_term *first;
+  int part;
+  double t[RDC_MAX_ORDER + RDC_MAX_TESTS], y[COLUMNS], noise[COLUMNS];
+  double *values, *rows[RDC_MAX_TESTS]; /* all the rows, and those of the test points */
+} sheet;
+
+static rdc_status sample_sheet(const projector *own, double lo, double hi, sheet *s) {
+  rdc_fill(own->rows * COLUMNS, 0, s->values);
+  rdc_scatter(COLUMNS, &(uint64_t){1}, s->y);
+  for (int j = 0; j < COLUMNS; j++)
+    s->y[j] = lo + (hi - lo) * (j + 0.5 + JITTER * s->y[j]) / COLUMNS;
+  rdc_grid grid = {own->rows, COLUMNS, s->t, s->y};
+  for (int k = 0; k < own->term_count; k++) {
+    double share = rdc_rotation(own->terms[k], s->part, 0);
+    if (share != 0 && have_same_columns(s->first, own->terms[k], own->whole))
+      RDC_TRY(add_columns(own, &own->terms[k]->kernel, share, grid, s->values));
   }
-  rdc_accumulate(tests, own->basis, order, columns, COLUMNS, rows);
-  for (int i = 0; i < tests; i++)
-    loss->errors[i] += unit * integrate_row(&term->kernel, t[i], grid.y, rows[i], noise);
+  rdc_fill(COLUMNS, 0, s->noise);
+  for (int i = 0; i < own->rows; i++)
+    rdc_raise_to(COLUMNS, ROUNDING, s->values + rdc_at(i, COLUMNS), s->noise);
+  return RDC_OK;
 }
 
-/* For one part of the sum of the terms that have the same columns as `first`. */
+/* Leaves in the rows of the test points what interpolation loses there. */
+static void subtract_interpolants(const projector *own, sheet *s) {
+  rdc_accumulate(own->panel->test_count, own->basis, own->panel->order, s->values, COLUMNS,
+                 s->rows);
+}
+
+/* Where the singular factor of a test point's row is. */
+static double origin_of(const projector *own, const sheet *s, int i) {
+  return own->whole ? NAN : s->t[own->panel->order + i];
+}
+
+static void add_integrals_of_rows(const projector *own, const sheet *s, double *sums) {
+  for (int i = 0; i < own->panel->test_count; i++)
+    sums[i] += own->units[s->first->unknown] *
+               integrate_row(&s->first->kernel, origin_of(own, s, i), s->y, s->rows[i], s->noise);
+}
+
+/* Makes the loss on the panel's own columns a matrix with the operator's norm in L2. A residual
+ * vanishes at the nodes, so that its mean square is half of its square between them. */
+static void weigh_for_squares(const projector *own, sheet *s) {
+  const rdc_panel *panel = own->panel;
+  double offset[COLUMNS], step = (panel->hi - panel->lo) / COLUMNS;
+  for (int j = 0; j < COLUMNS; j++) offset[j] = s->y[j] - s->y[0];
+  for (int i = 0, last = panel->test_count - 1; i <= last; i++) {
+    double gap = (panel->tests[rdc_min(i + 1, last)] - panel->tests[rdc_max(i - 1, 0)]) / 2;
+    rdc_kernel_weigh(&s->first->kernel, s->y[0], origin_of(own, s, i), COLUMNS, offset, s->rows[i]);
+    rdc_scale(COLUMNS, sqrt(step) * sqrt(gap / 2), s->rows[i]);
+  }
+}
+
+static double spectral_norm(int count, double *const *rows) {
+  double v[COLUMNS], image[RDC_MAX_TESTS], norm = 0;
+  double scale = fmax(rdc_largest(count * COLUMNS, rows[0]), RDC_TINY);
+  rdc_scale(count * COLUMNS, 1 / scale, rows[0]);
+  rdc_scatter(COLUMNS, &(uint64_t){1}, v);
+  for (int step = 0; step < POWER_STEPS; step++) {
+    rdc_scale(COLUMNS, 1 / fmax(rdc_norm(COLUMNS, v), RDC_TINY), v);
+    for (int i = 0; i < count; i++) image[i] = rdc_dot(COLUMNS, rows[i], v);
+    norm = rdc_norm(count, image);
+    rdc_fill(COLUMNS, 0, v);
+    for (int i = 0; i < count; i++) rdc_add_scaled(COLUMNS, image[i], rows[i], v);
+  }
+  return scale * norm;
+}
+
+/* The sheet has the loss on all the columns. Those of the panel itself are taken anew. */
+static rdc_status add_fine_loss(const projector *own, sheet *s, double *errors) {
+  const rdc_panel *panel = own->panel;
+  for (int j = 0; j < COLUMNS; j++)
+    if (s->y[j] > panel->lo && s->y[j] < panel->hi) s->noise[j] = INFINITY;
+  add_integrals_of_rows(own, s, errors);
+  RDC_TRY(sample_sheet(own, panel->lo, panel->hi, s));
+  subtract_interpolants(own, s);
+  weigh_for_squares(own, s);
+  double norm = own->units[s->first->unknown] * spectral_norm(panel->test_count, s->rows);
+  for (int i = 0; i < panel->test_count; i++) errors[i] += norm;
+  return RDC_OK;
+}
+
 static rdc_status add_integrals(const projector *own, const rdc_term *first, int part,
                                 rdc_column_loss *loss) {
   const rdc_domain *domain = &first->kernel.domain;
-  double *columns = RDC_NEW(own->cx, double, rdc_at(own->rows, COLUMNS));
-  double y[COLUMNS], t[RDC_MAX_ORDER + RDC_MAX_TESTS];
+  sheet s = {first, part, .values = rdc_alloc_matrix(own->cx, (size_t)own->rows, COLUMNS)};
   RDC_TRY(own->cx->status);
-  rdc_scatter(COLUMNS, &(uint64_t){1}, y);
-  for (int s = 0; s < COLUMNS; s++)
-    y[s] = domain->lo + first->kernel.length * (s + 0.5 + JITTER * y[s]) / COLUMNS;
   for (int i = 0; i < own->rows; i++)
-    t[i] = rdc_domain_convert(own->panel->domain, domain, own->t[i]);
-  rdc_grid grid = {own->rows, COLUMNS, t, y};
-  for (int k = 0; k < own->term_count; k++) {
-    double share = rdc_rotation(own->terms[k], part, 0);
-    if (share != 0 && have_same_columns(first, own->terms[k], own->whole))
-      RDC_TRY(add_columns(own, &own->terms[k]->kernel, share, grid, columns));
-  }
-  add_loss(own, first, grid, columns, loss);
-  rdc_free(own->cx, columns);
+    s.t[i] = rdc_domain_convert(own->panel->domain, domain, own->t[i]);
+  for (int i = 0; i < own->panel->test_count; i++)
+    s.rows[i] = s.values + rdc_at(own->panel->order + i, COLUMNS);
+  RDC_TRY(sample_sheet(own, domain->lo, domain->hi, &s));
+  add_integrals_of_rows(own, &s, loss->norms);
+  subtract_interpolants(own, &s);
+  if (own->finely && rdc_domain_equals(own->panel->domain, domain))
+    RDC_TRY(add_fine_loss(own, &s, loss->errors));
+  else
+    add_integrals_of_rows(own, &s, loss->errors);
+  rdc_free(own->cx, s.values);
   return RDC_OK;
 }
 
@@ -169,10 +238,11 @@ static rdc_status set_up(projector *own) {
 }
 
 rdc_status rdc_interpolate_columns(const rdc_mesh *mesh, const rdc_panel *panel,
-                                   const double *units, rdc_column_loss *loss) {
+                                   const double *units, bool finely, rdc_column_loss *loss) {
   size_t mark = rdc_mark(mesh->cx);
-  projector own = {mesh->cx, mesh->equation, panel, units,
-                   .rows = panel->order + panel->test_count};
+  projector own = {
+      mesh->cx,        mesh->equation, panel, units, .rows = panel->order + panel->test_count,
+      .finely = finely};
   RDC_TRY(set_up(&own));
   RDC_TRY(add_terms(&own, loss));
   if (may_cancel_singularities(&own)) {

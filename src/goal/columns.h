@@ -12,6 +12,6 @@ typedef struct {
 /* The integrals over each unknown count by its unit, which may be 0. The panel need not be
  * numbered. */
 rdc_status rdc_interpolate_columns(const rdc_mesh *mesh, const rdc_panel *panel,
-                                   const double *units, rdc_column_loss *loss);
+                                   const double *units, bool finely, rdc_column_loss *loss);
 
 #endif

@@ -18,11 +18,25 @@
 #include "goal/projection.h"
 #include "goal/slivers.h"
 #include "goal/spectrum.h"
+#include "goal/symmetry.h"
+#include "goal/waves.h"
+#include "linalg/hermitian.h"
 #include "linalg/scalar.h"
 #include "quad/integral.h"
 
 /* Polynomials need about three nodes to a wave, and a mode has half a wave more than the last. */
 enum { NODES_PER_MODE = 3 };
+
+/* A round for many modes is dear. So if twice as many as this are wanted, the mesh is first adapted
+ * to so few, which show where the rest have their singularities and their waves. */
+enum { SCOUTS = 24 };
+
+/* The nodes that grading takes at two singular ends. Scouts that need more than this, beyond what
+ * the waves of all the modes do, are held up by something else. */
+enum { MOST_GRADING = 1000 };
+
+/* Of tol: what the scouts are held to, and what the symmetric solver may drop. */
+static const double SCOUTS_SHARE = 1.0 / 4, ASYMMETRY_SHARE = 1.0 / 4;
 
 /* As a fraction of the first eigenvalue. An edge value is K phi / mu, and a smaller mu would
  * amplify its error.
@@ -43,9 +57,12 @@ static const double ASYMMETRY_IN_ERRORS = 1e3;
 
 typedef struct {
   rdc_goal goal;
-  rdc_spectrum_request request;
-  double floor; /* abstol / tol, or 0 */
+  int count;                    /* of the modes that were asked for */
+  rdc_spectrum_request request; /* which may be for fewer at first */
+  int scouted_size;             /* of the last mesh that it was */
+  double floor;                 /* abstol / tol, or 0 */
   bool symmetric;
+  bool lopsided; /* its matrix has proved too far from symmetric for the symmetric solver */
   rdc_eigenproblem problem; /* this and the spectrum are those of the latest attempt */
   rdc_spectrum spectrum;
   rdc_projections projections;
@@ -54,7 +71,7 @@ typedef struct {
 
 /* Where the rows are huge so are the eigenfunctions, whose rounding errors there would swamp the
  * rest of them. So the operator is balanced by its rows' excess over the usual size. */
-static rdc_status find_spectrum(eigen_goal *goal, rdc_collocation *c) {
+static rdc_status find_by_arnoldi(eigen_goal *goal, rdc_collocation *c) {
   const rdc_mesh *mesh = &c->mesh;
   const rdc_eigenproblem *problem = &goal->problem;
   double *sizes = rdc_spread_units(c->cx, &c->discrete, problem->units);
@@ -71,6 +88,28 @@ static rdc_status find_spectrum(eigen_goal *goal, rdc_collocation *c) {
   int beyond = goal->spectrum.products - RDC_PRODUCTS_PER_EIGENVALUE * goal->request.wanted;
   c->work += EIGENVALUE_WORK * pow(rdc_max(0, beyond), 3);
   return RDC_OK;
+}
+
+/* Samples cannot tell whether something narrow is symmetric. */
+static bool is_surely_symmetric(const eigen_goal *goal, const rdc_equation *equation) {
+  for (int t = 0; t < equation->term_count; t++) {
+    const rdc_survey *survey = &equation->terms[t].kernel.survey;
+    if (survey->narrow_rows || survey->spots.count > 0) return false;
+  }
+  return goal->symmetric;
+}
+
+/* Leaves the spectrum's count at 0 if that solver will not do. */
+static rdc_status find_as_symmetric(eigen_goal *goal, rdc_collocation *c) {
+  double *weights;
+  goal->spectrum.count = 0;
+  if (!goal->symmetric || goal->lopsided ||
+      !rdc_hermitian_pays(c->cx, &goal->problem.linear.op, goal->request.wanted))
+    return RDC_OK;
+  RDC_TRY(rdc_weigh_nodes(&c->mesh, &weights));
+  double allowed = rdc_is_draft(c) ? INFINITY : ASYMMETRY_SHARE * goal->goal.tol;
+  return rdc_find_symmetric_spectrum(c->cx, &goal->problem, weights, allowed, goal->request.wanted,
+                                     &goal->spectrum);
 }
 
 /* What the error of eigenvalue k is relative to. */
@@ -117,6 +156,33 @@ static rdc_status measure_modes(const eigen_goal *goal, rdc_collocation *c, rdc_
   return rdc_check_resting_points(c, set, goal->goal.tol, &(double){0});
 }
 
+/* What the symmetric solver dropped is the residual at the nodes. Returns whether that matters on
+ * some panel, where it is also most of the residual, so that a finer mesh may not cure it. */
+static bool dropped_too_much(const rdc_mesh *mesh, const rdc_residuals *set, double tol) {
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel_residual *residual = &set->panels[k];
+    const double *r = set->r + rdc_at(residual->function, mesh->points);
+    double dropped =
+        rdc_largest_at_nodes(mesh->panels[k], r) / rdc_unit_of(mesh, set, residual->function);
+    if (dropped > fmax(ASYMMETRY_SHARE * tol * residual->size, residual->largest / 2)) return true;
+  }
+  return false;
+}
+
+static rdc_status find_modes(eigen_goal *goal, rdc_collocation *c, rdc_residuals *set) {
+  RDC_TRY(rdc_eigenproblem_of(c->cx, &c->discrete, &goal->problem));
+  size_t mark = rdc_mark(c->cx);
+  RDC_TRY(find_as_symmetric(goal, c));
+  if (goal->spectrum.count > 0) {
+    RDC_TRY(measure_modes(goal, c, set));
+    goal->lopsided = !rdc_is_draft(c) && dropped_too_much(&c->mesh, set, goal->goal.tol);
+    if (!goal->lopsided) return RDC_OK;
+  }
+  rdc_release(c->cx, mark);
+  RDC_TRY(find_by_arnoldi(goal, c));
+  return measure_modes(goal, c, set);
+}
+
 /* A part of the operator that is well below the last eigenvalue cannot displace it. Nor can one
  * that leaves the moving point terms below it. */
 static rdc_status add_projection_error(eigen_goal *goal, rdc_collocation *c, rdc_attempt *attempt) {
@@ -138,9 +204,9 @@ static rdc_status add_projection_error(eigen_goal *goal, rdc_collocation *c, rdc
     if (attempt->bisect[k] && error > largest)
       largest = error, attempt->estimate.place = rdc_place_of(&c->mesh, attempt->sets, panel);
   }
-  if (largest == 0) return rdc_require_isolated(c->cx, problem, spectrum, goal->request.wanted);
-  attempt->estimate.residual += fmax(2 * tol, largest / first);
-  return RDC_OK;
+  if (largest > 0) attempt->estimate.residual += fmax(2 * tol, largest / first);
+  if (largest > 0 || attempt->provisional) return RDC_OK;
+  return rdc_require_isolated(c->cx, problem, spectrum, goal->count);
 }
 
 /* An unknown that is small in a mode is to be resolved beside its own size too, as far as the
@@ -166,15 +232,6 @@ static bool aim_at_own_sizes(const eigen_goal *goal, const rdc_collocation *c, r
   return unfinished;
 }
 
-/* Samples cannot tell whether something narrow is symmetric. */
-static bool is_surely_symmetric(const eigen_goal *goal, const rdc_equation *equation) {
-  for (int t = 0; t < equation->term_count; t++) {
-    const rdc_survey *survey = &equation->terms[t].kernel.survey;
-    if (survey->narrow_rows || survey->spots.count > 0) return false;
-  }
-  return goal->symmetric;
-}
-
 /* After the first mesh the quadrature has a better scale than its own largest term. */
 static void rescale_quadrature(const eigen_goal *goal, rdc_collocation *c, double first) {
   const double *units = goal->problem.units;
@@ -186,26 +243,29 @@ static void rescale_quadrature(const eigen_goal *goal, rdc_collocation *c, doubl
   }
 }
 
-/* Arnoldi's products cost less than one real factorisation, even if they are complex. */
+/* Arnoldi's products cost less than one real factorisation, even if they are complex. A kernel
+ * whose own waves need a node for each mode needs no scouts. */
 static rdc_status begin_eigen(rdc_goal *self, rdc_collocation *c) {
+  eigen_goal *goal = (eigen_goal *)self;
   c->work_per_mesh = 1;
   bool refined;
-  RDC_TRY(rdc_refine_hopeless(&c->mesh, &((eigen_goal *)self)->projections, &refined));
+  RDC_TRY(rdc_refine_hopeless(&c->mesh, &goal->projections, &refined));
   if (refined) c->tolerance.relative = self->tol / WAVE_MARGIN;
+  if (goal->count >= 2 * SCOUTS && !(refined && rdc_count_nodes(&c->mesh) >= goal->count))
+    goal->request = (rdc_spectrum_request){.wanted = SCOUTS};
   return RDC_OK;
 }
 
-static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
-  eigen_goal *goal = (eigen_goal *)self;
+static rdc_status assess(eigen_goal *goal, rdc_collocation *c, double tol, rdc_attempt *attempt) {
   rdc_estimate *e = &attempt->estimate;
   attempt->set_count = 1;
   attempt->sets = RDC_NEW(c->cx, rdc_residuals, 1);
-  RDC_TRY(rdc_eigenproblem_of(c->cx, &c->discrete, &goal->problem));
-  RDC_TRY(find_spectrum(goal, c));
-  RDC_TRY(measure_modes(goal, c, attempt->sets));
-  e->condition = is_surely_symmetric(goal, c->equation) ? 1 : goal->spectrum.condition;
+  goal->request.normal = is_surely_symmetric(goal, c->equation);
+  RDC_TRY(find_modes(goal, c, attempt->sets));
+  e->condition = goal->spectrum.condition;
   if (rdc_is_draft(c)) return RDC_OK;
-  double first = yardstick(goal, goal->spectrum.count - 1), tol = self->tol / e->condition;
+  double first = yardstick(goal, goal->spectrum.count - 1);
+  tol /= e->condition;
   rescale_quadrature(goal, c, first);
   RDC_TRY(rdc_add_sliver_error(c, goal->problem.linear.slopes, attempt->sets, first, tol, e));
   rdc_add_local_error(&c->mesh, attempt->sets, tol, e);
@@ -213,6 +273,41 @@ static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   e->residual *= e->condition, e->quadrature *= e->condition, e->rounding *= e->condition;
   attempt->unfinished = c->equation->unknown_count > 1 && aim_at_own_sizes(goal, c, attempt->sets);
   return add_projection_error(goal, c, attempt);
+}
+
+/* Where the scouts have reached eigenvalues that do not matter, the rest need only a node each. The
+ * mesh is then a new one, so that the loop has nothing to refine. */
+static rdc_status stop_scouting(eigen_goal *goal, rdc_collocation *c, bool found,
+                                rdc_attempt *attempt) {
+  const rdc_spectrum *few = &goal->spectrum;
+  double accuracy = found ? SCOUTS_SHARE * goal->goal.tol * yardstick(goal, few->count - 1) /
+                                cabs(few->values[few->count - 1]) / few->condition
+                          : INFINITY;
+  if (accuracy < 1) RDC_TRY(rdc_make_room_for_modes(&c->mesh, few, goal->count, accuracy));
+  RDC_TRY(rdc_mesh_enlarge(&c->mesh, found ? goal->count : NODES_PER_MODE * goal->count));
+  goal->request = (rdc_spectrum_request){.wanted = goal->count};
+  *attempt = (rdc_attempt){.provisional = true, .bisect = RDC_NEW(c->cx, bool, c->mesh.count)};
+  return c->cx->status;
+}
+
+/* A cluster that a few modes cannot be parted from may be no obstacle to many. */
+static rdc_status scout(eigen_goal *goal, rdc_collocation *c, rdc_attempt *attempt) {
+  double tol = SCOUTS_SHARE * goal->goal.tol;
+  attempt->provisional = true;
+  rdc_status status = assess(goal, c, tol, attempt);
+  if (status != RDC_UNRESOLVED) RDC_TRY(status);
+  rdc_recover(c->cx);
+  bool goes_on = status == RDC_OK && attempt->estimate.residual > tol &&
+                 c->mesh.size > goal->scouted_size &&
+                 c->mesh.size < NODES_PER_MODE * goal->count + MOST_GRADING;
+  goal->scouted_size = c->mesh.size;
+  return goes_on ? RDC_OK : stop_scouting(goal, c, status == RDC_OK, attempt);
+}
+
+static rdc_status attempt_eigen(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
+  eigen_goal *goal = (eigen_goal *)self;
+  return goal->request.wanted < goal->count ? scout(goal, c, attempt)
+                                            : assess(goal, c, self->tol, attempt);
 }
 
 static double *edge_values_of(const rdc_interpolant *f) { return rdc_values(f) + f->count; }
@@ -263,6 +358,12 @@ static rdc_status keep_modes(rdc_goal *self, rdc_collocation *c, const rdc_attem
   return RDC_OK;
 }
 
+/* A draft has all the modes, however poor. */
+static int first_nodes(const rdc_options *options) {
+  if (options->count < 2 * SCOUTS) return NODES_PER_MODE * options->count;
+  return rdc_max(NODES_PER_MODE * SCOUTS, options->best_effort ? options->count : 0);
+}
+
 rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   int wanted = job->options.count;
   size_t functions = rdc_at(wanted + 1, rdc_components(&job->equation));
@@ -271,8 +372,9 @@ rdc_status rdc_eigen_adaptive(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
                              .begin = begin_eigen,
                              .singular = RDC_DEFECTIVE_EIGENVALUE,
                              .sees_all = true,
-                             .least = NODES_PER_MODE * wanted,
+                             .least = first_nodes(&job->options),
                              .quadrature.relative = job->options.tol / RDC_QUADRATURE_MARGIN},
+                    .count = wanted,
                     .request.wanted = wanted,
                     .floor = job->options.abstol / job->options.tol,
                     .kept = {.values = RDC_NEW(cx, double complex, wanted + 1),

@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "goal/reach.h"
 #include "goal/symmetry.h"
+#include "linalg/blas.h"
 #include "linalg/scalar.h"
 #include "quad/integral.h"
 
@@ -28,26 +29,23 @@ rdc_status rdc_inspect_eigenproblem(rdc_context *cx, const rdc_equation *equatio
   return rdc_looks_symmetric(cx, equation, symmetric);
 }
 
-/* The real vectors, each also as sqrt(weight) times its values on the rules of all the unknowns, so
- * that an inner product is a dot product. Mode k begins at vector k * parts. */
+/* Modes that are made orthogonal to the earlier ones together, by products of matrices. */
+enum { BLOCK = 32 };
+
+/* The real vectors, each as a row. That begins with sqrt(weight) times its values on the rules of
+ * all the unknowns, so that an inner product is a dot product, and goes on with the values of its
+ * functions. Mode k begins at vector k * parts. */
 typedef struct {
   rdc_eigenpairs pairs;
-  int parts, unknowns, points;
-  double *weighed;
+  int parts, unknowns, points, length;
+  double *rows;
+  double *products; /* those of the vectors of a block with the earlier ones */
 } family;
 
-static double *weighed(const family *all, int v) { return all->weighed + rdc_at(v, all->points); }
+static double *weighed(const family *all, int v) { return all->rows + rdc_at(v, all->length); }
 
 static rdc_interpolant **functions(const family *all, int v) {
   return all->pairs.f + rdc_at(v, all->unknowns);
-}
-
-/* That of the first integral over the unknown. */
-static rdc_weight weight_of(const rdc_equation *equation, int unknown) {
-  for (int t = 0; t < equation->term_count; t++)
-    if (equation->terms[t].unknown == unknown && equation->terms[t].kind == RDC_INTEGRAL)
-      return equation->terms[t].kernel.weight;
-  return (rdc_weight){0, 0};
 }
 
 static rdc_status weigh_unknown(rdc_context *cx, const family *all, int unknown,
@@ -61,65 +59,130 @@ static rdc_status weigh_unknown(rdc_context *cx, const family *all, int unknown,
   return RDC_OK;
 }
 
+/* Copies the values of a vector's functions into its row, or back. */
+static void exchange_values(const family *all, int v, bool back) {
+  double *row = weighed(all, v) + all->points;
+  for (int u = 0; u < all->unknowns; u++) {
+    rdc_interpolant *f = functions(all, v)[u];
+    rdc_copy(rdc_value_count(f), back ? row : rdc_values(f), back ? rdc_values(f) : row);
+    row += rdc_value_count(f);
+  }
+}
+
 static rdc_status weigh(rdc_context *cx, const rdc_equation *equation, family *all) {
   rdc_inner_product *rules = RDC_NEW(cx, rdc_inner_product, all->unknowns);
   RDC_TRY(cx->status);
   for (int u = 0; u < all->unknowns; u++) {
     size_t mark = rdc_mark(cx);
-    RDC_TRY(rdc_inner_product_for(cx, weight_of(equation, u), all->pairs.f[u], &rules[u]));
+    RDC_TRY(rdc_inner_product_for(cx, rdc_weight_of(equation, u), all->pairs.f[u], &rules[u]));
     rdc_release(cx, mark);
     all->points += rules[u].count;
+    all->length += rules[u].count + rdc_value_count(all->pairs.f[u]);
   }
-  all->weighed = rdc_alloc_matrix(cx, rdc_at(all->pairs.count, all->parts), (size_t)all->points);
+  int vectors = all->pairs.count * all->parts;
+  all->rows = rdc_alloc_matrix(cx, (size_t)vectors, (size_t)all->length);
+  all->products = rdc_alloc_matrix(cx, rdc_at(BLOCK, all->parts), (size_t)vectors);
   RDC_TRY(cx->status);
   for (int u = 0, first = 0; u < all->unknowns; first += rules[u++].count)
     RDC_TRY(weigh_unknown(cx, all, u, rules[u], first));
   return RDC_OK;
 }
 
-/* Of modes j and k, with the conjugate of the first. */
-static double complex inner_product(const family *all, int j, int k) {
-  int n = all->points;
-  const double *v = weighed(all, j * all->parts), *w = weighed(all, k * all->parts);
-  return CMPLX(rdc_dot(all->parts * n, v, w),
-               all->parts == 1 ? 0 : rdc_dot(n, v, w + n) - rdc_dot(n, v + n, w));
+/* Some modes in a row. */
+typedef struct {
+  int first, end;
+} span;
+
+static rdc_status find_products(rdc_context *cx, const family *all, span earlier, span block) {
+  int columns = (earlier.end - earlier.first) * all->parts;
+  int rows = (block.end - block.first) * all->parts;
+  rdc_matrix others = {weighed(all, earlier.first * all->parts), columns, all->points, all->length};
+  rdc_fill(rows * columns, 0, all->products);
+  return rdc_add_images(cx, others, rows, weighed(all, block.first * all->parts), all->length,
+                        all->products, columns);
+}
+
+/* Of an earlier mode j, conjugated, and mode k of the block. Both are counted from the first. */
+static double complex inner_product(const family *all, span earlier, int j, int k) {
+  int columns = (earlier.end - earlier.first) * all->parts;
+  const double *re = all->products + rdc_at(k * all->parts, columns) + rdc_at(j, all->parts);
+  const double *im = re + columns;
+  return all->parts == 1 ? re[0] : CMPLX(re[0] + im[1], im[0] - re[1]);
+}
+
+static double norm_of(const family *all, int v, int count) {
+  double norm = 0;
+  for (int p = 0; p < count; p++) norm = hypot(norm, rdc_norm(all->points, weighed(all, v + p)));
+  return norm;
 }
 
 /* The largest residual that making the eigenvalues real and the modes orthogonal would give. */
-static double asymmetry_of(const family *all) {
+static rdc_status find_asymmetry(rdc_context *cx, const family *all, double *largest) {
   const double complex *values = all->pairs.values;
-  double largest = 0;
+  double *norms = RDC_NEW(cx, double, all->pairs.count);
+  RDC_TRY(cx->status);
+  *largest = 0;
   for (int k = 0; k < all->pairs.count; k++) {
-    double norm = sqrt(creal(inner_product(all, k, k)));
-    largest = fmax(largest, fabs(cimag(values[k])));
+    span earlier = {0, rdc_min(all->pairs.count, k / BLOCK * BLOCK + BLOCK)};
+    if (k % BLOCK == 0) RDC_TRY(find_products(cx, all, earlier, (span){k, earlier.end}));
+    norms[k] = norm_of(all, k * all->parts, all->parts);
+    *largest = fmax(*largest, fabs(cimag(values[k])));
     for (int j = 0; j < k; j++) {
-      double cosine = cabs(inner_product(all, j, k)) / norm / sqrt(creal(inner_product(all, j, j)));
-      largest = fmax(largest, cosine * fabs(creal(values[k] - values[j])));
+      double cosine = cabs(inner_product(all, earlier, j, k % BLOCK)) / norms[k] / norms[j];
+      *largest = fmax(*largest, cosine * fabs(creal(values[k] - values[j])));
     }
   }
-  return largest;
+  return RDC_OK;
 }
 
-static void add_vector(const family *all, double factor, int from, int to) {
-  rdc_add_scaled(all->points, factor, weighed(all, from), weighed(all, to));
-  for (int u = 0; u < all->unknowns; u++) {
-    rdc_interpolant *f = functions(all, to)[u];
-    rdc_add_scaled(rdc_value_count(f), factor, rdc_values(functions(all, from)[u]), rdc_values(f));
-  }
-}
-
-/* In order of falling modulus, and twice, which is enough. It changes an eigenfunction by no more
- * than its error, except within a repeated eigenvalue, where any basis will do. */
-static void orthogonalise(const family *all, int k) {
-  int parts = all->parts;
-  for (int pass = 0; pass < 2; pass++)
-    for (int j = 0; j < k; j++) {
-      double complex component = inner_product(all, j, k);
+/* Takes from the modes of a block their components along some earlier ones, of unit norm. */
+static rdc_status remove_components(rdc_context *cx, const family *all, span earlier, span block) {
+  int parts = all->parts, columns = (earlier.end - earlier.first) * parts;
+  int rows = (block.end - block.first) * parts;
+  if (columns == 0) return RDC_OK;
+  RDC_TRY(find_products(cx, all, earlier, block));
+  for (int k = 0; k < rows; k += parts)
+    for (int j = 0; j < columns; j += parts) {
+      double complex component = inner_product(all, earlier, j / parts, k / parts);
       for (int p = 0; p < parts; p++)
         for (int q = 0; q < parts; q++)
-          add_vector(all, p == q ? -creal(component) : (q - p) * cimag(component), j * parts + q,
-                     k * parts + p);
+          all->products[rdc_at(k + p, columns) + j + q] =
+              p == q ? -creal(component) : (q - p) * cimag(component);
     }
+  rdc_add_product((rdc_matrix){all->products, rows, columns, columns}, all->length,
+                  weighed(all, earlier.first * parts), weighed(all, block.first * parts));
+  return rdc_tick(cx, RDC_BLAS_WORK * rows * columns * all->length);
+}
+
+/* Sets *shrank if a mode lost so much that rounding has left it less than orthogonal. */
+static rdc_status orthonormalise_block(rdc_context *cx, const family *all, span block,
+                                       bool *shrank) {
+  int parts = all->parts;
+  double before[BLOCK];
+  for (int k = block.first; k < block.end; k++)
+    before[k - block.first] = norm_of(all, k * parts, parts);
+  RDC_TRY(remove_components(cx, all, (span){0, block.first}, block));
+  for (int k = block.first; k < block.end; k++) {
+    RDC_TRY(remove_components(cx, all, (span){block.first, k}, (span){k, k + 1}));
+    double norm = norm_of(all, k * parts, parts);
+    *shrank |= norm < M_SQRT1_2 * before[k - block.first];
+    rdc_scale(parts * all->length, 1 / norm, weighed(all, k * parts));
+  }
+  return RDC_OK;
+}
+
+/* In order of falling modulus, and twice if need be, which is enough. It changes an eigenfunction
+ * by no more than its error, except within a repeated eigenvalue, where any basis will do. */
+static rdc_status orthogonalise(rdc_context *cx, const family *all, int count) {
+  for (int v = 0; v < count * all->parts; v++) exchange_values(all, v, false);
+  for (int first = 0; first < count; first += BLOCK) {
+    span block = {first, rdc_min(count, first + BLOCK)};
+    bool shrank = false;
+    RDC_TRY(orthonormalise_block(cx, all, block, &shrank));
+    if (shrank) RDC_TRY(orthonormalise_block(cx, all, block, &shrank));
+  }
+  for (int v = 0; v < count * all->parts; v++) exchange_values(all, v, true);
+  return RDC_OK;
 }
 
 /* Of a real function, or the real part of one of a conjugate pair; or of a complex function. */
@@ -141,12 +204,11 @@ static double complex first_value_above(const family *all, int k, double least, 
 /* Of a mode that has `count` real vectors. */
 static void normalise(const family *all, int k, int count) {
   int v = k * all->parts;
-  double largest = 0, *w = weighed(all, v);
+  double largest = 0;
   first_value_above(all, k, INFINITY, &largest);
   double complex value = first_value_above(all, k, NEAR_LARGEST * largest, &largest);
-  rdc_scale(count * all->points, 1 / cabs(value), w);
-  double complex factor = conj(value) / cabs(value) / rdc_norm(count * all->points, w);
-  rdc_multiply_parts(factor, all->points, w, count == 2 ? w + all->points : NULL);
+  for (int p = 0; p < count; p++) rdc_scale(all->points, 1 / cabs(value), weighed(all, v + p));
+  double complex factor = conj(value) / cabs(value) / norm_of(all, v, count);
   for (int u = 0; u < all->unknowns; u++) {
     rdc_interpolant *const *f = functions(all, v) + u;
     rdc_multiply_parts(factor / cabs(value), rdc_value_count(*f), rdc_values(*f),
@@ -170,13 +232,15 @@ rdc_status rdc_make_modes(rdc_context *cx, const rdc_job *job, rdc_eigenpairs pa
                           double asymmetry, rdc_mode *modes) {
   family all = {pairs, job->equation.parts, .unknowns = job->equation.unknown_count};
   RDC_TRY(weigh(cx, &job->equation, &all));
-  bool symmetric = asymmetry >= 0 && asymmetry_of(&all) <= asymmetry * cabs(pairs.values[0]);
+  double found = 0;
+  if (asymmetry >= 0) RDC_TRY(find_asymmetry(cx, &all, &found));
+  bool symmetric = asymmetry >= 0 && found <= asymmetry * cabs(pairs.values[0]);
+  if (symmetric) RDC_TRY(orthogonalise(cx, &all, job->options.count));
   for (int k = 0; k < job->options.count; k++) {
     double complex value = symmetric ? creal(pairs.values[k]) : pairs.values[k];
     int pair = rdc_pair_size(all.parts, value), count = all.parts * pair;
     modes[k] = (rdc_mode){value, functions(&all, k * all.parts),
                           count == 2 ? functions(&all, k * all.parts + 1) : NULL};
-    if (symmetric) orthogonalise(&all, k);
     if (pair == 2 && cimag(value) < 0)
       RDC_TRY(conjugate(cx, &all, k, &modes[k]));
     else

@@ -18,11 +18,15 @@ static const double HOPELESS = 1.0 / 2, RESOLVING = 1.0 / 256;
  * result. */
 static const double AFFORDABLE = 1.0 / 4;
 
+/* The norm in L2 of what a kink loses is a fifth of the largest integral of a row. So it is worth
+ * finding only where that is at most this many times too large. */
+static const double WITHIN_REACH = 16;
+
 typedef struct rdc_projected_panel {
   int unknown, order;
   double lo, hi;
   double error;
-  bool inherited;
+  bool inherited, fine;
   double usual; /* the median error over the test points */
 } projected;
 
@@ -59,11 +63,20 @@ static double median_of(int count, double *values) {
 static rdc_status measure(const rdc_mesh *mesh, const rdc_panel *panel, const double *units,
                           projected *own, double *norm) {
   rdc_column_loss loss;
-  RDC_TRY(rdc_interpolate_columns(mesh, panel, units, &loss));
+  RDC_TRY(rdc_interpolate_columns(mesh, panel, units, false, &loss));
   *own = record_of(panel);
   own->error = rdc_largest(panel->test_count, loss.errors);
   *norm = fmax(*norm, rdc_largest(panel->test_count, loss.norms));
   own->usual = own->error > RESOLVING * *norm ? median_of(panel->test_count, loss.errors) : 0;
+  return RDC_OK;
+}
+
+static rdc_status measure_finely(const rdc_mesh *mesh, const rdc_panel *panel, const double *units,
+                                 projected *own) {
+  rdc_column_loss loss;
+  RDC_TRY(rdc_interpolate_columns(mesh, panel, units, true, &loss));
+  own->error = fmin(own->error, rdc_largest(panel->test_count, loss.errors));
+  own->fine = true;
   return RDC_OK;
 }
 
@@ -93,9 +106,11 @@ rdc_status rdc_projection_errors(const rdc_mesh *mesh, const double *units, cons
     bool same = old && !old->inherited && old->lo == own->lo && old->hi == own->hi &&
                 old->order == own->order;
     if (same || (old && is_no_coarser(*own, *old) && old->error <= allowed[k]))
-      own->error = old->error, own->inherited = !same;
+      own->error = old->error, own->inherited = !same, own->fine = old->fine;
     else if (!mesh->panels[k]->sliver)
       RDC_TRY(measure(mesh, mesh->panels[k], units, own, &(double){INFINITY}));
+    if (!own->fine && own->error > allowed[k] && own->error < WITHIN_REACH * allowed[k])
+      RDC_TRY(measure_finely(mesh, mesh->panels[k], units, own));
     errors[k] = mesh->panels[k]->sliver ? 0 : own->error;
   }
   remember(mesh, now, known);
@@ -129,9 +144,7 @@ static rdc_status measure_alone(const rdc_mesh *mesh, const rdc_projections *kno
 static rdc_status refine_once(rdc_mesh *mesh, rdc_projections *known, double *norm, bool *changed) {
   projected *now = RDC_NEW(mesh->cx, projected, mesh->count);
   RDC_TRY(measure_alone(mesh, known, now, norm));
-  int size = 0;
-  for (int k = 0; k < mesh->count; k++) size += mesh->panels[k]->order;
-  bool affordable = 2 * size <= AFFORDABLE * rdc_affordable_size(mesh->cx);
+  bool affordable = 2 * rdc_count_nodes(mesh) <= AFFORDABLE * rdc_affordable_size(mesh->cx);
   *changed = false;
   for (int k = 0, next = 0; k < mesh->count; k++) {
     rdc_panel *panel = mesh->panels[k];

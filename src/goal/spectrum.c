@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "equation/point.h"
 #include "goal/reach.h"
+#include "linalg/hermitian.h"
 
 /* The growth of a vector is measured over a whole number of cycles of up to three unknowns. */
 enum { GROWTH_STEPS = 6 };
@@ -116,18 +117,51 @@ static void clear_vanished(const rdc_discrete *discrete, const rdc_spectrum *spe
   }
 }
 
-rdc_status rdc_find_spectrum(rdc_context *cx, const rdc_eigenproblem *problem, const double *sizes,
-                             rdc_spectrum_request request, rdc_spectrum *spectrum) {
+/* The operator with its unknowns divided by `sizes`. */
+static rdc_status balance(rdc_context *cx, const rdc_eigenproblem *problem, const double *sizes,
+                          rdc_balanced_operator *balanced) {
   const rdc_discrete *discrete = problem->linear.discrete;
   int n = discrete->size, parts = discrete->equation->parts;
   double *d = rdc_alloc_matrix(cx, (size_t)parts, (size_t)n);
   RDC_TRY(cx->status);
   for (int p = 0; p < parts; p++) rdc_copy(n, sizes, d + rdc_at(p, n));
-  rdc_balanced_operator balanced = rdc_balanced_operator_of(&problem->linear.op, d);
-  RDC_TRY(rdc_dominant_spectrum(cx, &balanced.op, request, spectrum));
+  *balanced = rdc_balanced_operator_of(&problem->linear.op, d);
+  return RDC_OK;
+}
+
+static void unbalance(const rdc_discrete *discrete, const double *sizes, rdc_spectrum *spectrum) {
   for (int k = 0; k < spectrum->count; k++) clear_vanished(discrete, spectrum, k);
-  for (int k = 0; k < spectrum->count * parts; k++)
-    rdc_weigh(n, d, spectrum->vectors + rdc_at(k, n));
+  for (int k = 0; k < spectrum->count * discrete->equation->parts; k++)
+    rdc_weigh(discrete->size, sizes, spectrum->vectors + rdc_at(k, discrete->size));
+}
+
+rdc_status rdc_find_spectrum(rdc_context *cx, const rdc_eigenproblem *problem, const double *sizes,
+                             rdc_spectrum_request request, rdc_spectrum *spectrum) {
+  rdc_balanced_operator balanced;
+  RDC_TRY(balance(cx, problem, sizes, &balanced));
+  RDC_TRY(rdc_dominant_spectrum(cx, &balanced.op, request, spectrum));
+  unbalance(problem->linear.discrete, sizes, spectrum);
+  return RDC_OK;
+}
+
+rdc_status rdc_find_symmetric_spectrum(rdc_context *cx, const rdc_eigenproblem *problem,
+                                       double *weights, double allowed, int wanted,
+                                       rdc_spectrum *spectrum) {
+  const rdc_discrete *discrete = problem->linear.discrete;
+  int n = discrete->size, length = rdc_vector_length(discrete);
+  double heaviest = rdc_largest(n, weights), *sizes = weights;
+  for (int i = 0; i < n; i++) sizes[i] = sqrt(heaviest / weights[i]);
+  spectrum->count = 0;
+  /* A light node has the rounding errors of the others, magnified. */
+  if (!(DBL_EPSILON * rdc_largest(n, sizes) <= allowed)) return RDC_OK;
+  rdc_balanced_operator balanced;
+  RDC_TRY(balance(cx, problem, sizes, &balanced));
+  RDC_TRY(rdc_hermitian_spectrum(cx, &balanced.op, balanced.d, allowed, wanted, spectrum));
+  unbalance(discrete, sizes, spectrum);
+  for (int k = 0; k < spectrum->count; k++) {
+    double *v = spectrum->vectors + rdc_at(k, length);
+    rdc_scale(length, 1 / rdc_largest(length, v), v);
+  }
   return RDC_OK;
 }
 

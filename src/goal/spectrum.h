@@ -28,6 +28,13 @@ static const double RDC_VANISHED = 256 * DBL_EPSILON;
 rdc_status rdc_find_spectrum(rdc_context *cx, const rdc_eigenproblem *problem, const double *sizes,
                              rdc_spectrum_request request, rdc_spectrum *spectrum);
 
+/* The same for an operator that is symmetric in the inner product with these `weights`, which are
+ * overwritten. If it is further from that than is `allowed`, as a residual over the first
+ * eigenvalue, the spectrum's count is left at 0. */
+rdc_status rdc_find_symmetric_spectrum(rdc_context *cx, const rdc_eigenproblem *problem,
+                                       double *weights, double allowed, int wanted,
+                                       rdc_spectrum *spectrum);
+
 /* The largest value of any part that an unknown has in mode k, which may be either of a conjugate
  * pair. */
 double rdc_size_in_mode(const rdc_discrete *discrete, const rdc_spectrum *spectrum, int k,

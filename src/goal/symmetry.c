@@ -2,6 +2,7 @@
 
 #include "approx/resolution.h"
 #include "goal/kernel_sum.h"
+#include "kernel/map.h"
 
 /* The points are moved off an even grid, on which a periodic kernel could look symmetric, by so
  * little that three more than the sampling density still keep its promise. */
@@ -106,5 +107,30 @@ rdc_status rdc_looks_symmetric(rdc_context *cx, const rdc_equation *equation, bo
       *symmetric = own.apart <= ROUNDING * own.largest;
     }
   rdc_release(cx, mark);
+  return RDC_OK;
+}
+
+rdc_weight rdc_weight_of(const rdc_equation *equation, int unknown) {
+  for (int t = 0; t < equation->term_count; t++)
+    if (equation->terms[t].unknown == unknown && equation->terms[t].kind == RDC_INTEGRAL)
+      return equation->terms[t].kernel.weight;
+  return (rdc_weight){0, 0};
+}
+
+rdc_status rdc_weigh_nodes(rdc_mesh *mesh, double **weights) {
+  double *own = *weights = rdc_alloc_matrix(mesh->cx, 1, (size_t)mesh->size);
+  RDC_TRY(mesh->cx->status);
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
+    rdc_kernel bare = {.weight = rdc_weight_of(mesh->equation, panel->unknown),
+                       .domain = *panel->domain};
+    rdc_unit_rule *rule;
+    RDC_TRY(rdc_unit_rule_of(mesh->cx, &mesh->rules, panel->order, 0, &rule));
+    for (int j = 0; j < panel->order; j++, own++) {
+      double t = panel->gauss.nodes[j];
+      *own = rule->weight[j] * (panel->hi - panel->lo) * rdc_map_factor(&bare, t, t);
+      rdc_kernel_weigh(&bare, t, NAN, 1, &(double){0}, own);
+    }
+  }
   return RDC_OK;
 }

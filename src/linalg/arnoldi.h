@@ -2,7 +2,10 @@
 #ifndef RDC_LINALG_ARNOLDI_H
 #define RDC_LINALG_ARNOLDI_H
 
+#include <float.h>
+
 #include "linalg/operator.h"
+#include "linalg/schur.h"
 
 /* By falling modulus. As in LAPACK, a conjugate pair of a real operator has its positive imaginary
  * part first, and its two vectors are the real and the imaginary part of that eigenvector. */
@@ -17,14 +20,13 @@ typedef struct {
 /* A spectrum that falls off as a compact operator's does takes no more products than this. */
 enum { RDC_PRODUCTS_PER_EIGENVALUE = 8 };
 
-/* How many of the values from this one on share an eigenvector's parts. */
-static inline int rdc_pair_size(int parts, double complex value) {
-  return parts == 1 && cimag(value) != 0 ? 2 : 1;
-}
+/* Relative to the largest eigenvalue: differences between eigenvalues that mean nothing. */
+static const double RDC_SPECTRAL_NOISE = 64 * DBL_EPSILON;
 
 typedef struct {
   int wanted;
   int expected; /* the products that a like operator took, or 0 */
+  bool normal;  /* the condition is known to be 1 */
 } rdc_spectrum_request;
 
 rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,

@@ -8,8 +8,6 @@
 
 _Static_assert(sizeof(lapack_int) == sizeof(int), "rdc needs a LAPACK with 32-bit integers");
 
-enum { WORK_PER_COLUMN = 64 }; /* lets geevx use its blocked routines */
-
 typedef lapack_complex_double pair;
 
 void rdc_multiply_parts(double complex factor, int length, double *re, double *im) {
@@ -61,23 +59,4 @@ void rdc_getrs(int parts, bool transposed, int n, int count, const double *a, co
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, how, n, count, a, n, pivots, b, n);
   else
     LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, how, n, count, (const pair *)a, n, pivots, (pair *)b, n);
-}
-
-/* geev itself would balance, which scales the noise below a low rank up into the eigenvectors. */
-rdc_status rdc_geev(rdc_context *cx, int parts, int n, double *a, double complex *values,
-                    double *left, double *right) {
-  int room = WORK_PER_COLUMN * n, first, last;
-  double *work = RDC_NEW(cx, double, parts *room), *unused = RDC_NEW(cx, double, n), norm;
-  double *spare = RDC_NEW(cx, double, 2 * n);
-  RDC_TRY(cx->status);
-  int info = parts == 1
-                 ? LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'N', 'V', 'V', 'N', n, a, n, spare,
-                                       spare + n, left, n, right, n, &first, &last, unused, &norm,
-                                       unused, unused, work, room, NULL)
-                 : LAPACKE_zgeevx_work(LAPACK_COL_MAJOR, 'N', 'V', 'V', 'N', n, (pair *)a, n,
-                                       values, (pair *)left, n, (pair *)right, n, &first, &last,
-                                       unused, &norm, unused, unused, (pair *)work, room, spare);
-  for (int j = 0; parts == 1 && j < n; j++) values[j] = CMPLX(spare[j], spare[n + j]);
-  if (info == 0) return RDC_OK;
-  return rdc_fail(cx, RDC_UNRESOLVED, "LAPACK's geevx did not converge on a matrix of order %d", n);
 }

@@ -37,9 +37,4 @@ void rdc_gemm(int parts, int rows, int columns, int inner, const double *a, cons
 void rdc_getrs(int parts, bool transposed, int n, int count, const double *a, const int *pivots,
                double *b);
 
-/* The eigenvalues and the unit eigenvectors of a, which is destroyed. A real matrix has LAPACK's
- * real vectors for a conjugate pair. */
-rdc_status rdc_geev(rdc_context *cx, int parts, int n, double *a, double complex *values,
-                    double *left, double *right);
-
 #endif
