@@ -26,6 +26,7 @@ for _, ridge in ipairs { { "Lorentzian", lorentzian }, { "Gaussian", gaussian },
   for _, narrower in ipairs { 1e2, 1e6 } do
     local name, kernel = ("%s, %.0e"):format(ridge[1], 1 / narrower), ridge[2](width / narrower)
     cases[#cases + 1] = { name, kernel }
+    cases[#cases + 1] = { name .. ", with neighbours", kernel, reach = 1 }
     cases[#cases + 1] = { name .. ", times 2 + xy", varying(kernel) }
   end
 end

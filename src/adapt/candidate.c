@@ -25,18 +25,18 @@ rdc_candidate rdc_candidate_of(rdc_collocation *c, const rdc_residuals *set, rdc
                          .residual = set->panels[panel->at.index]};
 }
 
-static double largest_at_tests(const rdc_candidate *p, int first, int count) {
+double rdc_largest_at_tests(const rdc_candidate *p, int first, int count) {
   const double *r = p->set->r + rdc_at(p->residual.function, p->c->mesh.points);
   return rdc_largest(count, r + p->panel->at.first_test + first) /
          rdc_unit_of(&p->c->mesh, p->set, p->residual.function);
 }
 
 double rdc_outer_residual(const rdc_candidate *p, int side) {
-  return largest_at_tests(p, side * (p->panel->test_count - 1), 1);
+  return rdc_largest_at_tests(p, side * (p->panel->test_count - 1), 1);
 }
 
 double rdc_inner_residual(const rdc_candidate *p) {
-  return largest_at_tests(p, 1, p->panel->test_count - 2);
+  return rdc_largest_at_tests(p, 1, p->panel->test_count - 2);
 }
 
 rdc_status rdc_add_part(rdc_candidate *p, double lo, double hi, int order, rdc_panel **part) {

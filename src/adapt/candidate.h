@@ -22,6 +22,7 @@ rdc_candidate rdc_candidate_of(rdc_collocation *c, const rdc_residuals *set, rdc
  * but the outermost two. */
 double rdc_outer_residual(const rdc_candidate *p, int side);
 double rdc_inner_residual(const rdc_candidate *p);
+double rdc_largest_at_tests(const rdc_candidate *p, int first, int count);
 
 /* Adds a part of the panel to the next mesh. */
 rdc_status rdc_add_part(rdc_candidate *p, double lo, double hi, int order, rdc_panel **part);

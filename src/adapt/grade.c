@@ -5,6 +5,7 @@
  * residual falls with each level, and the next goes as many levels as that rate asks for. */
 #include "adapt/grade.h"
 
+#include "adapt/layer.h"
 #include "approx/resolution.h"
 
 /* Each level is a quarter of the last. The singularity is then a third of a panel's width from it,
@@ -17,6 +18,12 @@ static const double SPARE_NODES = 2;
 /* An apparent singularity may lie just outside, so a first grading is shallow. Each further one may
  * be twice as deep, up to six decades at a time. */
 enum { FIRST_LEVELS = 2, MAX_LEVELS = 10 };
+
+/* A boundary layer is resolved by one panel of the middle order that is this many times as wide. */
+static const double LAYER_WIDTHS = 5;
+
+/* Its tail reaches the next panels, which the residual on a mesh that missed it understates. */
+enum { BESIDE_LAYER_ORDER = RDC_LOW_ORDER + RDC_LEAST_ORDER };
 
 /* Towards infinity each level makes the rows dearer, so it pays to overshoot by less. */
 enum { MAX_TAIL_LEVELS = 4 };
@@ -41,17 +48,20 @@ static bool is_sliver_wide(const rdc_panel *panel, double end, double span) {
 typedef struct {
   int count;
   double edges[MAX_LEVELS];
+  bool layer; /* it ends at a boundary layer, and not short of a singularity */
 } plan;
 
 /* It aims at half the target, or goes as deep as it may if there is no rate yet. Unless the panel
- * is a sliver it stops at the first, which may be all that is needed. */
-static plan plan_towards(const rdc_candidate *p, int side) {
+ * is a sliver it stops at the first, which may be all that is needed. A layer's width says at once
+ * how deep to go. */
+static plan plan_towards(const rdc_candidate *p, int side, double layer) {
   const rdc_panel *panel = p->panel;
   double end = side ? panel->hi : panel->lo, span = (side ? panel->lo : panel->hi) - end;
   int most = rdc_min(MAX_LEVELS, rdc_max(FIRST_LEVELS, 2 * panel->end[side].levels));
   if (isinf(rdc_domain_x(panel->domain, end))) most = rdc_min(most, MAX_TAIL_LEVELS);
   double levels = fmin(most, (log_excess(p) + M_LN2) / rate_of(p, side));
-  plan own = {0};
+  plan own = {.layer = layer > 0};
+  if (own.layer) levels = fmin(MAX_LEVELS, log(fabs(span) / (LAYER_WIDTHS * layer)) / log(RATIO));
   while (own.count < levels && (panel->sliver || !is_sliver_wide(panel, end, span))) {
     span /= RATIO;
     double sliver = rdc_sliver_width(rdc_domain_length(panel->domain), end);
@@ -77,7 +87,10 @@ static int order_at(const rdc_candidate *p, int side, int level) {
 static rdc_status add_level(rdc_candidate *p, int side, const plan *own, int level) {
   double end = side ? p->panel->hi : p->panel->lo, outer = own->edges[level];
   double inner = level + 1 < own->count ? own->edges[level + 1] : end;
-  int order = inner == end ? RDC_LOW_ORDER : order_at(p, side, level + 1);
+  int order = inner != end ? order_at(p, side, level + 1)
+              : own->layer ? RDC_MIDDLE_ORDER
+                           : RDC_LOW_ORDER;
+  if (own->layer) order = rdc_max(order, BESIDE_LAYER_ORDER);
   rdc_panel *part;
   RDC_TRY(rdc_add_part(p, fmin(inner, outer), fmax(inner, outer), order, &part));
   if (inner != end) return RDC_OK;
@@ -88,9 +101,7 @@ static rdc_status add_level(rdc_candidate *p, int side, const plan *own, int lev
   return RDC_OK;
 }
 
-rdc_status rdc_grade(rdc_candidate *p, const bool chosen[2]) {
-  plan left = chosen[0] ? plan_towards(p, 0) : (plan){0};
-  plan right = chosen[1] ? plan_towards(p, 1) : (plan){0};
+static rdc_status add_levels(rdc_candidate *p, plan left, plan right) {
   if (left.count + right.count == 0) return RDC_OK;
   for (int level = left.count - 1; level >= 0; level--) RDC_TRY(add_level(p, 0, &left, level));
   int order = rdc_max(order_at(p, right.count > 0, 0), rdc_min(p->panel->order, RDC_MIDDLE_ORDER));
@@ -100,4 +111,19 @@ rdc_status rdc_grade(rdc_candidate *p, const bool chosen[2]) {
   rest->end[0].levels = rest->end[1].levels = 0;
   for (int level = 0; level < right.count; level++) RDC_TRY(add_level(p, 1, &right, level));
   return RDC_OK;
+}
+
+rdc_status rdc_grade(rdc_candidate *p, const bool chosen[2]) {
+  return add_levels(p, chosen[0] ? plan_towards(p, 0, 0) : (plan){0},
+                    chosen[1] ? plan_towards(p, 1, 0) : (plan){0});
+}
+
+rdc_status rdc_grade_to_layers(rdc_candidate *p) {
+  plan plans[2] = {{0}};
+  for (int side = 0; side < 2; side++) {
+    double layer;
+    RDC_TRY(rdc_find_layer(p, side, &layer));
+    if (layer > 0 || p->residual.locus.at_end[side]) plans[side] = plan_towards(p, side, layer);
+  }
+  return add_levels(p, plans[0], plans[1]);
 }

@@ -47,7 +47,7 @@ static rdc_status reduce_residual(rdc_candidate *p) {
     if (!p->done && panel->end[side].levels == 0) RDC_TRY(rdc_avoid_noisy_end(p, side));
     if (!p->done) RDC_TRY(rdc_cut_before_nodes(p, side));
   }
-  if (!p->done) RDC_TRY(rdc_grade(p, locus.at_end));
+  if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
   if (!p->done && locus.peak >= 0) RDC_TRY(rdc_cut_at_peak(p));
   if (!p->done) RDC_TRY(rdc_cut_at_echoes(p, false));
   return p->done ? RDC_OK : refine_all_over(p);

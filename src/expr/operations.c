@@ -42,6 +42,13 @@ static inline double cosine(double a) {
   return fabs(a) < 0x1p-27 ? 1 : value;
 }
 
+/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. */
+static inline double exponential(double a) {
+  const double vanishing = -746; /* below the logarithm of half the least double */
+  double value = exp(a < vanishing ? 0 : a);
+  return a < vanishing ? 0 : value;
+}
+
 /* A size within this factor of 1 has a square that is in range. The second brings any other there.
  */
 static const double SAFE_TO_SQUARE = 0x1p500, RESCALING = 0x1p600;

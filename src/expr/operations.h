@@ -42,7 +42,7 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(SHIFT, RDC_LIBRARY, shift(bits(a), bits(b)))                      \
   ROW(GATHER, RDC_LIBRARY, gather(second, a))                           \
   ROW(POW, 2 * RDC_LIBRARY, pow(a, b))                                  \
-  ROW(EXP, RDC_LIBRARY, exp(a))                                         \
+  ROW(EXP, RDC_LIBRARY, exponential(a))                                 \
   ROW(LOG, RDC_LIBRARY, log(a))                                         \
   ROW(LOG2, RDC_LIBRARY, log2(a))                                       \
   ROW(LOG10, RDC_LIBRARY, log10(a))                                     \

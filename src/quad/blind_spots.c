@@ -27,6 +27,12 @@ static bool is_lost_in_map(const rdc_quadrature *q, rdc_spot spot, const rdc_row
          row->x != range.lo && row->x != range.hi;
 }
 
+/* Rows that are cut at their own x share a plan, and a ridge runs through all of them alike. */
+static void part_inside_rows(rdc_workspace *w) {
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++)
+    if (row->inside && !row->accepted) row->alone = true, row->passed = false;
+}
+
 /* The rule's polynomial is no reference for a row that has no finite samples. One that has failed
  * anyway is left to the usual splits, unless its feature is far narrower and stands out. */
 static rdc_status probe_row(rdc_quadrature *q, rdc_subinterval part, rdc_row *row, double mass) {
@@ -64,16 +70,22 @@ static rdc_status probe_row(rdc_quadrature *q, rdc_subinterval part, rdc_row *ro
                   (most > STANDS_OUT * row->misfit &&
                    RDC_SPOT_GAPS * rdc_width(rdc_spot_group(&q->spots, worst)) < rdc_width(whole));
   row->passed = false;
-  if (divisible && (worth_it || rule->final)) rdc_add_detour(q, row, around);
+  if (!divisible || !(worth_it || rule->final)) return RDC_OK;
+  if (row->inside && q->kernel->survey.ridges)
+    part_inside_rows(q->workspace);
+  else
+    rdc_add_detour(q, row, around);
   return RDC_OK;
 }
 
-static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row *rows, int count) {
+static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row **rows, int count) {
   const rdc_placed_rule *rule = &q->workspace->rule;
   rdc_box box = {.range = {RDC_EMPTY, {part.lo, part.hi}}, .gap = {0, rdc_widest_gap(rule)}};
   for (int i = 0; i < count; i++)
-    box.range[0] = rdc_hull(rdc_point(isnan(rows[i].x) ? part.lo : rows[i].x), box.range[0]);
-  double mass = fmax(rdc_row_mass(q, rows), rdc_row_mass(q, rows + count - 1));
+    if (!rows[i]->alone)
+      box.range[0] = rdc_hull(rdc_point(isnan(rows[i]->x) ? part.lo : rows[i]->x), box.range[0]);
+  if (rdc_is_empty(box.range[0])) return RDC_OK;
+  double mass = fmax(rdc_row_mass(q, rows[0]), rdc_row_mass(q, rows[count - 1]));
   rdc_search search = {q->cx, q->kernel->mapped, &q->kernel->domain,
                        IGNORED * rdc_allowance(q, part) / mass};
   if (count > 1 && (q->kernel->survey.ridges || q->kernel->survey.spots.count > 0)) {
@@ -85,7 +97,7 @@ static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row *r
   }
   q->spots.count = 0;
   RDC_TRY(rdc_find_spots(&search, box, &q->spots));
-  for (int i = 0; i < count; i++) RDC_TRY(probe_row(q, part, &rows[i], mass));
+  for (int i = 0; i < count; i++) RDC_TRY(probe_row(q, part, rows[i], mass));
   return RDC_OK;
 }
 
@@ -105,8 +117,14 @@ rdc_status rdc_check_blind_spots(rdc_quadrature *q, rdc_subinterval part) {
   if (!wanted || w->unsearched || !rdc_can_search(q->cx, q->kernel->mapped)) return RDC_OK;
   double reading = q->cx->reading;
   int detours = w->detour_count;
-  RDC_TRY(check_rows(q, part, w->rows, w->count));
-  if (!needed && w->detour_count == detours && has_slit(&q->spots))
+  rdc_row_list list;
+  list.count = 0;
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
+    row->alone = q->kernel->survey.ridges && row->inside && !row->passed && !row->accepted;
+    if (!row->alone) list.at[list.count++] = row;
+  }
+  RDC_TRY(check_rows(q, part, list.at, list.count));
+  if (!needed && list.count > 0 && w->detour_count == detours && has_slit(&q->spots))
     q->wasted_reading += q->cx->reading - reading;
   return RDC_OK;
 }

@@ -10,8 +10,10 @@
 #include "base/vector.h"
 #include "kernel/limits.h"
 #include "kernel/magnify.h"
+#include "quad/lone_rows.h"
 #include "quad/null_rules.h"
 #include "quad/row_ends.h"
+#include "quad/side_plan.h"
 #include "quad/split.h"
 
 /* Grading leaves a singular end a third of a part's width away, so that the middle rule reaches
@@ -32,29 +34,13 @@ static const double LEAST_SHARE = 1.0 / 64;
 /* Beyond this the weight's peak is narrower than the sampling density promises to see. */
 enum { MAX_EXPONENT = 500 };
 
-/* `height` receives the number of bisections that every part turned out to need. */
-static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, int *rows,
-                            int *height);
-
-/* The part on one side (0 left, 1 right) of a point. */
-static rdc_subinterval side_of(rdc_subinterval part, double at, int side, bool suspect) {
-  *(side ? &part.lo : &part.hi) = at;
-  part.suspect[!side] = suspect;
-  part.skip = 0;
-  return part;
-}
-
-static void add_error(const rdc_quadrature *q, double error, int count, const int *rows) {
-  const rdc_moment_table *table = &q->workspace->table;
-  for (int i = 0; error > 0 && i < count; i++)
-    table->errors[rdc_at(rows[i], table->error_stride)] += error;
-}
+static rdc_integrator integrate;
 
 static rdc_status cut(rdc_quadrature *q, rdc_subinterval part, double at, bool suspect, int count,
                       int *rows) {
   int height;
-  RDC_TRY(integrate(q, side_of(part, at, 0, suspect), count, rows, &height));
-  return integrate(q, side_of(part, at, 1, suspect), count, rows, &height);
+  RDC_TRY(integrate(q, rdc_side_of(part, at, 0, suspect), count, rows, &height));
+  return integrate(q, rdc_side_of(part, at, 1, suspect), count, rows, &height);
 }
 
 /* The right half of an oscillatory kernel will need what the left did, and is spared the failures
@@ -66,10 +52,10 @@ static rdc_status bisect(rdc_quadrature *q, rdc_subinterval part, int count, int
   part.share /= 2;
   part.depth++;
   part.least_rule = part.depth >= OSCILLATING_DEPTH ? RDC_LARGE_RULE : RDC_MIDDLE_RULE;
-  rdc_subinterval half = side_of(part, middle, 0, false);
+  rdc_subinterval half = rdc_side_of(part, middle, 0, false);
   half.skip = part.skip - 1;
   RDC_TRY(integrate(q, half, count, rows, &left));
-  half = side_of(part, middle, 1, false);
+  half = rdc_side_of(part, middle, 1, false);
   half.skip = left - (left >= RETRY_HEIGHT);
   RDC_TRY(integrate(q, half, count, rows, &right));
   *height = 1 + rdc_min(left, right);
@@ -81,29 +67,12 @@ static rdc_status grade(rdc_quadrature *q, rdc_subinterval part, double end, int
   int side = end == part.hi, height;
   for (int level = 0; level < GRADING_LEVELS; level++) {
     double at = end + ((side ? part.lo : part.hi) - end) / GRADING_RATIO;
-    RDC_TRY(integrate(q, side_of(part, at, !side, false), count, rows, &height));
-    part = side_of(part, at, side, false);
+    RDC_TRY(integrate(q, rdc_side_of(part, at, !side, false), count, rows, &height));
+    part = rdc_side_of(part, at, side, false);
     if (part.hi - part.lo < rdc_narrow_width(part)) break;
   }
   part.suspect[side] = true;
   return integrate(q, part, count, rows, &height);
-}
-
-/* Deals with the rows that cannot share the subinterval, and moves them past the new *count. */
-static rdc_status detach(rdc_quadrature *q, rdc_subinterval part, int *count, int *rows) {
-  const rdc_kernel *kernel = q->kernel;
-  if (!kernel->volterra && !kernel->factor && rdc_domain_is_finite(&kernel->domain)) return RDC_OK;
-  bool several = *count > 1;
-  for (int i = *count - 1; i >= 0; i--) {
-    int row = rows[i], height;
-    double x = q->workspace->table.x[row];
-    bool empty = kernel->volterra && x <= part.lo;
-    if (!empty && !(several && rdc_needs_own_cuts(kernel, part, x))) continue;
-    rows[i] = rows[--*count];
-    rows[*count] = row;
-    if (!empty) RDC_TRY(integrate(q, part, 1, &row, &height));
-  }
-  return RDC_OK;
 }
 
 /* The point that a row most needs numbers beside. */
@@ -116,17 +85,6 @@ static double origin_for(rdc_subinterval part, double x) {
  */
 static bool ends_at_singular_limit(const rdc_workspace *w, rdc_subinterval part, int side) {
   return w->singular_limits[side] == part.lo || w->singular_limits[side] == part.hi;
-}
-
-static void learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin) {
-  q->rules = inner->rules, q->spots = inner->spots, q->largest_term = inner->largest_term;
-  q->wasted_reading = inner->wasted_reading;
-  q->demand += inner->demand, q->roughness = fmax(q->roughness, inner->roughness);
-  for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++) {
-    rdc_event event = inner->events[cause];
-    if (event.met) q->events[cause] = (rdc_event){true, origin + event.x, origin + event.y};
-  }
-  rdc_free(q->cx, inner->cuts);
 }
 
 /* A quadrature of its own adds the row's moments, with everything moved to the new origin. */
@@ -146,15 +104,7 @@ static rdc_status magnify(rdc_quadrature *q, rdc_subinterval part, rdc_detour de
     RDC_TRY(rdc_precise_limit(q->cx, q->kernel->limits[side], row.x, &y));
     rdc_nudge_origin(&row, y);
   }
-  rdc_quadrature inner = {q->cx,
-                          &row.kernel,
-                          q->tolerance,
-                          q->family,
-                          .largest_term = q->largest_term,
-                          .wasted_reading = q->wasted_reading,
-                          .spots = q->spots,
-                          .rules = q->rules,
-                          .workspace = w};
+  rdc_quadrature inner = rdc_quadrature_within(q, &row.kernel);
   rdc_basis moved = *basis;
   moved.lo -= origin, moved.hi -= origin;
   part.lo = rdc_magnified_t(&row, part.lo), part.hi = rdc_magnified_t(&row, part.hi);
@@ -164,8 +114,8 @@ static rdc_status magnify(rdc_quadrature *q, rdc_subinterval part, rdc_detour de
   int height;
   rdc_status status = integrate(&inner, part, 1, &(int){0}, &height);
   w->basis = basis, w->table = table;
-  learn_from(q, &inner, origin);
-  add_error(q, error, 1, &detour.index);
+  rdc_learn_from(q, &inner, origin);
+  rdc_add_error(q, error, 1, &detour.index);
   q->futile =
       error < detour.error / 2 || isnan(detour.error) ? rdc_max(0, q->futile - 1) : q->futile + 1;
   return status;
@@ -197,8 +147,8 @@ static rdc_status cut_around(rdc_quadrature *q, rdc_subinterval part, rdc_interv
   const double edges[] = {part.lo, around.lo, around.hi, part.hi};
   for (int k = 0, height; k < 3; k++) {
     rdc_subinterval piece = part;
-    if (edges[k] > part.lo) piece = side_of(piece, edges[k], 1, false);
-    if (edges[k + 1] < part.hi) piece = side_of(piece, edges[k + 1], 0, false);
+    if (edges[k] > part.lo) piece = rdc_side_of(piece, edges[k], 1, false);
+    if (edges[k + 1] < part.hi) piece = rdc_side_of(piece, edges[k + 1], 0, false);
     piece.least_rule = k == 1 ? RDC_MIDDLE_RULE : RDC_SMALL_RULE;
     if (piece.lo < piece.hi) RDC_TRY(integrate(q, piece, count, rows, &height));
   }
@@ -229,8 +179,9 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
                             int *height) {
   const double *x = q->workspace->table.x;
   *height = 0;
-  RDC_TRY(detach(q, part, &count, rows));
+  RDC_TRY(rdc_detach_rows(q, integrate, part, &count, rows, height));
   if (count == 0) return RDC_OK;
+  *height = 0;
   double at = rdc_planned_cut(q->kernel, part, count == 1 ? x[*rows] : NAN);
   if (!isnan(at)) return cut(q, part, at, false, count, rows);
   int singular_ends =
@@ -240,33 +191,28 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
   if (count == 1 && is_better_by_offset(q, part, x[*rows]))
     return magnify(q, part, (rdc_detour){*rows, RDC_EMPTY, NAN}, true);
   if (part.skip > 0) return bisect(q, part, count, rows, height);
+  if (q->plan) rdc_note_in_plan(q->plan, part);
   RDC_TRY(rdc_try_rule(q, part, count, rows));
 
   rdc_split split = {0};
   if (q->workspace->pending > 0) RDC_TRY(rdc_choose_split(q, part, rows, &split));
+  q->failures += split.shared + q->workspace->detour_count > 0;
+  if (q->plan) q->plan->spoilt |= split.sharp;
   RDC_TRY(take_detours(q, part));
-  for (int *row = rows + split.shared; row < rows + split.shared + split.alone; row++)
-    RDC_TRY(cut(q, part, x[*row], true, 1, row));
+  RDC_TRY(
+      rdc_integrate_alone(q, integrate, part, true, split.alone, rows + split.shared, &(int){0}));
   if (split.shared == 0) return RDC_OK;
-  if (split.how == RDC_BISECT) return bisect(q, part, split.shared, rows, height);
+  if (split.how == RDC_ENLARGE) {
+    part.least_rule = RDC_LARGE_RULE;
+    return integrate(q, part, split.shared, rows, &(int){0});
+  }
+  /* What only some rows need says nothing of the next subinterval. */
+  if (split.how == RDC_BISECT)
+    return bisect(q, part, split.shared, rows, 2 * split.shared > count ? height : &(int){0});
   part.least_rule = split.sharp ? RDC_SMALL_RULE : RDC_MIDDLE_RULE;
   if (split.how == RDC_GRADE) return grade(q, part, split.at, split.shared, rows);
-  add_error(q, split.jump_error, split.shared, rows);
+  rdc_add_error(q, split.jump_error, split.shared, rows);
   return cut(q, part, split.at, true, split.shared, rows);
-}
-
-/* Starts from as few equal parts as the largest rule can sample densely enough. */
-static rdc_status integrate_densely(rdc_quadrature *q, rdc_subinterval whole, int count,
-                                    int *rows) {
-  double width = whole.hi - whole.lo;
-  int parts = rdc_max(1, (int)ceil(rdc_nodes_for_density(q, width) / RDC_LARGE_RULE)), height;
-  whole.share = fmax(width / parts / q->kernel->length, LEAST_SHARE);
-  for (int k = 1; k < parts; k++) {
-    double at = whole.lo + width / parts;
-    RDC_TRY(integrate(q, side_of(whole, at, 0, false), count, rows, &height));
-    whole = side_of(whole, at, 1, false);
-  }
-  return integrate(q, whole, count, rows, &height);
 }
 
 /* The cuts are looked up afresh each time, since integrating may add to them. */
@@ -278,8 +224,10 @@ static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int cou
     rdc_subinterval part = {.lo = lo,
                             .hi = more ? q->cuts[k].at : range.hi,
                             .suspect = {k > 0 && q->cuts[k - 1].at == lo, more}};
-    if (more) add_error(q, q->cuts[k].jump_error, count, rows);
-    RDC_TRY(integrate_densely(q, part, count, rows));
+    if (more) rdc_add_error(q, q->cuts[k].jump_error, count, rows);
+    part.share =
+        fmax((part.hi - part.lo) / rdc_dense_parts(q, part) / q->kernel->length, LEAST_SHARE);
+    RDC_TRY(rdc_integrate_densely(q, integrate, part, count, rows));
     lo = part.hi;
   }
   return RDC_OK;

@@ -144,7 +144,7 @@ static rdc_status sample_rows(rdc_quadrature *q, rdc_subinterval part, int count
     row->nulls = nulls[i] = w->nulls + rdc_at(i, RDC_NULL_RULES);
     row->x = x[i] = w->table.x[indices[i]];
     row->index = indices[i];
-    row->accepted = false;
+    row->accepted = row->alone = false;
   }
   RDC_TRY(rdc_sample_grid(q->cx, q->kernel->mapped, (rdc_grid){count, rule->count, x, rule->y},
                           w->samples));
@@ -169,6 +169,17 @@ rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, cons
   }
   rdc_accept(q, good_count, good);
   return RDC_OK;
+}
+
+/* The rate is the slower of two: that of the last coefficients, and the mean from the first on. */
+bool rdc_large_rule_would_do(const rdc_quadrature *q, rdc_subinterval part, const rdc_row *row) {
+  int size = q->workspace->rule.unit->size, more = RDC_LARGE_RULE - size;
+  double last = rdc_largest(2, row->nulls), before = rdc_largest(2, row->nulls + 2);
+  if (more <= 0 || row->inside || row->misfit > before) return false;
+  double fall = fmax(pow(last / before, more / 2.0), pow(before / row->size, (double)more / size));
+  rdc_row larger = *row;
+  larger.misfit *= fall;
+  return is_within(q, &larger, strict_allowance(q, part));
 }
 
 /* The last coefficients have one sign for the far end, and alternating signs for the origin. */

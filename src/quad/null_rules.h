@@ -7,6 +7,9 @@
 /* Samples the listed rows of the table, and accepts those whose errors are small enough. */
 rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices);
 
+/* Whether the row's last coefficients fall so fast that the large rule should satisfy it. */
+bool rdc_large_rule_would_do(const rdc_quadrature *q, rdc_subinterval part, const rdc_row *row);
+
 /* The end at or just beyond which a row looks singular: 0 for the rule's origin, 1 for the far end,
  * or -1. */
 int rdc_singular_end(const rdc_row *row);

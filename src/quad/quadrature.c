@@ -25,6 +25,39 @@ void rdc_quadrature_forget(rdc_quadrature *q) {
   for (int k = 0; k < breaks.count; k++) q->cuts[k] = (rdc_feature){.at = breaks.at[k]};
 }
 
+rdc_quadrature rdc_quadrature_within(const rdc_quadrature *q, const rdc_kernel *kernel) {
+  return (rdc_quadrature){q->cx,
+                          kernel,
+                          q->tolerance,
+                          q->family,
+                          .largest_term = q->largest_term,
+                          .wasted_reading = q->wasted_reading,
+                          .spots = q->spots,
+                          .rules = q->rules,
+                          .workspace = q->workspace};
+}
+
+void rdc_learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin) {
+  q->rules = inner->rules, q->spots = inner->spots, q->largest_term = inner->largest_term;
+  q->wasted_reading = inner->wasted_reading;
+  q->demand += inner->demand, q->roughness = fmax(q->roughness, inner->roughness);
+  for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++) {
+    rdc_event event = inner->events[cause];
+    if (event.met) q->events[cause] = (rdc_event){true, origin + event.x, origin + event.y};
+  }
+  rdc_free(q->cx, inner->cuts);
+}
+
+void rdc_note_innermost(rdc_quadrature *q, int side, double width) {
+  if (width > 0 && (q->innermost[side] == 0 || width < q->innermost[side]))
+    q->innermost[side] = width;
+}
+
+rdc_status rdc_require_ownership(rdc_quadrature *q) {
+  return q->borrowed ? rdc_fail(q->cx, RDC_UNRESOLVED, "a thread cannot change the quadrature")
+                     : RDC_OK;
+}
+
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump) {
   bool shared = false;
   for (const rdc_event *seen = q->jumps; seen < q->jumps + RDC_RECENT_JUMPS; seen++)
@@ -35,6 +68,7 @@ rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump) {
     q->next_jump = (q->next_jump + 1) % RDC_RECENT_JUMPS;
     return RDC_OK;
   }
+  RDC_TRY(rdc_require_ownership(q));
   q->cuts = rdc_grow(q->cx, q->cuts, &q->cut_capacity, q->cut_count + 1, sizeof *q->cuts);
   RDC_TRY(q->cx->status);
   size_t k = q->cut_count++;

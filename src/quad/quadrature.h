@@ -55,12 +55,32 @@ typedef struct {
   double wasted_reading; /* on rows that had failed, and that it did not help */
   int futile;            /* magnifications that gained nothing, less those that did */
 
+  /* On each side of the diagonal (0 left, 1 right), if rows have had to be subdivided towards it:
+   * the width that one rule does for. Otherwise 0. */
+  double innermost[2];
+
+  long failures;              /* rules that have been tried in vain */
+  struct rdc_side_plan *plan; /* that notes the subintervals which are tried; or NULL */
+  struct rdc_ladder *ladder;  /* or NULL */
+  bool borrowed;              /* it is a thread's copy, which may only read `cuts` and `ladder` */
+
   rdc_unit_rule *rules;
   struct rdc_workspace *workspace;
 } rdc_quadrature;
 
 /* For a kernel that has changed: forgets all that has been learnt of it but its breaks. */
 void rdc_quadrature_forget(rdc_quadrature *q);
+
+/* A quadrature for the same rows in another coordinate, and what it leaves to the first when it is
+ * done. Its 0 is the point `origin` of that. */
+rdc_quadrature rdc_quadrature_within(const rdc_quadrature *q, const rdc_kernel *kernel);
+void rdc_learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin);
+
+/* Keeps the lesser of two widths that are not 0. */
+void rdc_note_innermost(rdc_quadrature *q, int side, double width);
+
+/* Fails if the quadrature is borrowed. Its owner then does the work again. */
+rdc_status rdc_require_ownership(rdc_quadrature *q);
 
 /* Notes a jump in the row at x. One that two rows have at one place becomes a cut in all. */
 rdc_status rdc_remember_jump(rdc_quadrature *q, double x, rdc_feature jump);

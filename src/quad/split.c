@@ -131,6 +131,10 @@ static rdc_status split_together(rdc_quadrature *q, rdc_subinterval part, rdc_ro
   if (rule->final || rule->narrow || (isnan(worst->error) && rdc_is_sliver(q, part)))
     return rdc_accept_indivisible(q, part, rows);
   if (isnan(worst->error)) return step_around(q, part, worst, split);
+  if (rdc_large_rule_would_do(q, part, worst)) {
+    split->how = RDC_ENLARGE;
+    return RDC_OK;
+  }
   RDC_TRY(rdc_accept_rounded(q, part, rows, worst));
   drop_accepted(rows);
   if (rows->count == 0) return RDC_OK;
@@ -167,7 +171,8 @@ rdc_status rdc_choose_split(rdc_quadrature *q, rdc_subinterval part, int *indice
   bool blame = w->rule.narrow || diagonal_is_to_blame(q);
   rdc_row_list together = {0}, alone = {0};
   for (rdc_row *row = w->rows; row < end; row++) {
-    rdc_row_list *list = row->inside && (blame || isnan(row->error)) ? &alone : &together;
+    rdc_row_list *list =
+        row->inside && (blame || row->alone || isnan(row->error)) ? &alone : &together;
     if (!row->accepted) list->at[list->count++] = row;
   }
   *split = (rdc_split){.how = RDC_BISECT, .alone = alone.count};

@@ -5,7 +5,7 @@
 #include "quad/workspace.h"
 
 typedef struct {
-  enum { RDC_BISECT, RDC_CUT, RDC_GRADE } how;
+  enum { RDC_BISECT, RDC_CUT, RDC_GRADE, RDC_ENLARGE /* the rule, instead */ } how;
   double at;         /* the cut, or the end to grade towards */
   double jump_error; /* of a cut; see rdc_feature */
   bool sharp;        /* the cut is at a jump or the like, and so is certain progress */

@@ -30,11 +30,27 @@ double rdc_probe_distance(rdc_subinterval part, double at) {
 
 /* The widest gap between n Gauss nodes is pi / 2n of their interval. Rows that have proved rough
  * gain nothing by starting from fewer. */
-double rdc_nodes_for_density(const rdc_quadrature *q, double width) {
+static double nodes_for_density(const rdc_quadrature *q, double width) {
   if (q->tolerance.max_depth == RDC_ONE_RULE) return 1;
   bool sparse = q->kernel->survey.broad_rows && q->rough_parts == 0;
   return M_PI / 2 * (sparse ? RDC_SPARSE_DENSITY : RDC_SAMPLING_DENSITY) * width /
          q->kernel->length;
+}
+
+int rdc_dense_parts(const rdc_quadrature *q, rdc_subinterval whole) {
+  return rdc_max(1, (int)ceil(nodes_for_density(q, whole.hi - whole.lo) / RDC_LARGE_RULE));
+}
+
+rdc_status rdc_integrate_densely(rdc_quadrature *q, rdc_integrator *integrate,
+                                 rdc_subinterval whole, int count, int *rows) {
+  double width = whole.hi - whole.lo;
+  int parts = rdc_dense_parts(q, whole), height;
+  for (int k = 1; k < parts; k++) {
+    double at = whole.lo + width / parts;
+    RDC_TRY(integrate(q, rdc_side_of(whole, at, 0, false), count, rows, &height));
+    whole = rdc_side_of(whole, at, 1, false);
+  }
+  return integrate(q, whole, count, rows, &height);
 }
 
 double rdc_widest_gap(const rdc_placed_rule *rule) {
@@ -94,7 +110,7 @@ static int rule_size(const rdc_quadrature *q, const rdc_basis *basis, rdc_subint
   double width = part.hi - part.lo;
   double for_basis =
       RDC_TOP_TERMS + basis->order * fmin(1, 2 * sqrt(width / (basis->hi - basis->lo)));
-  double needed = fmax(part.least_rule, fmax(for_basis, rdc_nodes_for_density(q, width)));
+  double needed = fmax(part.least_rule, fmax(for_basis, nodes_for_density(q, width)));
   return q->family + (needed <= RDC_SMALL_RULE    ? RDC_SMALL_RULE
                       : needed <= RDC_MIDDLE_RULE ? RDC_MIDDLE_RULE
                                                   : RDC_LARGE_RULE);

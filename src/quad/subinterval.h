@@ -33,6 +33,24 @@ typedef struct {
   bool final; /* it reaches infinity or belongs to a draft: no probes, and no subdivision */
 } rdc_placed_rule;
 
+/* The part on one side (0 left, 1 right) of a point. */
+static inline rdc_subinterval rdc_side_of(rdc_subinterval part, double at, int side, bool suspect) {
+  *(side ? &part.lo : &part.hi) = at;
+  part.suspect[!side] = suspect;
+  part.skip = 0;
+  return part;
+}
+
+/* Adds their moments on the part to some rows of the workspace's table, and may reorder the list.
+ * `height` receives the number of bisections that every part turned out to need. */
+typedef rdc_status rdc_integrator(rdc_quadrature *q, rdc_subinterval part, int count, int *rows,
+                                  int *height);
+
+/* The fewest equal parts that the largest rule samples densely enough, and a start from those. */
+int rdc_dense_parts(const rdc_quadrature *q, rdc_subinterval whole);
+rdc_status rdc_integrate_densely(rdc_quadrature *q, rdc_integrator *integrate,
+                                 rdc_subinterval whole, int count, int *rows);
+
 /* The width at or below which a subinterval here is narrow. */
 double rdc_narrow_width(rdc_subinterval part);
 
@@ -42,9 +60,6 @@ bool rdc_is_sliver(const rdc_quadrature *q, rdc_subinterval part);
 
 /* How far from a point the kernel is looked at, to see it just beside that point. */
 double rdc_probe_distance(rdc_subinterval part, double at);
-
-/* The fewest nodes that keep the promise of the sampling density on this width. */
-double rdc_nodes_for_density(const rdc_quadrature *q, double width);
 
 double rdc_widest_gap(const rdc_placed_rule *rule);
 

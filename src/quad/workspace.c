@@ -24,6 +24,12 @@ void rdc_finish_row(rdc_quadrature *q, rdc_row *row, double error) {
   w->pending--;
 }
 
+void rdc_add_error(const rdc_quadrature *q, double error, int count, const int *rows) {
+  const rdc_moment_table *table = &q->workspace->table;
+  for (int i = 0; error > 0 && i < count; i++)
+    table->errors[rdc_at(rows[i], table->error_stride)] += error;
+}
+
 void rdc_add_detour(rdc_quadrature *q, rdc_row *row, rdc_interval around) {
   rdc_workspace *w = q->workspace;
   w->detours[w->detour_count++] = (rdc_detour){row->index, around, row->error};

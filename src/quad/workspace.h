@@ -26,6 +26,7 @@ typedef struct {
   double error;     /* of the integral; NaN if a sample is not finite */
   int index;        /* in the table */
   bool inside, passed, accepted;
+  bool alone; /* it is to be cut at its x, and has not been searched */
 } rdc_row;
 
 /* A row that leaves its batch, to be cut around a feature or, if `around` is empty, magnified. */
@@ -64,6 +65,9 @@ void rdc_accept(rdc_quadrature *q, int count, rdc_row *const *rows);
 void rdc_add_terms(rdc_quadrature *q, const rdc_row *row, double origin, int count,
                    const double *offset, const double *terms);
 void rdc_finish_row(rdc_quadrature *q, rdc_row *row, double error);
+
+/* Adds to the errors of rows of the table. */
+void rdc_add_error(const rdc_quadrature *q, double error, int count, const int *rows);
 
 /* The row counts as accepted, and is integrated again once the batch is done. */
 void rdc_add_detour(rdc_quadrature *q, rdc_row *row, rdc_interval around);
