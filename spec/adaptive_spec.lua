@@ -342,7 +342,7 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
 
   it("names data that no budget in reach resolves, before it spends its own", function()
     local spent = 0
-    refuses("too rough or oscillatory", { kernel = 0.25, rhs = function(x) return sin(1e6 * x) end },
+    refuses("too rough or oscillatory", { kernel = 0.25, rhs = function(x) return sin(1e9 * x) end },
       { progress = function(state) spent = state.unknowns end })
     check.at_most(500, spent)
   end)
@@ -367,7 +367,7 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
     local function kernel(_, y) calls = calls + 1; return sin(1e6 * y) end
     refuses("max_evaluations", { kernel = kernel, rhs = 1 }, { max_evaluations = 1e5 })
     check.at_most(1e5, calls)
-    refuses("max_memory", { kernel = 0.2, rhs = function(x) return sin(500 * x) end }, { max_memory = 3e6 })
+    refuses("max_memory", { kernel = function(x) return sin(500 * x) end, rhs = 1 }, { max_memory = 3e6 })
   end)
 
   it("names a point of any stretch on which the data are not finite", function()

@@ -49,6 +49,11 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
   starve("solve_many", "problem:solve_many({ 1, identity }, { method = 'gauss', n = 2 })[2](1)", 2)
+  starve("a table, with its residual", "table_problem:residual(table_problem:solve()) + 1", 1, 1e-9, SEPARABLE .. [[
+    local breaks = {}
+    for i = 1, 299 do breaks[i] = i / 300 end
+    local table_problem = rdc.Problem { kernel = kernel, domain = { 0, 1 }, breaks = breaks,
+      rhs = function(x) return math.floor(300 * x) % 7 end }]])
   starve("residual", "problem:residual(identity)", 0.5)
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
     starve(name .. " eigen", ("problem:eigen { count = 1, %s }[1].re"):format(options), 0.5)

@@ -1,5 +1,6 @@
 /* hp refinement, led by the locus of each panel's residual:
  *
+ *     rough data        as they have planned                plan.c
  *     an echo           cut there                           echo.c
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
@@ -13,6 +14,7 @@
 #include "adapt/echo.h"
 #include "adapt/grade.h"
 #include "adapt/noise.h"
+#include "adapt/plan.h"
 #include "base/vector.h"
 
 /* The test for noise costs rows of its own, so it runs only if the last refinement gained less than
@@ -83,6 +85,9 @@ static rdc_status refine_panel(refiner own, rdc_panel *panel, bool *done) {
   rdc_panel *again;
   *done = panel->stale;
   if (*done) return rdc_mesh_add(&own.c->mesh, panel, panel->lo, panel->hi, panel->order, &again);
+  const rdc_plan *plan = own.count ? &own.sets->panels[panel->at.index].plan : NULL;
+  *done = plan && plan->count > 0;
+  if (*done) return rdc_add_planned_parts(&own.c->mesh, panel, plan);
   for (int s = 0; s < own.count && !*done; s++) {
     rdc_candidate p = rdc_candidate_of(own.c, &own.sets[s], panel);
     RDC_TRY(reduce_tail_error(&p));

@@ -203,6 +203,7 @@ static rdc_status bound_row_errors(const rdc_collocation *c, rdc_residuals *set)
   const rdc_mesh *mesh = &c->mesh;
   if (set->implicit) rdc_scale(mesh->points, 1 / rdc_unit_of(mesh, set, 0), set->rounding);
   gather_sizes(mesh, set, mesh->points, set->given, set->rounding);
+  gather_sizes(mesh, set, mesh->points, set->rough, set->rounding);
   rdc_scale(mesh->points, RDC_ROW_ROUNDING, set->rounding);
   if (!set->density) return RDC_OK;
   gather_sizes(mesh, set, c->discrete.density_size, set->density, set->density_size);
@@ -266,6 +267,20 @@ static rdc_status find_sole_function(const rdc_mesh *mesh, rdc_residuals *set) {
   return RDC_OK;
 }
 
+static rdc_status find_scales_and_sizes(const rdc_collocation *c, rdc_residuals *set) {
+  double *F = set->r;
+  if (set->rough) {
+    set->r = rdc_alloc_matrix(c->cx, (size_t)set->count, (size_t)c->mesh.points);
+    RDC_TRY(c->cx->status);
+    for (size_t i = 0; i < rdc_at(set->count, c->mesh.points); i++)
+      set->r[i] = F[i] + set->rough[i];
+  }
+  if (!set->scales) RDC_TRY(find_scales(c, set));
+  find_sizes(&c->mesh, set);
+  set->r = F;
+  return RDC_OK;
+}
+
 rdc_status rdc_measure_residuals(rdc_collocation *c, rdc_residuals *set) {
   const rdc_mesh *mesh = &c->mesh;
   set->r = RDC_NEW(c->cx, double, rdc_at(set->count, mesh->points));
@@ -276,8 +291,7 @@ rdc_status rdc_measure_residuals(rdc_collocation *c, rdc_residuals *set) {
   RDC_TRY(c->cx->status);
   RDC_TRY(evaluate_at_points(c, set));
   RDC_TRY(find_sole_function(mesh, set));
-  if (!set->scales) RDC_TRY(find_scales(c, set));
-  find_sizes(mesh, set);
+  RDC_TRY(find_scales_and_sizes(c, set));
   RDC_TRY(bound_row_errors(c, set));
   for (int p = 0; p < mesh->count; p++) {
     RDC_TRY(subtract_polynomials(mesh, set, mesh->panels[p]));

@@ -12,13 +12,24 @@
 #define RDC_ADAPT_RESIDUAL_H
 
 #include "adapt/locus.h"
-#include "approx/fit.h"
+#include "approx/project.h"
 #include "base/vector.h"
 #include "equation/collocation.h"
 
 /* As a fraction of each term of a row: the kernel's value, its weight, the product and the sum each
  * round. */
 static const double RDC_ROW_ROUNDING = 4 * DBL_EPSILON;
+
+/* The parts that a panel is to be replaced by, from the left. */
+typedef struct {
+  double hi;
+  int order;
+} rdc_planned_part;
+
+typedef struct {
+  int count;
+  rdc_planned_part *parts;
+} rdc_plan;
 
 typedef struct {
   double largest;              /* at the panel's points */
@@ -32,6 +43,7 @@ typedef struct {
 
   double carried;       /* what the rounding of its density does to the solution, once estimated */
   const rdc_fit *apart; /* each source's own mesh here, as in rhs.h; or NULL */
+  rdc_plan plan;        /* if it has any parts, it comes before any other refinement */
 } rdc_panel_residual;
 
 typedef struct {
@@ -44,6 +56,11 @@ typedef struct {
   double *scales;       /* one for each unknown; NULL asks for rdc_error_scale of F */
   bool paired;          /* they are the parts of complex functions, whose moduli give the scales */
   bool implicit;        /* they are the parts of a solution of an implicit equation */
+
+  /* If the sources are projections, as in data.h. The scales are then those of F + rough. */
+  const rdc_fit *fits;
+  const rdc_remainder *remainders;
+  const double *rough;
 
   double *r;                     /* `count` vectors over all the points */
   double *rounding, *quadrature; /* the errors of each row */

@@ -25,8 +25,4 @@ rdc_status rdc_separate_rhs(rdc_collocation *c, rdc_residuals *set, double tol,
 void rdc_add_separate_error(const rdc_mesh *mesh, const rdc_residuals *set, rdc_residuals *rest,
                             double tol, rdc_estimate *e);
 
-/* Replaces the function of one unknown by one that has the pieces of those panels. */
-rdc_status rdc_restore_rhs(const rdc_collocation *c, const rdc_residuals *set, int function,
-                           int unknown, rdc_interpolant **f);
-
 #endif

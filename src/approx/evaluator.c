@@ -62,10 +62,14 @@ static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const 
 /* The mean gap between the nodes of the finest panel that meets a range. */
 static double finest_gap(const rdc_interpolant *f, rdc_interval range) {
   double finest = (f->domain.b - f->domain.a) / f->count;
-  for (int k = 0, first; f->kind == RDC_PIECEWISE && k < f->panels; k++) {
+  if (f->kind != RDC_PIECEWISE) return finest;
+  for (int k = rdc_piecewise_panel_at(f, rdc_domain_t(&f->domain, fmax(range.lo, f->domain.a))),
+           first;
+       k < f->panels; k++) {
     rdc_basis basis = rdc_piecewise_basis(f, k, &first);
     double lo = rdc_domain_x(&f->domain, basis.lo), hi = rdc_domain_x(&f->domain, basis.hi);
-    if (hi > range.lo && lo < range.hi) finest = fmin(finest, (hi - lo) / basis.order);
+    if (lo >= range.hi) break;
+    if (hi > range.lo) finest = fmin(finest, (hi - lo) / basis.order);
   }
   return finest;
 }
@@ -83,7 +87,7 @@ static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box
   *enclosure = (rdc_enclosure){
       .range = {range.lo - width, range.hi + width},
       .hidden = box->gap[0] > NODES_PER_GAP * finest_gap(f, box->range[0]) ? width : 0};
-  return rdc_tick(cx, last - first + f->panels);
+  return rdc_tick(cx, last - first);
 }
 
 rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f,

@@ -1,6 +1,5 @@
 #include "approx/piecewise.h"
 
-#include "base/interval.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -122,26 +121,44 @@ RDC_VECTORISED double rdc_basis_value(const rdc_basis *basis, const double *valu
   return above;
 }
 
+rdc_status rdc_piecewise_new(rdc_context *cx, rdc_domain domain, int panels, int count,
+                             rdc_interpolant **shape) {
+  rdc_interpolant *f = *shape = rdc_interpolant_new(cx, RDC_PIECEWISE, domain, count,
+                                                    rdc_at(2, count) + rdc_at(3, panels + 1));
+  RDC_TRY(cx->status);
+  f->panels = panels;
+  piecewise_arrays own = arrays_of(f);
+  own.edge[panels] = domain.hi;
+  own.first[panels] = count;
+  rdc_fill(panels + 1, NAN, own.edge_values);
+  return RDC_OK;
+}
+
+void rdc_set_piece(rdc_interpolant *f, int k, int first, rdc_interval range, int order,
+                   const double *nodes) {
+  piecewise_arrays own = arrays_of(f);
+  own.edge[k] = range.lo, own.first[k] = first;
+  for (int j = 0; j < order; j++) {
+    own.place[first + j] = (nodes[j] - range.lo) / (range.hi - range.lo);
+    rdc_nodes(f)[first + j] = rdc_domain_x(&f->domain, nodes[j]);
+  }
+  rdc_barycentric_weights(order, own.place + first, own.barycentric + first);
+}
+
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
                                const rdc_basis *bases, const double *nodes,
                                rdc_interpolant **shape) {
   int total = 0;
   for (int k = 0; k < count; k++) total += bases[k].order;
-  rdc_interpolant *f = *shape = rdc_interpolant_new(cx, RDC_PIECEWISE, domain, total,
-                                                    rdc_at(2, total) + rdc_at(3, count + 1));
-  RDC_TRY(cx->status);
-  f->panels = count;
-  piecewise_arrays own = arrays_of(f);
+  RDC_TRY(rdc_piecewise_new(cx, domain, count, total, shape));
+  piecewise_arrays own = arrays_of(*shape);
   for (int k = 0, first = 0; k < count; first += bases[k++].order) {
     rdc_copy(bases[k].order, bases[k].place, own.place + first);
     rdc_copy(bases[k].order, bases[k].barycentric, own.barycentric + first);
     own.edge[k] = bases[k].lo;
     own.first[k] = first;
   }
-  own.edge[count] = domain.hi;
-  own.first[count] = total;
-  rdc_fill(count + 1, NAN, own.edge_values);
-  for (int j = 0; j < total; j++) rdc_nodes(f)[j] = rdc_domain_x(&domain, nodes[j]);
+  for (int j = 0; j < total; j++) rdc_nodes(*shape)[j] = rdc_domain_x(&domain, nodes[j]);
   return RDC_OK;
 }
 
@@ -152,14 +169,20 @@ rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first) {
                      own.place + *first, own.barycentric + *first};
 }
 
+int rdc_piecewise_panel_at(const rdc_interpolant *f, double t) {
+  const double *edge = arrays_of(f).edge;
+  int k = 0, next = f->panels;
+  while (next - k > 1) {
+    int middle = (k + next) / 2;
+    *(edge[middle] <= t ? &k : &next) = middle;
+  }
+  return k;
+}
+
 static double value_at(const rdc_interpolant *f, double origin, double offset) {
   double t = origin + offset;
   piecewise_arrays own = arrays_of(f);
-  int k = 0, next = f->panels, first;
-  while (next - k > 1) {
-    int middle = (k + next) / 2;
-    *(own.edge[middle] <= t ? &k : &next) = middle;
-  }
+  int k = rdc_piecewise_panel_at(f, t), next = k + 1, first;
   if (t == own.edge[k] && !isnan(own.edge_values[k])) return own.edge_values[k];
   if (t == own.edge[next] && !isnan(own.edge_values[next])) return own.edge_values[next];
   rdc_basis basis = rdc_piecewise_basis(f, k, &first);

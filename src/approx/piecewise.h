@@ -10,6 +10,7 @@
 #define RDC_APPROX_PIECEWISE_H
 
 #include "approx/interpolant.h"
+#include "base/interval.h"
 
 /* The most nodes on a panel of a mesh. Beyond it a bisection gains as much, at less cost. */
 enum { RDC_MAX_ORDER = 64 };
@@ -41,6 +42,15 @@ void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes);
 rdc_status rdc_piecewise_shape(rdc_context *cx, rdc_domain domain, int count,
                                const rdc_basis *bases, const double *nodes,
                                rdc_interpolant **shape);
+
+/* The same one panel at a time: its shape is complete once each has been set. */
+rdc_status rdc_piecewise_new(rdc_context *cx, rdc_domain domain, int panels, int count,
+                             rdc_interpolant **shape);
+void rdc_set_piece(rdc_interpolant *f, int k, int first, rdc_interval range, int order,
+                   const double *nodes);
+
+/* The panel that holds t, or the nearest. */
+int rdc_piecewise_panel_at(const rdc_interpolant *f, double t);
 
 /* That of panel k of f, whose values begin at index *first. */
 rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first);

@@ -6,7 +6,7 @@
 #include "bind/reader.h"
 #include "bind/types.h"
 
-enum { MAX_BREAKS = 1000 };
+enum { MAX_BREAKS = 1000000 };
 
 /* This leaves the map of an infinite domain room beyond it. */
 static const double FARTHEST_BREAK = 1e200;

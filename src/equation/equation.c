@@ -54,6 +54,7 @@ bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term) {
 }
 
 rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol) {
+  RDC_TRY(rdc_sort_out_breaks(cx, equation, tol));
   for (rdc_term *term = equation->terms; term < equation->terms + equation->term_count; term++) {
     const rdc_unknown *unknown = &equation->unknowns[term->unknown];
     const rdc_domain *rows = &equation->unknowns[term->equation].domain;

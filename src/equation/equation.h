@@ -20,8 +20,8 @@
 
 typedef struct {
   rdc_domain domain;
-  rdc_breaks breaks;
-  rdc_sampler_parts guess;       /* where Newton's method starts; NULL for g */
+  rdc_breaks breaks, hints; /* once prepared: those that the terms have, and all that were given */
+  rdc_sampler_parts guess;  /* where Newton's method starts; NULL for g */
   rdc_sampler_parts coefficient; /* a function that its equation is divided by; or NULL */
 
   /* Of an implicit equation. Without a relation, R is f - g less its one slot. */
@@ -93,7 +93,12 @@ int rdc_moving_places(const rdc_term *term, rdc_sampler *places[2]);
 /* Whether the term's kernel is surveyed on the rows of its equation, in that one's coordinate. */
 bool rdc_is_surveyed(const rdc_equation *equation, const rdc_term *term);
 
-/* Prepares each term's kernel on the domain of its unknown. */
+/* breaks.c: makes each unknown's breaks its hints, and leaves it only those that the terms have.
+ * The others are those of right-hand sides, and need no panels and no cuts in the quadrature. */
+rdc_status rdc_sort_out_breaks(rdc_context *cx, rdc_equation *equation, double tol);
+bool rdc_has_spare_hints(const rdc_equation *equation);
+
+/* Does that, and prepares each term's kernel on the domain of its unknown. */
 rdc_status rdc_prepare_kernels(rdc_context *cx, rdc_equation *equation, double tol);
 
 #endif

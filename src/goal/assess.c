@@ -11,8 +11,10 @@
 #include "goal/assess.h"
 
 #include "adapt/local.h"
+#include "adapt/plan.h"
 #include "adapt/point_values.h"
 #include "adapt/probe.h"
+#include "adapt/remainder.h"
 #include "adapt/rhs.h"
 #include "adapt/scale.h"
 #include "adapt/tail.h"
@@ -42,6 +44,35 @@ static const double *moduli_of(rdc_context *cx, int count, const double *parts) 
   return moduli;
 }
 
+/* Vectors of some length for each part of solution k, plus its remainders; or NULL. */
+static const double *with_remainders(const assessor *own, int k, int length, const double *v) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  if (!own->solutions->data) return v;
+  double *sum = rdc_alloc_matrix(mesh->cx, (size_t)own->parts, (size_t)length);
+  for (int p = 0; sum && p < own->parts; p++) {
+    rdc_copy(length, v + rdc_at(p, length), sum + rdc_at(p, length));
+    rdc_add_scaled(length, 1,
+                   own->solutions->data->rough + rdc_at(k * own->parts + p, mesh->points),
+                   sum + rdc_at(p, length));
+  }
+  return sum;
+}
+
+/* Data on a mesh of their own may be far smaller between the nodes than at any of them. */
+static void find_sizes(const assessor *own, int k, double floor, double *sizes) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  rdc_local_sizes(mesh, own->nodal[k], floor, sizes);
+  for (int p = 0; own->solutions->data && floor > 0 && p < mesh->count; p++) {
+    double least = 0;
+    for (int part = 0; part < own->parts; part++) {
+      const rdc_remainder *one =
+          rdc_remainder_of(own->solutions->data, k * own->parts + part, mesh->panels[p]);
+      if (one->bound > 0) least = fmax(fmax(least, floor), one->least);
+    }
+    if (least > 0) sizes[p] = fmin(sizes[p], least);
+  }
+}
+
 /* A difference of huge values is their rounding, and says nothing of f - rhs. */
 static rdc_status find_local_sizes(const assessor *own, int k) {
   const rdc_mesh *mesh = &own->c->mesh;
@@ -54,12 +85,14 @@ static rdc_status find_local_sizes(const assessor *own, int k) {
       rest[j] = f[j] - given[rdc_at(p, mesh->points) + i];
       if (fabs(rest[j]) <= RDC_FEW_SPACINGS * DBL_EPSILON * fabs(f[j])) rest[j] = 0;
     }
+  f = with_remainders(own, k, mesh->size, f), given = with_remainders(own, k, mesh->points, given);
+  RDC_TRY(mesh->cx->status);
   own->nodal[k] = own->parts == 1 ? (rdc_nodal_solution){f, given, rest}
                                   : (rdc_nodal_solution){moduli_of(mesh->cx, mesh->size, f),
                                                          moduli_of(mesh->cx, mesh->points, given),
                                                          moduli_of(mesh->cx, mesh->size, rest)};
   RDC_TRY(mesh->cx->status);
-  rdc_local_sizes(mesh, own->nodal[k], 0, own->sizes + rdc_at(k, mesh->count));
+  find_sizes(own, k, 0, own->sizes + rdc_at(k, mesh->count));
   return RDC_OK;
 }
 
@@ -90,13 +123,18 @@ static rdc_residuals set_from(const assessor *own, int first) {
   if (end < all->count && can_share(own, first))
     while (end < all->count && can_share(own, end)) end++;
   int function = first * own->parts;
-  return (rdc_residuals){.count = (end - first) * own->parts,
-                         .sources = all->rhs + rdc_at(function, c->equation->unknown_count),
-                         .given = all->given + rdc_at(function, c->mesh.points),
-                         .density = all->density + rdc_at(function, c->discrete.density_size),
-                         .values = all->f + rdc_at(function, c->mesh.size),
-                         .paired = own->parts == 2,
-                         .implicit = c->equation->implicit};
+  rdc_residuals set = {.count = (end - first) * own->parts,
+                       .sources = all->rhs + rdc_at(function, c->equation->unknown_count),
+                       .given = all->given + rdc_at(function, c->mesh.points),
+                       .density = all->density + rdc_at(function, c->discrete.density_size),
+                       .values = all->f + rdc_at(function, c->mesh.size),
+                       .paired = own->parts == 2,
+                       .implicit = c->equation->implicit};
+  if (!all->data) return set;
+  set.fits = rdc_fit_of(all->data, function, 0);
+  set.remainders = rdc_remainder_of(all->data, function, c->mesh.panels[0]);
+  set.rough = all->data->rough + rdc_at(function, c->mesh.points);
+  return set;
 }
 
 /* Gives the set the least of its solutions' sizes. Returns the most that one has fallen by. */
@@ -122,10 +160,15 @@ static rdc_residuals *rest_of(const assessor *own, const rdc_residuals *set) {
 
 /* Against the set's sizes as they stand. An infinite `tol` asks for no refinement. */
 static rdc_status estimate(const assessor *own, rdc_propagation of, double tol, rdc_estimate *e) {
+  rdc_estimate of_data = {0};
   *e = (rdc_estimate){0};
+  if (own->solutions->data && !rdc_is_draft(own->c))
+    RDC_TRY(rdc_add_remainder_error(own->c, own->solutions->data, of, &tol, &of_data));
   RDC_TRY(rdc_add_propagated_error(own->c, of, tol, e));
   rdc_add_local_error(&own->c->mesh, of.sets, tol, e);
   rdc_add_separate_error(&own->c->mesh, of.sets, rest_of(own, of.sets), tol, e);
+  if (of_data.residual > e->residual) e->place = of_data.place;
+  e->residual += of_data.residual;
   return RDC_OK;
 }
 
@@ -187,7 +230,7 @@ static rdc_status estimate_both(const assessor *own, rdc_propagation of, int fir
   if (own->floor > 0) {
     double *asked = RDC_NEW(mesh->cx, double, mesh->count);
     RDC_TRY(mesh->cx->status);
-    rdc_local_sizes(mesh, own->nodal[first], own->floor, asked);
+    find_sizes(own, first, own->floor, asked);
     resize(mesh, of.sets, asked);
     RDC_TRY(estimate_locally(own, of, own->tol, promised));
     resize(mesh, of.sets, sizes);
@@ -288,6 +331,8 @@ rdc_status rdc_assess(rdc_collocation *c, const rdc_solutions *solutions, double
   if (attempt->provisional) return RDC_OK;
   for (int s = 0; s < solutions->count; s++)
     if (own.rests[s].count > 0) attempt->sets[attempt->set_count++] = own.rests[s];
+  if (solutions->data && !rdc_is_draft(c))
+    RDC_TRY(rdc_plan_for_data(&c->mesh, solutions->data, attempt->set_count, attempt->sets));
   attempt->aims = abstol == 0;
   double inverse_norm;
   RDC_TRY(rdc_estimate_inverse_norm(c->cx, solutions->factors, &inverse_norm));

@@ -2,6 +2,7 @@
 #ifndef RDC_GOAL_ASSESS_H
 #define RDC_GOAL_ASSESS_H
 
+#include "adapt/data.h"
 #include "goal/nonlinear.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   const double *slopes;
   const rdc_factors *factors; /* of the Jacobian */
   rdc_nonlinear *nonlinear;   /* NULL for a linear equation */
+  rdc_data *data;             /* NULL unless `rhs` are its sources */
 } rdc_solutions;
 
 /* Sets the attempt's estimates, which are those of the worst solution, and what to refine. Its sets

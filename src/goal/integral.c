@@ -5,7 +5,8 @@
 #include "quad/integral.h"
 #include "quad/moments.h"
 
-static const double BUDGET = 2e7; /* values of the integrand: a few seconds' work */
+/* Values of the integrand: a few seconds' work, and two passes of a large rule over f's pieces. */
+static const double BUDGET = 2e7, BUDGET_PER_PIECE = 140;
 
 /* Enough to learn the size of an integral. */
 static const rdc_tolerance ROUGHLY = {.relative = 1e-2, .max_depth = 2};
@@ -64,13 +65,14 @@ static rdc_status prepare(rdc_context *cx, const rdc_interpolant *f, rdc_sampler
 
 static rdc_status integrate(product *p) {
   rdc_context *cx = p->q.cx;
-  cx->max_evaluations = cx->evaluations + BUDGET;
+  double budget = BUDGET + BUDGET_PER_PIECE * p->edges.count;
+  cx->max_evaluations = cx->evaluations + budget;
   rdc_status status = rdc_integrate(&p->q, p->edges, 1, &(double){NAN}, &p->value, &p->error);
   if (status != RDC_BUDGET) return status;
   return rdc_fail(
       cx, status,
       "the integrand is too rough or oscillatory to integrate within the limit of %.0e values",
-      BUDGET);
+      budget);
 }
 
 /* The accuracy is relative to the modulus, so that a part may be nothing but rounding. */

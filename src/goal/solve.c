@@ -3,14 +3,14 @@
 
 #include "adapt/edge_value.h"
 #include "adapt/point_values.h"
-#include "adapt/rhs.h"
-#include "adapt/tail.h"
+#include "adapt/restore.h"
 #include "base/vector.h"
 #include "equation/breadth.h"
 #include "equation/graded_map.h"
 #include "equation/inspect.h"
 #include "goal/assess.h"
 #include "goal/iterate.h"
+#include "goal/rough_data.h"
 
 typedef struct {
   rdc_goal goal;
@@ -19,6 +19,7 @@ typedef struct {
   rdc_sampler *const *rhs;
   rdc_interpolant **f;
   rdc_nonlinear *nonlinear; /* NULL for a linear equation */
+  rdc_rough_data *rough;
 } solve_goal;
 
 static rdc_status factorise(rdc_context *cx, const rdc_operator *op, const double *units,
@@ -97,8 +98,14 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
       .count = goal->count,
       .rhs = goal->rhs,
       .nonlinear = goal->nonlinear,
+      .data = goal->rough->projected ? &goal->rough->data : NULL,
       .f = RDC_NEW(c->cx, double, rdc_at(goal->count, rdc_vector_length(&c->discrete)))};
-  RDC_TRY(rdc_sample_sources(&c->mesh, goal->count * c->equation->parts, goal->rhs, &own.given));
+  if (own.data) {
+    RDC_TRY(rdc_project_data(&c->mesh, own.data));
+    own.given = own.data->given;
+  } else {
+    RDC_TRY(rdc_sample_sources(&c->mesh, goal->count * c->equation->parts, goal->rhs, &own.given));
+  }
   if (goal->nonlinear) {
     rdc_discrete_map map;
     RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own.given, own.f, &map, attempt));
@@ -111,6 +118,8 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   RDC_TRY(rdc_assess(c, &own, self->tol, goal->abstol, attempt));
   own.factors->release(own.factors, c->cx);
   if (attempt->provisional) return RDC_OK;
+  if (!(rdc_estimate_total(&attempt->estimate) <= self->tol))
+    RDC_TRY(rdc_watch_data(goal->rough, &c->mesh, own.given));
   if (c->equation->unknown_count > 1 && !c->equation->implicit && goal->count == 1)
     weigh_terms(c, attempt->sets);
   if (goal->nonlinear)
@@ -130,10 +139,8 @@ static rdc_status keep_solutions(rdc_goal *self, rdc_collocation *c, const rdc_a
     rdc_interpolant **own = f + rdc_at(first, unknowns);
     RDC_TRY(rdc_make_functions(c, set, set->values, allowed, own));
     RDC_TRY(rdc_link_edge_values(c, set, own));
-    for (int k = 0; k < set->count * unknowns && !rdc_is_draft(c); k++) {
-      RDC_TRY(rdc_restore_rhs(c, set, k / unknowns, k % unknowns, &own[k]));
-      rdc_continue_tails(&c->mesh, set, k / unknowns, k % unknowns, locally / 2, own[k]);
-    }
+    for (int k = 0; k < set->count * unknowns && !rdc_is_draft(c); k++)
+      RDC_TRY(rdc_restore_rhs(&c->mesh, set, k / unknowns, k % unknowns, locally / 2, &own[k]));
   }
   rdc_keep_functions(c->cx, count * unknowns, f, goal->f);
   return RDC_OK;
@@ -148,7 +155,33 @@ static solve_goal goal_for(const rdc_job *job, int count, rdc_sampler *const *rh
                    .singular = RDC_RESONANCE,
                    .quadrature = {.absolute = job->options.tol / RDC_QUADRATURE_MARGIN / lambda,
                                   .negligible = DBL_EPSILON / lambda}};
-  return (solve_goal){goal, job->options.abstol, count, rhs, f, NULL};
+  return (solve_goal){goal, job->options.abstol, count, rhs, f};
+}
+
+typedef struct {
+  rdc_job *job;
+  int count;
+  rdc_interpolant **f;
+  rdc_rough_data rough;
+} solver;
+
+static rdc_status run_solver(rdc_context *cx, void *self, rdc_sampler *const *rhs) {
+  solver *own = self;
+  rdc_nonlinear nonlinear;
+  solve_goal goal = goal_for(own->job, own->count, rhs, own->f);
+  goal.rough = &own->rough;
+  if (!rdc_is_linear(&own->job->equation)) {
+    goal.nonlinear = &nonlinear;
+    RDC_TRY(rdc_nonlinear_init(cx, &own->job->equation, rhs, &nonlinear));
+  }
+  return rdc_pursue(cx, own->job, &goal.goal);
+}
+
+static rdc_status solve_together(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
+                                 rdc_interpolant **f) {
+  solver own = {job, count, f};
+  return rdc_solve_with_data(cx, job, count * job->equation.parts, rhs, &own.rough, run_solver,
+                             &own);
 }
 
 /* Nonlinear equations share no matrix worth having, and the info is that of the worst. */
@@ -157,11 +190,7 @@ static rdc_status solve_each(rdc_context *cx, rdc_job *job, int count, rdc_sampl
   int components = rdc_components(&job->equation), worst_size = 0;
   rdc_info worst = {0};
   for (int k = 0; k < count; k++) {
-    rdc_nonlinear nonlinear;
-    solve_goal own = goal_for(job, 1, rhs + rdc_at(k, components), f + rdc_at(k, components));
-    own.nonlinear = &nonlinear;
-    RDC_TRY(rdc_nonlinear_init(cx, &job->equation, own.rhs, &nonlinear));
-    RDC_TRY(rdc_pursue(cx, job, &own.goal));
+    RDC_TRY(solve_together(cx, job, 1, rhs + rdc_at(k, components), f + rdc_at(k, components)));
     double local_error = fmax(worst.local_error, job->info.local_error);
     if (job->info.error >= worst.error) worst = job->info, worst_size = cx->unknowns;
     worst.local_error = local_error;
@@ -179,9 +208,7 @@ rdc_status rdc_solve_adaptive(rdc_context *cx, rdc_job *job, int count, rdc_samp
   RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, functions, rhs));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
   RDC_TRY(rdc_judge_breadth(cx, &job->equation, functions, rhs));
-  solve_goal own = goal_for(job, count, rhs, f);
-  RDC_TRY(rdc_is_linear(&job->equation) ? rdc_pursue(cx, job, &own.goal)
-                                        : solve_each(cx, job, count, rhs, f));
+  RDC_TRY((rdc_is_linear(&job->equation) ? solve_together : solve_each)(cx, job, count, rhs, f));
   job->info.localised = true;
   return RDC_OK;
 }

@@ -84,6 +84,7 @@ static rdc_status begin(rdc_context *cx, const rdc_test *test, int unknown,
       RDC_TRY(cx->status);
       if (density || (integrand && p == 0))
         RDC_TRY(rdc_tried_term_init(cx, term, p, density, test->trials[term->unknown].interpolant,
+                                    equation->unknowns[term->unknown].hints,
                                     &own->terms[own->count++]));
     }
   return cx->status;

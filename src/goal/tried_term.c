@@ -64,7 +64,7 @@ static rdc_status product_precisely(rdc_sampler *self, rdc_context *cx, rdc_wide
 }
 
 rdc_status rdc_tried_term_init(rdc_context *cx, const rdc_term *term, int part,
-                               rdc_sampler *density, const rdc_interpolant *shape,
+                               rdc_sampler *density, const rdc_interpolant *shape, rdc_breaks hints,
                                rdc_tried_term *own) {
   *own =
       (rdc_tried_term){{.name = "kernel times f", .points = product_points, .grid = product_grid},
@@ -80,7 +80,9 @@ rdc_status rdc_tried_term_init(rdc_context *cx, const rdc_term *term, int part,
     own->kernel.survey.narrow_rows |= density->precise != NULL;
   }
   RDC_TRY(rdc_quadrature_init(cx, &own->kernel, &own->q));
-  return rdc_edges_of(cx, &own->kernel.domain, own->kernel.breaks, shape, &own->edges);
+  RDC_TRY(rdc_edges_of(cx, &own->kernel.domain, hints, shape, &own->edges));
+  if (!density || term->kind == RDC_POINT) return RDC_OK;
+  return rdc_new_density_tree(cx, &term->kernel, density, own->edges, &own->tree);
 }
 
 static rdc_status try_point(rdc_context *cx, const rdc_equation *equation,
@@ -105,9 +107,9 @@ rdc_status rdc_try_term(rdc_context *cx, const rdc_equation *equation, rdc_tried
   rdc_fill(count, 0, errors);
   for (int k = 0; k < count; k++) t[k] = rdc_domain_t(&own->kernel.domain, x[k]);
   own->q.tolerance.relative = relative;
-  RDC_TRY(own->term->kind == RDC_POINT
-              ? try_point(cx, equation, own, count, x, t, values)
-              : rdc_integrate(&own->q, own->edges, count, t, values, errors));
+  RDC_TRY(own->term->kind == RDC_POINT ? try_point(cx, equation, own, count, x, t, values)
+          : own->tree ? rdc_integrate_by_tree(own->tree, &own->q, count, t, values, errors)
+                      : rdc_integrate(&own->q, own->edges, count, t, values, errors));
   for (int k = 0; k < count; k++)
     errors[k] += rdc_kernel_model_error(&own->kernel).absolute * own->largest_density;
   rdc_free(cx, t);

@@ -3,7 +3,7 @@
 #define RDC_GOAL_TRIED_TERM_H
 
 #include "equation/equation.h"
-#include "quad/integral.h"
+#include "goal/density_tree.h"
 
 /* One part of the density times the kernel. It must stay where it is made. */
 typedef struct {
@@ -14,11 +14,12 @@ typedef struct {
   rdc_kernel kernel;
   rdc_quadrature q;
   rdc_edges edges;
+  rdc_density_tree *tree; /* or NULL */
 } rdc_tried_term;
 
 /* The term is prepared. `shape`, unless NULL, says where the functions have features. */
 rdc_status rdc_tried_term_init(rdc_context *cx, const rdc_term *term, int part,
-                               rdc_sampler *density, const rdc_interpolant *shape,
+                               rdc_sampler *density, const rdc_interpolant *shape, rdc_breaks hints,
                                rdc_tried_term *own);
 
 /* Its values at the points x, without the multiplier, and their errors. */

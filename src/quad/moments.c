@@ -219,7 +219,10 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
 static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int count, int *rows) {
   for (double lo = range.lo; lo < range.hi;) {
     size_t k = 0;
-    while (k < q->cut_count && q->cuts[k].at <= lo) k++;
+    for (size_t end = q->cut_count; k < end;) {
+      size_t middle = (k + end) / 2;
+      q->cuts[middle].at <= lo ? (k = middle + 1) : (end = middle);
+    }
     bool more = k < q->cut_count && q->cuts[k].at <= range.hi;
     rdc_subinterval part = {.lo = lo,
                             .hi = more ? q->cuts[k].at : range.hi,

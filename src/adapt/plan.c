@@ -1,0 +1,196 @@
+/* Where the kernel's rows are smooth, a few panels hold them and the remainder ceases to matter.
+ * Where they are not, the solution has the knots of the data, and the mesh takes them all at once.
+ * A trial on a panel of a few pieces tells which. */
+#include "adapt/plan.h"
+
+#include <stdlib.h>
+
+#include "adapt/loss.h"
+
+/* A panel of the highest order costs as much as this many of the least. */
+enum { FEW_PIECES = RDC_MAX_ORDER / RDC_LEAST_ORDER };
+
+/* An integral of a piece has about this many more terms. Pieces with no knot between them share a
+ * panel while their orders add up to no more than the second, since each has spent some on its
+ * ends.
+ */
+enum { MORE_TERMS = 3, JOINED_TERMS = 3 * RDC_MAX_ORDER / 2 };
+
+/* Towards a weight's singular end, panels of the middle order hold it if they shrink by this. */
+static const double RATIO = 4;
+enum { LEVELS = 4 };
+
+typedef struct {
+  double at;
+  int order; /* of the piece that it ends */
+  bool knot;
+} edge;
+
+typedef struct {
+  rdc_mesh *mesh;
+  const rdc_data *data;
+  const rdc_panel *panel;
+  rdc_projector projector;
+  int count;
+  edge *edges; /* of the pieces of all the fits in the panel, ascending; and then its own end */
+} planner;
+
+static int compare_edges(const void *a, const void *b) {
+  double x = ((const edge *)a)->at, y = ((const edge *)b)->at;
+  return (x > y) - (x < y);
+}
+
+/* Only counts them, unless there is room. */
+static void list_edges(planner *own) {
+  const rdc_panel *panel = own->panel;
+  own->count = 0;
+  for (int k = 0; k < own->data->functions; k++) {
+    const rdc_fit *fit = rdc_fit_of(own->data, k, panel->unknown);
+    if (!(rdc_remainder_of(own->data, k, panel)->bound > 0)) continue;
+    for (const rdc_fit_piece *piece = rdc_piece_at(fit, panel->lo); piece->lo < panel->hi;
+         piece++, own->count++)
+      if (own->edges)
+        own->edges[own->count] = (edge){fmin(piece[1].lo, panel->hi), piece->order, piece[1].knot};
+  }
+  if (own->edges) qsort(own->edges, (size_t)own->count, sizeof(edge), compare_edges);
+}
+
+static rdc_status start_plan(const planner *own, int most, rdc_plan *plan) {
+  *plan = (rdc_plan){0, RDC_NEW(own->mesh->cx, rdc_planned_part, most)};
+  return own->mesh->cx->status;
+}
+
+/* Returns false if that would leave too narrow a part. */
+static bool plan_part(const rdc_panel *panel, double hi, int order, rdc_plan *plan) {
+  double lo = plan->count ? plan->parts[plan->count - 1].hi : panel->lo;
+  if (!(hi > lo) || !rdc_order_limit(lo, hi) || (hi < panel->hi && !rdc_order_limit(hi, panel->hi)))
+    return false;
+  order = rdc_min(RDC_MAX_ORDER, (order + RDC_LEAST_ORDER - 1) / RDC_LEAST_ORDER * RDC_LEAST_ORDER);
+  plan->parts[plan->count++] = (rdc_planned_part){hi, order};
+  return true;
+}
+
+static rdc_status plan_at_edges(const planner *own, rdc_plan *plan) {
+  RDC_TRY(start_plan(own, own->count, plan));
+  int terms = 0, soft = 0;
+  for (const edge *e = own->edges, *end = e + own->count; e < end; e++) {
+    terms = rdc_max(terms, soft + e->order), soft = e->knot ? 0 : soft + e->order;
+    bool last = e + 1 == end, full = !last && soft + e[1].order > JOINED_TERMS;
+    if ((last || (e->at < own->panel->hi && (e->knot || full))) &&
+        plan_part(own->panel, e->at, terms + MORE_TERMS, plan))
+      terms = soft = 0;
+  }
+  return RDC_OK;
+}
+
+static rdc_status plan_for_kernel(const planner *own, bool plain, rdc_plan *plan) {
+  const rdc_panel *panel = own->panel;
+  const rdc_equation *equation = own->mesh->equation;
+  double width = panel->hi - panel->lo;
+  bool graded[2] = {0};
+  RDC_TRY(start_plan(own, 2 * LEVELS + 2, plan));
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++)
+    for (int side = 0; side < 2 && term->unknown == panel->unknown; side++)
+      graded[side] |= rdc_kernel_is_singular_at(&term->kernel, side ? panel->hi : panel->lo, NAN);
+  for (int level = LEVELS; graded[0] && level > 0; level--)
+    plan_part(panel, panel->lo + width * pow(RATIO, -level), RDC_MIDDLE_ORDER, plan);
+  for (int level = 1; graded[1] && level <= LEVELS; level++)
+    plan_part(panel, panel->hi - width * pow(RATIO, -level), RDC_MIDDLE_ORDER, plan);
+  int order = plain || plan->count ? RDC_MIDDLE_ORDER : 2 * panel->order;
+  if (plan->count == 0 && (plain || order > rdc_order_limit(panel->lo, panel->hi)))
+    plan_part(panel, panel->lo + width / 2, order, plan);
+  plan_part(panel, panel->hi, order, plan);
+  return RDC_OK;
+}
+
+static double effect_of(const rdc_panel_loss *loss, int unknowns) {
+  return loss->plain ? loss->norm : loss->near + rdc_sum_abs(unknowns, loss->far);
+}
+
+/* The part of the panel's effect that one of a few pieces would still have. */
+static rdc_status try_small_panel(planner *own, const rdc_panel_loss *loss, double *part) {
+  const rdc_panel *panel = own->panel;
+  int middle = own->count / 2, unknowns = own->mesh->equation->unknown_count;
+  double lo = own->edges[middle - FEW_PIECES / 2].at, hi = own->edges[middle + FEW_PIECES / 2].at;
+  rdc_gauss_basis gauss;
+  rdc_panel_loss small;
+  *part = 0;
+  if (rdc_order_limit(lo, hi) < RDC_MAX_ORDER) return RDC_OK;
+  RDC_TRY(rdc_gauss_basis_init(own->mesh->cx, &own->mesh->rules, lo, hi, RDC_MAX_ORDER, &gauss));
+  for (int k = 0; k < own->data->functions; k++) {
+    double values[RDC_MAX_ORDER], bound = rdc_remainder_of(own->data, k, panel)->bound;
+    rdc_remainder there;
+    if (!(bound > 0)) continue;
+    RDC_TRY(rdc_project_fit(&own->projector, rdc_fit_of(own->data, k, panel->unknown), &gauss.basis,
+                            values, &there));
+    *part = fmax(*part, there.bound / bound);
+  }
+  RDC_TRY(rdc_measure_loss(own->mesh, panel->unknown, &gauss, &small));
+  if (!small.plain && loss) *part *= effect_of(&small, unknowns) / effect_of(loss, unknowns);
+  return RDC_OK;
+}
+
+static rdc_status plan_for_remainders(planner *own, rdc_plan *plan) {
+  int p = own->panel->at.index;
+  const rdc_panel_loss *loss =
+      own->data->losses && own->data->losses[p].measured ? &own->data->losses[p] : NULL;
+  own->edges = NULL;
+  list_edges(own);
+  own->edges = RDC_NEW(own->mesh->cx, edge, own->count);
+  RDC_TRY(own->mesh->cx->status);
+  list_edges(own);
+  double part = INFINITY;
+  if (own->count > FEW_PIECES) RDC_TRY(try_small_panel(own, loss, &part));
+  if (part * own->data->excess[p] > 1) RDC_TRY(plan_at_edges(own, plan));
+  if (plan->count > 1 || (plan->count == 1 && plan->parts->order > own->panel->order &&
+                          own->panel->order < rdc_order_limit(own->panel->lo, own->panel->hi)))
+    return RDC_OK;
+  RDC_TRY(plan_for_kernel(own, !loss || loss->plain, plan));
+  if (plan->count == 1 && plan->parts->order <= own->panel->order) plan->count = 0;
+  return RDC_OK;
+}
+
+/* Cuts off the first piece that is not fitted, or what lies beyond the fit. */
+static rdc_status plan_around_unfitted(const planner *own, rdc_plan *plan) {
+  const rdc_panel *panel = own->panel;
+  for (int k = 0; k < own->data->functions && plan->count < 2; k++) {
+    const rdc_fit *fit = rdc_fit_of(own->data, k, panel->unknown);
+    if (fit->count == 0 || rdc_remainder_of(own->data, k, panel)->fitted) continue;
+    const rdc_fit_piece *piece = rdc_piece_at(fit, panel->lo), *end = fit->pieces + fit->count;
+    while (piece < end && piece->lo < panel->hi && piece->order > 0) piece++;
+    RDC_TRY(start_plan(own, 3, plan));
+    for (int side = 0; side < 2 && piece + side <= end; side++)
+      if (piece[side].lo < panel->hi) plan_part(panel, piece[side].lo, RDC_MIDDLE_ORDER, plan);
+    plan_part(panel, panel->hi, RDC_MIDDLE_ORDER, plan);
+  }
+  if (plan->count < 2) plan->count = 0;
+  return RDC_OK;
+}
+
+static bool is_unresolved(int count, const rdc_residuals *sets, int p) {
+  for (int s = 0; s < count; s++)
+    if (sets[s].panels[p].bound > sets[s].panels[p].target) return true;
+  return false;
+}
+
+rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets) {
+  planner own = {mesh, data, .projector = {mesh->cx}};
+  for (int p = 0; p < mesh->count; p++) {
+    rdc_plan *plan = &sets->panels[p].plan;
+    own.panel = mesh->panels[p];
+    if (is_unresolved(count, sets, p)) RDC_TRY(plan_around_unfitted(&own, plan));
+    if (plan->count == 0 && data->excess[p] > 1) RDC_TRY(plan_for_remainders(&own, plan));
+  }
+  return RDC_OK;
+}
+
+rdc_status rdc_add_planned_parts(rdc_mesh *mesh, const rdc_panel *panel, const rdc_plan *plan) {
+  for (int k = 0; k < plan->count; k++) {
+    rdc_panel *part;
+    RDC_TRY(rdc_mesh_add(mesh, panel, k ? plan->parts[k - 1].hi : panel->lo, plan->parts[k].hi,
+                         plan->parts[k].order, &part));
+    part->end[0].levels = part->end[1].levels = 0;
+  }
+  return RDC_OK;
+}

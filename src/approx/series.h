@@ -1,0 +1,47 @@
+/* Short Chebyshev series, fitted by least squares to samples at the extrema of a Chebyshev
+ * polynomial. A series belongs to its points as they were rounded, so it loses nothing on a narrow
+ * interval far from the origin. */
+#ifndef RDC_APPROX_SERIES_H
+#define RDC_APPROX_SERIES_H
+
+#include "base/interval.h"
+
+enum { RDC_SERIES_TERMS = 33, RDC_MAX_SERIES_SAMPLES = 1025 };
+
+typedef struct {
+  rdc_interval on;
+  int order; /* the number of terms */
+  double c[RDC_SERIES_TERMS];
+} rdc_series;
+
+/* Values at the points t, which are on.lo + place (on.hi - on.lo) but for rounding. */
+typedef struct {
+  int count;
+  const double *place, *t, *values;
+} rdc_series_samples;
+
+/* The places of `count` extrema in [0, 1], ascending. */
+void rdc_place_extrema(int count, double *place);
+
+/* The series has its interval and its order, which is at most the number of samples. */
+void rdc_fit_series(rdc_series_samples samples, rdc_series *series);
+
+/* Drops the last terms for as long as they are within `level`. */
+void rdc_chop_series(double level, rdc_series *series);
+
+void rdc_sum_chebyshev(rdc_interval on, int order, const double *c, int count, const double *t,
+                       double *values);
+double rdc_series_at(const rdc_series *series, double t);
+
+/* The largest difference from some values, or NaN. */
+double rdc_series_misfit(const rdc_series *series, int count, const double *t,
+                         const double *values);
+
+/* What an error in the series is multiplied by at a point beyond its right end. */
+double rdc_series_growth(const rdc_series *series, double t);
+
+/* The fewest nodes that hold any polynomial of some order to rounding, on a part of its interval.
+ */
+int rdc_order_on_part(int order, double part);
+
+#endif
