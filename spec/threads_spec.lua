@@ -39,3 +39,15 @@ describe("Lua states on several threads", function()
       assert(math.abs(brownian:eigen { count = 20, tol = 1e-6 }[1].re - 4 / math.pi ^ 2) < 1e-6)]]))
   end)
 end)
+
+describe("The quadrature of many blocks", function()
+  for _, name in ipairs {
+    "gives the same on any number of threads",
+    "leaves to the calling thread what only Lua can compute",
+    "serves the budget, progress and the count hook from threads",
+  } do
+    it(name, function()
+      assert.equal("done\n", programs.run("moments", "spec/support/blocks.lua", name, package.path))
+    end)
+  end
+end)

@@ -70,12 +70,14 @@ section("sampling", "Compiled kernels beside hand-written C", function()
   if not os.execute(quoted(build .. "/sampling")) then missed = missed + 1 end
 end)
 
+local LEADS = { love1 = 4, ["love0.01"] = 500 }
+
 section("adaptive", "Time to 1e-10, beside Gauss-Nystrom with doubling up to n = 4096", function()
   for _, name in ipairs { "love1", "love0.01", "test2", "test4", "log" } do
     local doubling = peer("doubling", name)
     show(name .. (doubling.error <= 1e-10 and ", NumPy" or ", NumPy (gives up)"), doubling)
     local adaptive = show(name .. ", rdc", ours("adaptive", name))
-    target("times as fast", doubling.seconds / adaptive.seconds, ">=", name == "love1" and 1 or 10)
+    target("times as fast", doubling.seconds / adaptive.seconds, ">=", LEADS[name] or 10)
   end
 end)
 
@@ -95,7 +97,15 @@ section("simd", "The same, built with SIMD=avx2", function()
     local widest = show(name .. ", the widest", ours("adaptive", name))
     local capped = show(name .. ", AVX2", measure(lua_with(build .. "/avx2") .. " spec/bench/ours.lua adaptive", name))
     target("times as long", capped.seconds / widest.seconds, "<", 1.6)
+    if LEADS[name] then
+      target("times as fast as NumPy", peer("doubling", name).seconds / capped.seconds, ">=", LEADS[name])
+    end
   end
+end)
+
+section("blocks", "The quadrature of a mesh's diagonal blocks, at order 64", function()
+  io.stdout:flush()
+  assert(os.execute(quoted(build .. "/host/moments") .. " spec/bench/blocks.lua"))
 end)
 
 section("methods", "Errors at n = 256 and at the default tol, with kernel values in brackets", function()

@@ -119,11 +119,11 @@ rdc_status rdc_grade(rdc_candidate *p, const bool chosen[2]) {
 }
 
 rdc_status rdc_grade_to_layers(rdc_candidate *p) {
+  double layers[2];
   plan plans[2] = {{0}};
-  for (int side = 0; side < 2; side++) {
-    double layer;
-    RDC_TRY(rdc_find_layer(p, side, &layer));
-    if (layer > 0 || p->residual.locus.at_end[side]) plans[side] = plan_towards(p, side, layer);
-  }
+  for (int side = 0; side < 2; side++) RDC_TRY(rdc_find_layer(p, side, &layers[side]));
+  for (int side = 0; side < 2 && layers[0] + layers[1] > 0; side++)
+    if (layers[side] > 0 || p->residual.locus.at_end[side])
+      plans[side] = plan_towards(p, side, layers[side]);
   return add_levels(p, plans[0], plans[1]);
 }

@@ -4,8 +4,8 @@
  * It is a guide to the mesh, and no result rests on it. */
 #include "adapt/layer.h"
 
-/* Halvings of the panel: those of the deepest grading. */
-enum { OCTAVES = 22 };
+/* Halvings of the panel: those that lead from the domain to a sliver. */
+enum { OCTAVES = 44 };
 
 /* Beyond a peak the mass must be below half of it, for some octaves from the first of these. A
  * Lorentzian's, which falls slowest, is a quarter there. */
@@ -60,8 +60,7 @@ rdc_status rdc_find_layer(const rdc_candidate *p, int side, double *width) {
   const rdc_equation *equation = p->c->equation;
   rdc_locus locus = p->residual.locus;
   *width = 0;
-  if (!p->panel->end[side].sharp || p->panel->end[side].levels > 0 ||
-      !(locus.at_end[0] || locus.at_end[1] || locus.peak >= 0))
+  if (!p->panel->end[side].sharp || !(locus.at_end[0] || locus.at_end[1] || locus.peak >= 0))
     return RDC_OK;
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++)

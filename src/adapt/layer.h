@@ -4,8 +4,8 @@
 
 #include "adapt/candidate.h"
 
-/* Sets the width of the narrowest such ridge at one end of the panel, if that end has not been
- * graded and the residual is large there. Otherwise sets 0. */
+/* Sets the width of the narrowest such ridge at one end of the panel, if that end is sharp and
+ * the residual is large there. Otherwise sets 0. */
 rdc_status rdc_find_layer(const rdc_candidate *p, int side, double *width);
 
 #endif

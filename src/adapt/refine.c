@@ -4,6 +4,7 @@
  *     an echo           cut there                           echo.c
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
+ *     a boundary layer  grade down to its width             layer.c
  *     an end            grade towards it                    grade.c
  *     a point inside    cut there                           cut.c
  *     all over          double the order, or else bisect
@@ -44,12 +45,13 @@ static rdc_status reduce_residual(rdc_candidate *p) {
   if (!p->done && panel->parent_residual > 0 &&
       LEAST_GAIN * p->residual.largest > panel->parent_residual)
     RDC_TRY(rdc_test_for_noise(p));
+  if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
   for (int side = 0; side < 2; side++) {
     if (!locus.at_end[side]) continue;
     if (!p->done && panel->end[side].levels == 0) RDC_TRY(rdc_avoid_noisy_end(p, side));
     if (!p->done) RDC_TRY(rdc_cut_before_nodes(p, side));
   }
-  if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
+  if (!p->done) RDC_TRY(rdc_grade(p, locus.at_end));
   if (!p->done && locus.peak >= 0) RDC_TRY(rdc_cut_at_peak(p));
   if (!p->done) RDC_TRY(rdc_cut_at_echoes(p, false));
   return p->done ? RDC_OK : refine_all_over(p);

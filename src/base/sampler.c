@@ -117,8 +117,16 @@ static rdc_status constant_enclosure(rdc_sampler *self, rdc_context *cx, const r
   return RDC_OK;
 }
 
+static rdc_sampler *constant_copy(rdc_sampler *self, rdc_context *cx) {
+  (void)cx;
+  return self;
+}
+
 rdc_constant rdc_constant_sampler(const char *name, double value) {
-  return (rdc_constant){{.name = name, .points = constant_points, .enclose = constant_enclosure},
+  return (rdc_constant){{.name = name,
+                         .points = constant_points,
+                         .enclose = constant_enclosure,
+                         .copy = constant_copy},
                         value};
 }
 

@@ -49,6 +49,10 @@ struct rdc_sampler {
   /* Appends where its sums and comparisons change sign along y = x, on an ascending grid. */
   rdc_status (*landmarks)(rdc_sampler *self, rdc_context *cx, int count, const double *grid,
                           rdc_landmarks *landmarks);
+
+  /* May be NULL. Returns the same function for another thread, in the memory of that one's context;
+   * or NULL with a failure. The copy fails wherever the original would call the host. */
+  rdc_sampler *(*copy)(rdc_sampler *self, rdc_context *cx);
 };
 
 rdc_status rdc_sample(rdc_context *cx, rdc_sampler *f, int count, const double *x, const double *y,

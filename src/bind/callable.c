@@ -20,7 +20,7 @@ typedef struct {
   rdc_function function;
   rdc_callback callback;
   int part, visible; /* the arguments that Lua can see */
-  bool escapes, is_slope;
+  bool escapes, is_slope, is_copy;
   rdc_machine *machine;
   rdc_reader reader;
   double computed, handed_back;
@@ -32,7 +32,7 @@ static lua_part *part_of(const rdc_function *function) {
 }
 
 static void note_fallback(rdc_call *call, lua_part *f, const char *cause) {
-  f->machine = NULL;
+  f->machine = NULL, f->sampler.copy = NULL;
   f->sampler.interpreted = f->function.interpreted = true;
   if (!call->fallback[0] || f->sampler.metered)
     snprintf(call->fallback, sizeof call->fallback, "%.60s: %.256s", f->sampler.name, cause);
@@ -41,6 +41,7 @@ static void note_fallback(rdc_call *call, lua_part *f, const char *cause) {
 /* A program gives NaN wherever it cannot vouch for Lua's result: where Lua would raise, where an
  * integer outgrows a double, where a loop runs long. Lua itself then computes those values. */
 static rdc_status interpret(rdc_context *cx, lua_part *f, rdc_batch batch) {
+  if (f->is_copy) return rdc_fail(cx, RDC_UNRESOLVED, "only the calling thread may run Lua");
   rdc_call *call = (rdc_call *)cx;
   batch.part = f->part;
   RDC_TRY(rdc_call_back(call, &f->callback, &batch));
@@ -172,6 +173,16 @@ static rdc_status differentiate(rdc_function *self, rdc_context *cx, int side, i
   return RDC_OK;
 }
 
+static rdc_sampler *copy_part(rdc_sampler *self, rdc_context *cx) {
+  const lua_part *f = (lua_part *)self;
+  rdc_machine *machine;
+  lua_part *own = RDC_NEW(cx, lua_part, 1);
+  if (!own || rdc_machine_copy(cx, f->machine, &machine) != RDC_OK) return NULL;
+  *own = (lua_part){f->sampler, f->function, .is_slope = f->is_slope, .is_copy = true};
+  give_program(own, machine);
+  return &own->sampler;
+}
+
 static void give_program(lua_part *f, rdc_machine *machine) {
   f->machine = machine;
   f->reader.formula = rdc_machine_formula(machine);
@@ -180,6 +191,7 @@ static void give_program(lua_part *f, rdc_machine *machine) {
   f->sampler.items = f->sampler.loops ? f->reader.formula->data_size : 0;
   f->sampler.enclose = enclose, f->function.enclose = function_enclose;
   f->sampler.precise = sample_precisely, f->function.precise = function_precise;
+  f->sampler.copy = copy_part;
   f->sampler.landmarks = find_landmarks, f->function.differentiate = differentiate;
 }
 

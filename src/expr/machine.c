@@ -307,3 +307,7 @@ rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_mach
   *machine = m;
   return RDC_OK;
 }
+
+rdc_status rdc_machine_copy(rdc_context *cx, const rdc_machine *machine, rdc_machine **copy) {
+  return rdc_machine_new(cx, &machine->program, copy);
+}

@@ -10,6 +10,9 @@ typedef struct rdc_machine rdc_machine;
 
 rdc_status rdc_machine_new(rdc_context *cx, const rdc_program *program, rdc_machine **machine);
 
+/* Another for the same program, which they share. */
+rdc_status rdc_machine_copy(rdc_context *cx, const rdc_machine *machine, rdc_machine **copy);
+
 const rdc_formula *rdc_machine_formula(const rdc_machine *machine);
 
 /* As the two functions of an rdc_function. */

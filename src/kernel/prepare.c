@@ -38,3 +38,14 @@ rdc_status rdc_kernel_of_integrand(rdc_context *cx, rdc_domain domain, rdc_weigh
                      .survey.narrow_rows = true};
   return rdc_kernel_with(cx, &bare, h, kernel);
 }
+
+bool rdc_can_copy_kernel(const rdc_kernel *kernel) {
+  return kernel->h->copy && !rdc_has_limits(kernel) && !kernel->magnified;
+}
+
+rdc_status rdc_kernel_copy(rdc_context *cx, const rdc_kernel *kernel, rdc_kernel *copy) {
+  *copy = *kernel;
+  copy->formula = copy->h = kernel->h->copy(kernel->h, cx);
+  RDC_TRY(cx->status);
+  return rdc_map_kernel(cx, copy);
+}

@@ -17,4 +17,8 @@ rdc_status rdc_kernel_with(rdc_context *cx, const rdc_kernel *kernel, rdc_sample
 rdc_status rdc_kernel_of_integrand(rdc_context *cx, rdc_domain domain, rdc_weight weight,
                                    rdc_sampler *h, rdc_kernel *kernel);
 
+/* A prepared kernel for another thread, in the memory of that one's context. */
+bool rdc_can_copy_kernel(const rdc_kernel *kernel);
+rdc_status rdc_kernel_copy(rdc_context *cx, const rdc_kernel *kernel, rdc_kernel *copy);
+
 #endif

@@ -84,7 +84,7 @@ static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row **
   for (int i = 0; i < count; i++)
     if (!rows[i]->alone)
       box.range[0] = rdc_hull(rdc_point(isnan(rows[i]->x) ? part.lo : rows[i]->x), box.range[0]);
-  if (rdc_is_empty(box.range[0])) return RDC_OK;
+  if (count < 1 || rdc_is_empty(box.range[0])) return RDC_OK;
   double mass = fmax(rdc_row_mass(q, rows[0]), rdc_row_mass(q, rows[count - 1]));
   rdc_search search = {q->cx, q->kernel->mapped, &q->kernel->domain,
                        IGNORED * rdc_allowance(q, part) / mass};

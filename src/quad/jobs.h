@@ -13,7 +13,8 @@ typedef struct {
   int family;
 } rdc_moment_job;
 
-/* No two jobs may set the same moment or error. After a failure any of them may be incomplete. */
+/* No two jobs may set the same moment or error. After a failure any of them may be incomplete. The
+ * results do not depend on the number of threads. */
 rdc_status rdc_run_moment_jobs(rdc_quadrature *q, int count, const rdc_moment_job *jobs);
 
 #endif

@@ -292,9 +292,7 @@ rdc_status rdc_quadrature_init_in(rdc_context *cx, const rdc_kernel *kernel,
         MAX_EXPONENT);
   if (kernel->weight.alpha != 0 || kernel->weight.beta != 0)
     RDC_TRY(rdc_weight_mass(cx, kernel->weight, kernel->length / 2, &mass));
-  q->workspace =
-      workspace ? workspace
-                : (rdc_workspace *)rdc_alloc_matrix(cx, 1, sizeof(rdc_workspace) / sizeof(double));
+  q->workspace = workspace ? workspace : rdc_new_workspace(cx);
   q->cuts = rdc_grow(cx, NULL, &q->cut_capacity, (size_t)kernel->breaks.count, sizeof *q->cuts);
   RDC_TRY(cx->status);
   rdc_quadrature_forget(q);

@@ -94,6 +94,15 @@ static double strict_allowance(const rdc_quadrature *q, rdc_subinterval part) {
   return rdc_allowance(q, part);
 }
 
+/* Beside a peak, what passes for the rounding of the largest sample may be that of the points, and
+ * far more than the rounding of the integral. */
+static bool understates_rounding(const rdc_quadrature *q, const rdc_row *row) {
+  const rdc_placed_rule *rule = &q->workspace->rule;
+  return row->error == 0 && row->misfit * rule->mass > DBL_EPSILON * q->largest_term &&
+         row->misfit >
+             ROUNDING * rdc_dot_abs(rule->unit->size, row->samples + 1, rule->unit->weight);
+}
+
 /* A misfit may be no more than the rounding of the points times the kernel's slope. The first order
  * of that can be undone, and the second only grows as the subinterval shrinks. */
 static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed, rdc_row *row) {
@@ -101,7 +110,7 @@ static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed,
   row->size = largest_sample(rule->unit->size, row->samples + 1);
   row->misfit = misfit_of(rule, row);
   row->passed = is_within(q, row, allowed);
-  if (row->passed || rule->narrow) return RDC_OK;
+  if (rule->narrow || (row->passed && !understates_rounding(q, row))) return RDC_OK;
   double jitter = RDC_FEW_SPACINGS * rdc_spacing(part.lo, part.hi) / (part.hi - part.lo);
   if (!(row->misfit <= jitter * rule->count * row->size)) return RDC_OK;
   double slope = variation(rule->unit->size, row->samples + 1);

@@ -13,6 +13,10 @@ static const double WORTH_MAGNIFYING = 4;
 /* A table of the basis costs as much as this many rows do without one. */
 enum { WORTH_A_TABLE = 4 };
 
+rdc_workspace *rdc_new_workspace(rdc_context *cx) {
+  return (rdc_workspace *)rdc_alloc_matrix(cx, 1, sizeof(rdc_workspace) / sizeof(double));
+}
+
 static double *moments_of(const rdc_workspace *w, const rdc_row *row) {
   return w->table.moments + rdc_at(row->index, w->table.stride);
 }

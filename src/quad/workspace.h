@@ -57,6 +57,9 @@ typedef struct rdc_workspace {
   rdc_detour detours[RDC_BATCH];
 } rdc_workspace;
 
+/* Or NULL. */
+rdc_workspace *rdc_new_workspace(rdc_context *cx);
+
 /* Adds the rule's moments and error to these rows, however large the error is. */
 void rdc_accept(rdc_quadrature *q, int count, rdc_row *const *rows);
 
