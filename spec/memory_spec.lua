@@ -62,6 +62,9 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
       "function(_, f) return f * f end", options), 0.25)
   end
+  starve("the symmetric eigensolver", "problem:eigen { count = 32 }[1].re", 0.5)
+  starve("eigen in a gauge",
+    "rdc.Problem { kernel = function(x, y) return math.exp(10 * (x - y)) / 4 end }:eigen { count = 1 }[1].re", 0.5)
   -- On constants it acts as the matrix { { i / 2, 2i }, { 0, 1 / 4 } }.
   local SYSTEM = SEPARABLE .. [[
     local system = rdc.Problem { kernel = { { 0.25, 1 }, { 0, 0 } }, coefficient = { -rdc.i, 1 },

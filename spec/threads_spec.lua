@@ -36,7 +36,16 @@ describe("Lua states on several threads", function()
       check_love(love:solve { n = 600, condition = true })
       check_love(love:solve { tol = 1e-12 })
       local brownian = rdc.Problem { kernel = math.min, domain = { 0, 1 } }
-      assert(math.abs(brownian:eigen { count = 20, tol = 1e-6 }[1].re - 4 / math.pi ^ 2) < 1e-6)]]))
+      for _, count in ipairs { 20, 200 } do
+        assert(math.abs(brownian:eigen { count = count, tol = 1e-6 }[1].re - 4 / math.pi ^ 2) < 1e-6)
+      end
+      for _, kernel in ipairs {
+        function(x, y) return math.min(x, y) * rdc.math.exp(rdc.i * (x - y)) end,
+        function(x, y) return math.min(x, y) * rdc.i end,
+      } do
+        local first = rdc.Problem { kernel = kernel, domain = { 0, 1 } }:eigen { count = 100 }[1]
+        assert(math.abs(first.re + first.im - 4 / math.pi ^ 2) < 1e-9)
+      end]]))
   end)
 end)
 

@@ -4,6 +4,7 @@
     peer.py doubling PROBLEM                   Gauss-Nystrom, with n doubled until it settles
     peer.py eigvals|eigs fox_li                the same for six eigenvalues, by LAPACK or ARPACK
     peer.py system unequal_discs               the same for a system of two
+    peer.py eigh brownian N                    all the eigenvectors of min(x, y) at N midpoints
 """
 
 import resource
@@ -198,6 +199,13 @@ def unequal_discs(n: int) -> Array:
     return np.array([1 - across(t[0], 1) @ f[1], -across(t[1], 0) @ f[0]])
 
 
+def brownian(n: int) -> Callable[[], float]:
+    """Forms the matrix. What is returned decomposes it, and gives the first eigenvalue's error."""
+    x = (np.arange(n) + 0.5) / n
+    matrix = np.minimum.outer(x, x) / n
+    return lambda: abs(np.linalg.eigh(matrix)[0][-1] * np.pi**2 / 4 - 1)
+
+
 def main(how: str, name: str, n: str = "0") -> None:
     problem, times = PROBLEMS.get(name), []
     doubled = {
@@ -206,9 +214,12 @@ def main(how: str, name: str, n: str = "0") -> None:
         "eigs": lambda size: fox_li(how, size),
         "system": unequal_discs,
     }
+    decompose = brownian(int(n)) if how == "eigh" else None
     while sum(times) < 3:
         start = time.perf_counter()
-        if how in doubled:
+        if decompose:
+            error = decompose()
+        elif how in doubled:
             error = settle(doubled[how])
         else:
             values = {"dense": dense, "tuned": tuned}[how](problem, int(n))

@@ -92,6 +92,20 @@ section("forms", "The same for six eigenvalues of a complex operator, and for a 
   target("our larger error", math.max(eigen.error, system.error), "<", 1e-10)
 end)
 
+section("modes", "Many modes, beside NumPy's eigh on a matrix of as many unknowns", function()
+  local unknowns = measure(lua .. " spec/bench/modes.lua unknowns brownian 1000").seconds
+  local dense = show(("eigh, of order %d"):format(unknowns), peer("eigh", "brownian", math.tointeger(unknowns)))
+  for k, case in ipairs { "brownian 1000", "drift 4", "drift 500", "logarithm 300", "lopsided 500" } do
+    local modes = show((case:gsub(" ", ", count = ")), measure(lua .. " spec/bench/modes.lua time", case))
+    if k == 1 then target("times as long as eigh", modes.seconds / dense.seconds, "<", 3) end
+    target("error", modes.error, "<", 1e-10)
+  end
+  for _, case in ipairs { "brownian 1000", "lopsided 500" } do
+    local wait = measure(lua .. " spec/bench/modes.lua wait", case).seconds
+    target("longest wait of progress in seconds, " .. case:match "%a+", wait, "<", 0.5)
+  end
+end)
+
 section("simd", "The same, built with SIMD=avx2", function()
   for _, name in ipairs { "love1", "love0.01", "test4" } do
     local widest = show(name .. ", the widest", ours("adaptive", name))

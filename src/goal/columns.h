@@ -10,7 +10,8 @@ typedef struct {
 } rdc_column_loss;
 
 /* The integrals over each unknown count by its unit, which may be 0. The panel need not be
- * numbered. */
+ * numbered. `finely` takes the columns of the panel itself densely, and counts what they lose by
+ * its norm in L2, which bounds an eigenvalue as well and is far smaller for a kink. */
 rdc_status rdc_interpolate_columns(const rdc_mesh *mesh, const rdc_panel *panel,
                                    const double *units, bool finely, rdc_column_loss *loss);
 

@@ -10,6 +10,8 @@
  * copy. With fewer multiply-adds it goes on waking the BLAS's threads. */
 static const double BLAS_PASSES = 4, BLAS_SIZE = 1e5;
 
+static const double BLAS_STEP = 2e9; /* multiply-adds in one call: under a tenth of a second */
+
 typedef struct {
   rdc_matrix a;
   int count, v_stride, out_stride;
@@ -51,16 +53,25 @@ static void multiply_rows(void *state, int worker, int begin, int end) {
   }
 }
 
+static rdc_status multiply_by_blas(rdc_context *cx, const images *job) {
+  rdc_matrix a = job->a;
+  double each = (double)job->count * a.columns;
+  for (int i = 0, step = (int)fmin(a.rows, ceil(BLAS_STEP / each)); i < a.rows; i += step) {
+    int rows = rdc_min(step, a.rows - i);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, job->count, rows, a.columns, 1, job->v,
+                job->v_stride, a.at + rdc_at(i, a.stride), a.stride, 1, job->out + i,
+                job->out_stride);
+    RDC_TRY(rdc_tick(cx, RDC_BLAS_WORK * each * rows));
+  }
+  return RDC_OK;
+}
+
 rdc_status rdc_add_images(rdc_context *cx, rdc_matrix a, int count, const double *v, int v_stride,
                           double *out, int out_stride) {
   int passes = count / VECTORS + count % VECTORS;
   double size = (double)count * a.rows * a.columns;
-  if (passes >= BLAS_PASSES && size > BLAS_SIZE) {
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, count, a.rows, a.columns, 1, v, v_stride,
-                a.at, a.stride, 1, out, out_stride);
-    return rdc_tick(cx, RDC_BLAS_WORK * size);
-  }
   images job = {a, count, v_stride, out_stride, v, out};
+  if (passes >= BLAS_PASSES && size > BLAS_SIZE) return multiply_by_blas(cx, &job);
   rdc_parallel(rdc_workers(cx, RDC_LOOP_WORK * size), a.rows, multiply_rows, &job);
   return rdc_tick(cx, RDC_LOOP_WORK * size);
 }

@@ -1,13 +1,11 @@
-/* The whole matrix is reduced to a tridiagonal one, whose eigenvectors come from divide and
- * conquer. Only those that are wanted are carried back.
+/* The whole matrix is reduced to a tridiagonal one. Only the eigenvectors that are wanted are
+ * carried back.
  *
  * LAPACK reads a matrix stored by rows as its transpose, which here is its conjugate. */
 #include "linalg/hermitian.h"
 
-#include <lapacke.h>
-
 #include "base/vector.h"
-#include "linalg/scalar.h"
+#include "linalg/tridiagonal.h"
 
 /* Measured on min(x, y). For fewer modes, or on a matrix of more rows for each, Arnoldi's method is
  * as quick. */
@@ -75,33 +73,6 @@ static rdc_status symmetrise(rdc_context *cx, rdc_reduction r, double scale, con
   return RDC_OK;
 }
 
-/* The values ascend. */
-static rdc_status divide_and_conquer(rdc_context *cx, int n, double *values, double *beside,
-                                     double **vectors) {
-  int length = n * n + 4 * n + 1, integers = 5 * n + 3;
-  *vectors = rdc_alloc_matrix(cx, (size_t)n, (size_t)n);
-  double *work = rdc_alloc_matrix(cx, 1, (size_t)length);
-  int *indices = RDC_NEW(cx, int, integers);
-  RDC_TRY(cx->status);
-  if (LAPACKE_dstedc_work(LAPACK_COL_MAJOR, 'I', n, values, beside, *vectors, n, work, length,
-                          indices, integers))
-    return rdc_fail(cx, RDC_UNRESOLVED, "LAPACK's stedc did not converge on a matrix of order %d",
-                    n);
-  rdc_free(cx, work), rdc_free(cx, indices);
-  return rdc_poll(cx);
-}
-
-/* Takes them from both ends, a positive eigenvalue before its negative. */
-static void choose(rdc_reduction r, const double *values, const double *vectors,
-                   rdc_spectrum *spectrum) {
-  for (int k = 0, lo = 0, hi = r.n - 1; k < spectrum->count; k++) {
-    int j = -values[lo] * (1 - RDC_SPECTRAL_NOISE) > values[hi] ? lo++ : hi--;
-    double *v = spectrum->vectors + rdc_at(k * r.parts, r.n);
-    spectrum->values[k] = values[j];
-    for (int i = 0; i < r.n; i++) v[rdc_at(i, r.parts)] = vectors[rdc_at(j, r.n) + i];
-  }
-}
-
 /* From complex numbers to the two parts of their conjugates. */
 static void separate(int n, double *v, double *spare) {
   rdc_copy(2 * n, v, spare);
@@ -111,17 +82,21 @@ static void separate(int n, double *v, double *spare) {
 static rdc_status decompose(rdc_context *cx, rdc_reduction r, double scale,
                             rdc_spectrum *spectrum) {
   int length = r.parts * r.n;
-  double *values = RDC_NEW(cx, double, 2 * r.n), *vectors;
+  double *entries = RDC_NEW(cx, double, 2 * r.n);
+  rdc_tridiagonal_modes modes;
   RDC_TRY(cx->status);
-  RDC_TRY(rdc_tridiagonalise(cx, r, values, values + r.n));
-  RDC_TRY(divide_and_conquer(cx, r.n, values, values + r.n, &vectors));
-  choose(r, values, vectors, spectrum);
-  RDC_TRY(rdc_reflect_back(cx, r, spectrum->count, spectrum->vectors));
+  RDC_TRY(rdc_tridiagonalise(cx, r, entries, entries + r.n));
+  RDC_TRY(rdc_tridiagonal_modes_of(cx, (rdc_tridiagonal){r.n, entries, entries + r.n},
+                                   spectrum->count, &modes));
+  for (int k = 0; k < spectrum->count; k++)
+    for (int i = 0; i < modes.rows; i++)
+      spectrum->vectors[rdc_at(k, length) + rdc_at(i, r.parts)] = modes.vectors[k][i];
+  RDC_TRY(rdc_reflect_back(cx, r, modes.rows, spectrum->count, spectrum->vectors));
   for (int k = 0; k < spectrum->count; k++) {
     double *v = spectrum->vectors + rdc_at(k, length);
-    if (r.parts == 2) separate(r.n, v, values);
+    if (r.parts == 2) separate(r.n, v, entries);
     rdc_scale(length, 1 / rdc_largest(length, v), v);
-    spectrum->values[k] *= scale;
+    spectrum->values[k] = scale * modes.values[k];
   }
   return RDC_OK;
 }

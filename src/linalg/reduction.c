@@ -121,11 +121,11 @@ rdc_status rdc_reduce_to_hessenberg(rdc_context *cx, rdc_reduction r) {
   return RDC_OK;
 }
 
-rdc_status rdc_reflect_back(rdc_context *cx, rdc_reduction r, int count, double *v) {
+rdc_status rdc_reflect_back(rdc_context *cx, rdc_reduction r, int filled, int count, double *v) {
   int step = rdc_min(REFLECTORS_PER_STEP, rdc_max(count, PANEL / 4));
   double *t = RDC_NEW(cx, double, rdc_at(step * r.parts, step + count));
   RDC_TRY(cx->status);
-  for (int end = r.n - 1; end > 0; end -= step) {
+  for (int end = filled - 1; end > 0; end -= step) {
     int j = rdc_max(0, end - step), width = end - j, rows = r.n - j - 1;
     if (r.parts == 1)
       LAPACKE_dlarft_work(LAPACK_COL_MAJOR, 'F', 'C', rows, width, entry(r, j + 1, j), r.n,

@@ -17,7 +17,7 @@ rdc_status rdc_tridiagonalise(rdc_context *cx, rdc_reduction r, double *diagonal
 /* To a Hessenberg matrix, which is left in the rest of `a`. */
 rdc_status rdc_reduce_to_hessenberg(rdc_context *cx, rdc_reduction r);
 
-/* v = Q v, for `count` vectors. */
-rdc_status rdc_reflect_back(rdc_context *cx, rdc_reduction r, int count, double *v);
+/* v = Q v, for `count` vectors that are zeros after their first `filled` entries. */
+rdc_status rdc_reflect_back(rdc_context *cx, rdc_reduction r, int filled, int count, double *v);
 
 #endif

@@ -197,5 +197,5 @@ rdc_status rdc_schur_vectors(rdc_context *cx, const rdc_schur *schur, rdc_select
     RDC_TRY(rdc_tick(cx, RDC_LOOP_WORK * parts * parts * b.count * n * n));
   }
   rdc_release(cx, mark);
-  return rdc_reflect_back(cx, schur->q, chosen.count, vectors);
+  return rdc_reflect_back(cx, schur->q, n, chosen.count, vectors);
 }
