@@ -367,7 +367,7 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
     local function kernel(_, y) calls = calls + 1; return sin(1e6 * y) end
     refuses("max_evaluations", { kernel = kernel, rhs = 1 }, { max_evaluations = 1e5 })
     check.at_most(1e5, calls)
-    refuses("max_memory", { kernel = function(x) return sin(500 * x) end, rhs = 1 }, { max_memory = 3e6 })
+    refuses("max_memory", { kernel = function(x, y) return sin(500 * x * y + 1) end, rhs = 1 }, { max_memory = 3e6 })
   end)
 
   it("names a point of any stretch on which the data are not finite", function()

@@ -24,7 +24,7 @@ double rdc_outer_residual(const rdc_candidate *p, int side);
 double rdc_inner_residual(const rdc_candidate *p);
 double rdc_largest_at_tests(const rdc_candidate *p, int first, int count);
 
-/* Adds a part of the panel to the next mesh. */
+/* Adds a part of the panel to the next mesh, of this order or of one that loses nothing. */
 rdc_status rdc_add_part(rdc_candidate *p, double lo, double hi, int order, rdc_panel **part);
 
 /* Adds the two parts on either side of a point, at which the solution may be `sharp`. */

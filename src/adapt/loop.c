@@ -26,6 +26,9 @@ static const double NEAR_MISS = 10;
  * that is, and refinement would follow its solution outwards for ever. */
 enum { MAX_SINGULAR_ROUNDS = 3 };
 
+/* A residual that is this many times the quadrature's part of the estimate is not its doing. */
+static const double MESH_TO_BLAME = 1e3;
+
 typedef struct {
   rdc_goal *goal;
   rdc_collocation c;
@@ -87,6 +90,11 @@ static bool is_finished(const loop *own, const rdc_attempt *attempt) {
            own->c.mesh.size > own->last_size));
 }
 
+/* On a mesh that resolves nothing, the amplification of the quadrature's errors is no guide. */
+static bool is_mesh_to_blame(const rdc_estimate *e) {
+  return e->residual > 1 && e->residual > MESH_TO_BLAME * e->quadrature;
+}
+
 /* Sets *more if another round may do better. */
 static rdc_status run_round(loop *own, bool *more) {
   rdc_collocation *c = &own->c;
@@ -107,7 +115,7 @@ static rdc_status run_round(loop *own, bool *more) {
   RDC_TRY(rdc_refine(c, attempt.set_count, attempt.sets, attempt.bisect, more));
   const rdc_estimate *steer =
       rdc_estimate_total(&attempt.estimate) <= tol ? &attempt.local : &attempt.estimate;
-  *more |= attempt.provisional ||
+  *more |= attempt.provisional || (*more && is_mesh_to_blame(steer)) ||
            rdc_tighten_quadrature(c, attempt.set_count, attempt.sets, steer, tol, &own->tightening);
   rdc_mesh_commit(&c->mesh);
   return RDC_OK;
@@ -185,6 +193,7 @@ rdc_status rdc_adapt(rdc_context *cx, const rdc_equation *equation, rdc_goal *go
   size_t mark = rdc_mark(cx);
   loop own = {.goal = goal};
   RDC_TRY(rdc_collocation_init(cx, equation, goal->least, goal->quadrature, &own.c));
+  if (goal->solver) own.c.solver = *goal->solver;
   if (goal->sees_all) RDC_TRY(rdc_cut_at_spots(&own.c.mesh));
   if (own.c.tolerance.max_depth == 0) own.c.tolerance.max_depth = first_depth(cx);
   rdc_status status = goal->best_effort ? draft(&own) : RDC_OK;

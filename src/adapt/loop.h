@@ -4,13 +4,14 @@
 #define RDC_ADAPT_LOOP_H
 
 #include "adapt/estimate.h"
+#include "linalg/factors.h"
 
 /* What a goal made of one mesh. It is in scratch memory, which lasts for the round. */
 typedef struct {
   bool provisional; /* there is no result, only a mesh to refine */
   bool hopeless;    /* no finer mesh will do better */
   rdc_estimate estimate;
-
+  rdc_solver_kind solver;
   /* A goal may aim at more than it promises: to bring a `local` estimate within tol too, and to
    * meet further targets, which are `unfinished`. Missing these is no failure. */
   rdc_estimate local;
@@ -40,7 +41,8 @@ struct rdc_goal {
   rdc_cause singular; /* what a huge condition number means */
   bool sees_all;      /* its functions may have nothing of a feature in x that still matters */
   int least;          /* nodes */
-  rdc_tolerance quadrature; /* to begin with; a depth of 0 leaves that to the budget */
+  const rdc_solver_kind *solver; /* that is asked for; NULL if it needs a dense matrix */
+  rdc_tolerance quadrature;      /* to begin with; a depth of 0 leaves that to the budget */
 };
 
 /* Refines until the estimate is within tol, or fails with the cause unless a best effort will do.

@@ -27,16 +27,15 @@ static const double LOW_STEPS = 1e-7;      /* of the solution: they cost at most
 static const double STEPS_SPAN = 1.0 / 32; /* of the panel: on this, what it resolves is a cubic */
 
 /* Roughness is also measured on a span of this many gaps of the finest mesh that the budget allows.
- * A wave that is rough there has under two nodes of such a mesh. */
-static const double BUDGET_SPAN = 2;
+ * A wave that is rough there has under three nodes of such a mesh, and needs more than pi. */
+static const double BUDGET_SPAN = 4;
 enum { BUDGET_PLACES = 4 }; /* in the panel, at all of which it must be */
 
 /* Below this part of the solution, such roughness is the last digits of rounded data. */
 static const double LOW_NOISE = 1e-3;
 
 static rdc_status measure_beyond_budget(rdc_candidate *p, double *least) {
-  double width = p->panel->hi - p->panel->lo,
-         span = BUDGET_SPAN * width / rdc_affordable_size(p->c->cx);
+  double width = p->panel->hi - p->panel->lo, span = BUDGET_SPAN * width / rdc_largest_mesh(p->c);
   *least = span > RDC_NOISE_SPACINGS * rdc_spacing(p->panel->lo, p->panel->hi) ? INFINITY : 0;
   for (int k = 0; k < BUDGET_PLACES && SCATTER_IN_PANEL * *least >= p->residual.largest; k++) {
     double rough;
@@ -61,8 +60,7 @@ rdc_status rdc_test_for_noise(rdc_candidate *p) {
   if (p->residual.largest > SCATTER_IN_PANEL * noise) {
     RDC_TRY(measure_beyond_budget(p, &noise));
     if (p->residual.largest > SCATTER_IN_PANEL * noise) return RDC_OK;
-    if (p->residual.largest > LOW_NOISE * p->residual.size)
-      panel->needs = rdc_affordable_size(p->c->cx);
+    if (p->residual.largest > LOW_NOISE * p->residual.size) panel->needs = rdc_largest_mesh(p->c);
   }
   p->done = panel->noisy = true;
   return rdc_mesh_pass(&p->c->mesh, panel);

@@ -18,6 +18,10 @@ static const double FLOORS_IN_BOUND = 2;
  * errors, each uniform within its bound, is taken to be within this many standard deviations. */
 static const double INDEPENDENT = 0.5, DEVIATIONS = 3;
 
+/* |S^-1| |A| overstates the resolvent |S^-1 A| by up to the norm of A, which in a stiff or a long
+ * equation is huge. Above this norm the resolvent is worth a second estimate. */
+static const double LARGE_OPERATOR = 16;
+
 /* From one level of a grading to the next, a function with a limit changes by less than this part
  * of its last change, unless it is nearly a logarithm. */
 static const double DIVERGING = 0.97;
@@ -97,7 +101,7 @@ static void perturb(const rdc_collocation *c, rdc_propagation of, double *bounds
     if (term)
       rdc_add_scaled(term->op->columns, 1, bounds + term->column, density + term->first);
     else
-      rdc_spread_bounds(&c->discrete, of.slopes, bounds, density);
+      rdc_spread_bounds(&c->discrete, of.linear->slopes, bounds, density);
   }
 }
 
@@ -109,18 +113,18 @@ static void trace_back(const rdc_collocation *c, rdc_propagation of, int s, cons
   if (term)
     rdc_copy(term->op->columns, reach + term->first, effects + term->column);
   else
-    rdc_gather_bounds(&c->discrete, of.slopes, reach, effects);
+    rdc_gather_bounds(&c->discrete, of.linear->slopes, reach, effects);
 }
 
-/* Both parts of a complex function have the same weights and errors. Each array has room for that.
- */
+/* With `b`, the errors and the row are those of a density. Both parts of a complex function have
+ * the same weights and errors, and each array has room for that. */
 static rdc_status amplify(const rdc_collocation *c, const rdc_factors *factors, double *weights,
-                          double *errors, double *total, double *worst_row) {
-  int n = c->mesh.size, more = factors->size - n;
-  rdc_copy(more, weights, weights + n);
-  rdc_copy(more, errors, errors + n);
-  RDC_TRY(rdc_estimate_amplification(c->cx, factors, weights, errors, total, worst_row));
-  rdc_add_scaled(more, 1, worst_row + n, worst_row);
+                          const rdc_operator *b, double *errors, double *total, double *worst_row) {
+  int n = c->mesh.size, length = b ? c->discrete.density_size : n, more = c->equation->parts - 1;
+  rdc_copy(more * n, weights, weights + n);
+  rdc_copy(more * length, errors, errors + length);
+  RDC_TRY(rdc_estimate_amplification(c->cx, factors, weights, b, errors, total, worst_row));
+  rdc_add_scaled(more * length, 1, worst_row + length, worst_row);
   return RDC_OK;
 }
 
@@ -152,42 +156,55 @@ static double averaged_out(const rdc_collocation *c, const rdc_residuals *set,
   return fmax(0, rdc_sum_abs(n, nodal) - DEVIATIONS / sqrt(3) * rdc_norm(n, nodal));
 }
 
+/* Adds what the rows' own errors do, which is all of `total` that is no residual's. */
+static void add_row_errors(const rdc_collocation *c, const rdc_residuals *set, double total,
+                           const double *worst_row, double tol, double *room, rdc_estimate *e) {
+  double rounding = rdc_dot(c->mesh.size, worst_row, set->rounding);
+  double quadrature = rdc_dot(c->mesh.size, worst_row, set->quadrature);
+  e->rounding += rounding;
+  if (rounding > RDC_PROPAGATED_SHARE * tol) e->rounding -= averaged_out(c, set, worst_row, room);
+  e->quadrature += quadrature;
+  e->residual += fmax(0, total - rounding - quadrature);
+}
+
+/* `reach` is the effect of an error at each node of the density. */
+static void find_carried(const rdc_collocation *c, rdc_residuals *set, const double *reach,
+                         double *density, double *nodal) {
+  rdc_copy(c->discrete.density_size, set->density_size, density);
+  rdc_weigh(c->discrete.density_size, reach, density);
+  rdc_gather(&c->discrete, density, nodal);
+  for (int k = 0; k < c->mesh.count; k++) {
+    const rdc_panel *panel = c->mesh.panels[k];
+    set->panels[k].carried = RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, nodal + panel->at.first);
+  }
+}
+
 rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of, double tol,
                                     rdc_estimate *e) {
   rdc_context *cx = c->cx;
-  const rdc_residuals *solution = of.sets;
-  int n = c->mesh.size, length = c->discrete.density_size;
+  rdc_residuals *solution = of.sets;
+  int n = c->mesh.size, size = of.factors->size, length = rdc_density_length(&c->discrete);
   size_t mark = rdc_mark(cx);
-  double *weights = RDC_NEW(cx, double, of.factors->size);
-  double *errors = RDC_NEW(cx, double, of.factors->size);
-  double *worst_row = RDC_NEW(cx, double, of.factors->size), *nodal = RDC_NEW(cx, double, n);
-  double *bounds = RDC_NEW(cx, double, rdc_at(of.count, n));
-  double *sum = RDC_NEW(cx, double, length), *reach = RDC_NEW(cx, double, length);
+  double *weights = RDC_NEW(cx, double, rdc_at(3, size) + rdc_at(1 + of.count, n));
+  double *sum = RDC_NEW(cx, double, rdc_at(3, length));
   RDC_TRY(cx->status);
+  double *errors = weights + size, *worst_row = errors + size, *nodal = worst_row + size;
+  double *bounds = nodal + n, *reach = sum + length, total, largest = 0;
   perturb(c, of, bounds, sum);
   rdc_collocation_bound(c, sum, false, errors);
+  bool by_resolvent = rdc_largest(n, errors) > LARGE_OPERATOR * rdc_largest(of.count * n, bounds);
+  if (by_resolvent) rdc_fill(n, 0, errors);
   rdc_add_scaled(n, 1, solution->rounding, errors);
   rdc_add_scaled(n, 1, solution->quadrature, errors);
   weigh_nodes(c, solution, weights);
-  double total, largest = 0;
-  RDC_TRY(amplify(c, of.factors, weights, errors, &total, worst_row));
-
-  double rounding = rdc_dot(n, worst_row, solution->rounding);
-  double quadrature = rdc_dot(n, worst_row, solution->quadrature);
-  e->rounding += rounding;
-  if (rounding > RDC_PROPAGATED_SHARE * tol)
-    e->rounding -= averaged_out(c, solution, worst_row, nodal);
-  e->quadrature += quadrature;
-  e->residual += fmax(0, total - rounding - quadrature);
-
+  RDC_TRY(amplify(c, of.factors, weights, NULL, errors, &total, worst_row));
+  add_row_errors(c, solution, total, worst_row, tol, nodal, e);
   rdc_collocation_bound_transposed(c, worst_row, reach);
-  rdc_copy(length, solution->density_size, sum);
-  rdc_weigh(length, reach, sum);
-  rdc_gather(&c->discrete, sum, nodal);
-  for (int k = 0; k < c->mesh.count; k++) {
-    const rdc_panel *panel = c->mesh.panels[k];
-    solution->panels[k].carried =
-        RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, nodal + panel->at.first);
+  find_carried(c, solution, reach, reach + length, nodal);
+  if (by_resolvent) {
+    rdc_density_operator a = rdc_density_operator_of(of.linear);
+    RDC_TRY(amplify(c, of.factors, weights, &a.op, sum, &total, reach));
+    e->residual += total;
   }
   for (int s = 0; s < of.count; s++) {
     trace_back(c, of, s, reach, nodal);

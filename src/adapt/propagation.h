@@ -3,13 +3,13 @@
 #define RDC_ADAPT_PROPAGATION_H
 
 #include "adapt/estimate.h"
-#include "linalg/factors.h"
+#include "equation/linearisation.h"
 
 /* The first set of residuals is that of the solutions. Any others are those of nonlinear terms'
  * densities. */
 typedef struct {
   const rdc_factors *factors; /* of the Jacobian */
-  const double *slopes;       /* of the density */
+  const rdc_linearisation *linear;
   int count;
   rdc_residuals *sets;
   const int *terms; /* for each of those other sets */

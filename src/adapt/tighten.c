@@ -47,12 +47,11 @@ bool rdc_tighten_quadrature(rdc_collocation *c, int count, const rdc_residuals *
     if (history->stalls >= MAX_STALLS) return false;
     history->last_error = error;
   }
-  double largest = 0;
+  double largest = 0, *thresholds = c->room;
   for (int s = 0; s < count; s++) {
     double threshold = worst_row(&c->mesh, &sets[s]) * factor / PANELS_PER_ROW;
-    for (int k = 0; k < c->mesh.count; k++)
-      largest = fmax(largest, rdc_collocation_discard(c, c->mesh.panels[k], sets[s].density_size,
-                                                      threshold * sets[s].panels[k].size));
+    for (int k = 0; k < c->mesh.count; k++) thresholds[k] = threshold * sets[s].panels[k].size;
+    largest = fmax(largest, rdc_collocation_discard(c, sets[s].density_size, thresholds));
   }
   if (deepen) {
     c->tolerance.max_depth += DEPTH_STEP;

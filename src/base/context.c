@@ -128,6 +128,13 @@ void rdc_release(rdc_context *cx, size_t mark) {
   while (cx->scratch && cx->scratch->serial >= mark) rdc_free(cx, cx->scratch + 1);
 }
 
+void rdc_release_between(rdc_context *cx, size_t mark, size_t later_mark) {
+  for (rdc_allocation *block = cx->scratch, *next; block && block->serial >= mark; block = next) {
+    next = block->next;
+    if (block->serial < later_mark) rdc_free(cx, block + 1);
+  }
+}
+
 void rdc_context_clear(rdc_context *cx) {
   rdc_release(cx, 0);
   while (cx->kept) rdc_free(cx, cx->kept + 1);

@@ -76,6 +76,7 @@ rdc_status rdc_require_memory(rdc_context *cx, double bytes);
 /* rdc_release frees what was allocated since rdc_mark, except the blocks given to rdc_keep. */
 size_t rdc_mark(const rdc_context *cx);
 void rdc_release(rdc_context *cx, size_t mark);
+void rdc_release_between(rdc_context *cx, size_t mark, size_t later_mark);
 void *rdc_keep(rdc_context *cx, void *memory);
 void rdc_free(rdc_context *cx, void *memory);
 

@@ -18,6 +18,7 @@ typedef struct {
 
 typedef enum {
   METHOD,
+  SOLVER,
   SIZE,
   COUNT,
   THREADS,
@@ -54,6 +55,7 @@ static const option known[] = {
     OPTION(tol, FRACTION, RDC_TAKES_TOL),
     OPTION(abstol, SIZE_OF_ERROR, RDC_TAKES_TOL),
     OPTION(best_effort, FLAG, RDC_TAKES_TOL),
+    OPTION(solver, SOLVER, RDC_TAKES_TOL),
     SETTING(max_evaluations, BUDGET),
     SETTING(max_memory, BUDGET),
     SETTING(compile, FLAG),
@@ -62,11 +64,18 @@ static const option known[] = {
     {0},
 };
 
+/* In the order of rdc_solver_kind. The iterative one is only a last resort. */
+static const char *const solvers[] = {"auto", "dense", "hierarchical", "marching", NULL};
+
 /* Stores the value that is on top of the stack, where it stays. */
 static void store(rdc_call *call, const option *o, void *place) {
   int top = lua_gettop(call->L);
   switch (o->type) {
   case METHOD: *(int *)place = rdc_arg_choice(call, top, o->name, RDC_NAMES(rdc_methods)); break;
+  case SOLVER:
+    *(rdc_solver_kind *)place =
+        (rdc_solver_kind)rdc_arg_choice(call, top, o->name, RDC_NAMES(solvers));
+    break;
   case SIZE: *(int *)place = rdc_arg_integer(call, top, o->name, 1, RDC_MAX_N); break;
   case COUNT: *(int *)place = rdc_arg_integer(call, top, o->name, 1, MAX_COUNT); break;
   case THREADS: *(int *)place = rdc_arg_integer(call, top, o->name, 1, 1 << 16); break;
@@ -154,5 +163,9 @@ void rdc_push_info(rdc_call *call, const rdc_job *job) {
   lua_setfield(L, -2, "converged");
   lua_pushnumber(L, info->error);
   lua_setfield(L, -2, "error");
+  if (info->solver != RDC_ANY_SOLVER) {
+    lua_pushstring(L, info->solver == RDC_ITERATIVE ? "iterative" : solvers[info->solver]);
+    lua_setfield(L, -2, "solver");
+  }
   if (info->localised) lua_pushnumber(L, info->local_error), lua_setfield(L, -2, "local_error");
 }

@@ -1,35 +1,39 @@
-/* How a collocation operator holds its entries. Each term has two dense blocks: its moments on its
- * unknown's panels for the nodes of its equation, and for the test points. */
+/* One term of a collocation operator: its moments on its unknown's panels, for the nodes and the
+ * test points of its equation. */
 #ifndef RDC_EQUATION_BLOCK_H
 #define RDC_EQUATION_BLOCK_H
 
-#include "base/vector.h"
 #include "equation/collocation.h"
+#include "equation/tile.h"
+
+/* A rectangle of a block's rows at the nodes, as an operator. */
+typedef struct {
+  rdc_operator op;
+  const struct rdc_block *block;
+  int row, column; /* of its corner, among the mesh's nodes */
+} rdc_block_view;
 
 typedef struct rdc_block {
-  rdc_dense_operator dense;
-  double *errors; /* a row of `panels` for each row; NaN marks moments that are missing */
+  rdc_block_view whole;
   const rdc_term *term;
   rdc_quadrature *q;
-  bool tests;
-  int first_row, first_density;
-  rdc_position start; /* of the columns */
-  int panels;
+  int first_density;
+  const double *x; /* of the mesh's points, in the kernel's coordinate */
+  rdc_tile *root;
+  rdc_tile **leaves; /* those that are not zero */
+  int leaf_count;
+  size_t leaf_capacity;
 } rdc_block;
 
-static inline int rdc_block_count(const rdc_collocation *c) { return 2 * c->equation->term_count; }
+rdc_block_view rdc_block_view_of(const rdc_block *block, rdc_range rows, rdc_range columns);
 
-/* The block's row at the first point of a panel, and the largest gain from its rows there. That is
- * 0 if they do nothing to the panel. */
-double rdc_block_rows_on(const rdc_collocation *c, const rdc_block *block, const rdc_panel *panel,
-                         int *first);
+static inline rdc_block *rdc_end_of_blocks(const rdc_collocation *c) {
+  return c->blocks + c->equation->term_count;
+}
 
-/* The largest of a density of magnitudes on panel k of the block's columns. */
-static inline double rdc_block_size_on(const rdc_collocation *c, const rdc_block *block, int k,
-                                       const double *size) {
-  const rdc_panel *panel = c->mesh.panels[block->start.index + k];
-  int column = panel->at.first - block->start.first;
-  return rdc_largest(panel->order, size + block->first_density + column);
+/* Where a tile's columns begin in a density. */
+static inline int rdc_tile_density(const rdc_block *block, const rdc_tile *tile) {
+  return block->first_density + tile->columns.first.first - block->root->columns.first.first;
 }
 
 #endif

@@ -3,13 +3,14 @@
  *     (A v)_i = sum_terms int k(x_i, y) v(y) dy,
  *
  * at the mesh's points x_i, for a real density v that is a polynomial on each panel. A point term's
- * row is its factor times the basis at its point. How the entries are held is known only to
- * assembly.c and block.c. */
+ * row is its factor times the basis at its point. The entries are held in the tiles of tile.h,
+ * which nothing outside this folder sees. */
 #ifndef RDC_EQUATION_COLLOCATION_H
 #define RDC_EQUATION_COLLOCATION_H
 
 #include "equation/discrete.h"
 #include "equation/mesh.h"
+#include "linalg/factors.h"
 #include "quad/quadrature.h"
 
 typedef struct {
@@ -21,6 +22,9 @@ typedef struct {
   double work;             /* of the linear algebra so far; a factorisation counts as size^3 */
   double work_per_mesh;    /* in such factorisations. A goal that makes none may lower it */
 
+  rdc_solver_kind
+      solver; /* that it is held for: any but the dense one, as at first, compresses it */
+
   rdc_quadrature *quadratures; /* one for each term */
   double *tolerance_units;     /* and what its absolute tolerance is multiplied by; 1 at first */
   struct rdc_block *blocks;
@@ -28,6 +32,8 @@ typedef struct {
   /* Of an implicit equation, once implicit.h has measured it: for each slot, what an error in it is
    * multiplied by at each point. All bounds and errors below are then those that it causes in F. */
   const double *gains;
+
+  double *room; /* a vector over the points, for the passing use of any function that cannot fail */
 } rdc_collocation;
 
 /* The slopes of an integrand only steer Newton's method and weigh errors. */
@@ -48,18 +54,17 @@ rdc_status rdc_collocation_assemble(rdc_collocation *c);
 
 /* That leaves out the terms that follow the iterate. This computes some rows of one of them afresh,
  * counted from the first node or test point of its equation. */
-rdc_status rdc_collocation_recompute(rdc_collocation *c, int term, bool tests, int first, int rows);
+rdc_status rdc_collocation_recompute(rdc_collocation *c, int term, bool tests, int first,
+                                     int count);
 
-/* The most nodes that the budget allows one mesh. */
+/* The most nodes that the budget allows one dense mesh, and one of this operator's. */
 double rdc_affordable_size(const rdc_context *cx);
+double rdc_largest_mesh(const rdc_collocation *c);
 
 /* Discards all the moments. */
 void rdc_collocation_forget(rdc_collocation *c);
 
-/* Discards those in the rows of a panel whose errors exceed `threshold` on a density as large as
- * `size`. Returns the largest of these errors for a density of 1, or 0 if there are none. */
-double rdc_collocation_discard(rdc_collocation *c, const rdc_panel *rows, const double *size,
-                               double threshold);
+/* anywhere.c */
 
 /* out[k * count + i] += (A_term v_k)(t[i]), for `densities` vectors v and any points of the term's
  * equation. It is NaN where the kernel is not finite. errors[i] grows by the quadrature's error on
@@ -68,8 +73,8 @@ rdc_status rdc_collocation_apply_at(rdc_collocation *c, int term, int count, con
                                     int densities, const double *v, const double *size, double *out,
                                     double *errors);
 
-/* block.c. Each of these adds to `out`, which is over all the points unless it says not. A
- * `size` is a density of magnitudes. */
+/* block.c and bounds.c. Each of these adds to `out`, which is over all the points unless it says
+ * not. A `size` is a density of magnitudes. */
 
 rdc_status rdc_collocation_apply(const rdc_collocation *c, int count, const double *v, double *out);
 
@@ -83,13 +88,17 @@ void rdc_collocation_bound(const rdc_collocation *c, const double *size, bool te
 /* |A|^T weights, from the nodes to a density. */
 void rdc_collocation_bound_transposed(const rdc_collocation *c, const double *weights, double *out);
 
-/* What the errors of the quadrature, and of the kernels' diagonal models, can do to A v. */
+/* What the errors of the quadrature, and the kernels' diagonal models and noise, can do to A v. */
 void rdc_collocation_quadrature_error(const rdc_collocation *c, const double *size, double *out);
 void rdc_collocation_model_error(const rdc_collocation *c, const double *size, double *out);
 
 /* The most that the quadrature over one panel can do at a point outside it. */
 double rdc_collocation_error_from(const rdc_collocation *c, const rdc_panel *panel,
                                   const double *size);
+
+/* Discards the moments whose errors on a density as large as `size` exceed the threshold of their
+ * rows' panel. Returns the largest of these errors for a density of 1, or 0 if there are none. */
+double rdc_collocation_discard(rdc_collocation *c, const double *size, const double *thresholds);
 
 /* The most that an f as large as `sizes` makes of the rows of the nodes, in a new array; or NULL.
  */

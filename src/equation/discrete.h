@@ -26,6 +26,8 @@ struct rdc_discrete {
   const double *x;        /* the nodes */
   int size, density_size; /* of one part */
   size_t slope_size;
+  const rdc_cluster *clusters; /* of a vector f, if it is to be solved by halves; or NULL */
+  bool may_march;              /* where a block between those is zero */
 
   /* If the equation has an integrand: brings those terms' matrices up to date with f. */
   rdc_status (*follow)(const rdc_discrete *self, const double *f, bool slopes);

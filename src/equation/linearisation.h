@@ -21,6 +21,14 @@ typedef struct {
 rdc_linearisation rdc_linearisation_of(const rdc_discrete *discrete, const double *slopes,
                                        const double *gains);
 
+/* sum_t G_t A_t, which takes a change in the density to one in f. The terms must have windows. */
+typedef struct {
+  rdc_operator op;
+  const rdc_linearisation *linear;
+} rdc_density_operator;
+
+rdc_density_operator rdc_density_operator_of(const rdc_linearisation *linear);
+
 /* The unknowns of a system may be in different units. This sets *units to a vector that has about
  * the size of each, so that dividing by it balances the operator; or to NULL if there is one
  * unknown. The solution is about as large as `count` vectors `typical`, where those are not 0. */

@@ -89,7 +89,7 @@ static rdc_view lanes_at(const double *at, int row, int pitch) {
 }
 
 /* `room` takes what cannot be read where it is. */
-static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int width,
+static void bind_inputs(const pass *p, rdc_lane_tile *tile, int row, int column, int width,
                         double *room) {
   const double *x = p->spread ? room : p->x + column, *y = p->y ? p->y + column : x;
   if (!p->x_pitch && width % RDC_BLOCK) {
@@ -98,7 +98,7 @@ static void bind_inputs(const pass *p, rdc_tile *tile, int row, int column, int 
   }
   int pitch = tile->rows * RDC_BLOCK;
   for (int k = 0; k < p->spread; k++)
-    rdc_tile_spread(tile->rows, p->x + rdc_at(k, p->x_pitch) + row, room + rdc_at(k, pitch));
+    rdc_lane_tile_spread(tile->rows, p->x + rdc_at(k, p->x_pitch) + row, room + rdc_at(k, pitch));
   tile->banks[RDC_BANK_X] =
       p->spread ? (rdc_view){room, RDC_BLOCK, 0, pitch} : lanes_at(x, 0, p->x_pitch);
   tile->banks[RDC_BANK_Y] = lanes_at(y, 0, p->y_pitch);
@@ -128,7 +128,7 @@ static void run_tile(const pass *p, tile_range *s, double *scratch) {
   int row = band * p->tile_rows, column = (s->next - band * p->across) * p->lanes;
   int width = rdc_min(p->lanes, p->columns - column), span = padded(width);
   double *out = p->out + rdc_at(row, p->stride) + column;
-  rdc_tile tile;
+  rdc_lane_tile tile;
   tile.rows = rdc_min(p->tile_rows, p->rows - row);
   tile.blocks = span / RDC_BLOCK;
   if (gives_up(p, s)) {
@@ -144,12 +144,12 @@ static void run_tile(const pass *p, tile_range *s, double *scratch) {
   bind_inputs(p, &tile, row, column, width,
               scratch + rdc_at(1 + p->routine->temporaries, p->lanes));
   prefetch_next(p, out + width);
-  int cost = rdc_tile_run(&tile, p->routine);
+  int cost = rdc_lane_tile_run(&tile, p->routine);
   s->done++;
   s->stalled += p->routine->loops && cost >= RDC_MAX_LANE_COST;
   s->work += NS_PER_COST * cost * tile.rows * span;
   if (p->watch_nan && !s->found_nan)
-    s->found_nan = rdc_tile_has_nan(&tile, tile.banks[RDC_BANK_OUTPUT]);
+    s->found_nan = rdc_lane_tile_has_nan(&tile, tile.banks[RDC_BANK_OUTPUT]);
   for (int i = 0; i < tile.rows && !direct; i++)
     memcpy(out + rdc_at(i, p->stride), scratch + rdc_at(i, span), (size_t)width * sizeof *out);
 }

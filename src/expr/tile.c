@@ -29,12 +29,12 @@ RDC_VECTORISED static int64_t largest_bits(int rows, int blocks, rdc_view view) 
   return largest;
 }
 
-bool rdc_tile_has_nan(const rdc_tile *tile, rdc_view view) {
+bool rdc_lane_tile_has_nan(const rdc_lane_tile *tile, rdc_view view) {
   const int64_t infinity = (int64_t)0x7ff << 52;
   return largest_bits(tile->rows, tile->blocks, view) > infinity;
 }
 
-RDC_VECTORISED void rdc_tile_spread(int count, const double *values, double *blocks) {
+RDC_VECTORISED void rdc_lane_tile_spread(int count, const double *values, double *blocks) {
   for (int i = 0; i < count; i++, blocks += RDC_BLOCK) {
     double value = values[i];
     RDC_SIMD
@@ -42,7 +42,7 @@ RDC_VECTORISED void rdc_tile_spread(int count, const double *values, double *blo
   }
 }
 
-int rdc_tile_run(const rdc_tile *tile, const rdc_routine *routine) {
+int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine) {
   int cost = 0, rows = tile->rows, blocks = tile->blocks;
   for (const rdc_step *step = routine->steps, *end = step + routine->count; step < end; step++) {
     const rdc_operation *op = &rdc_operations[step->op];

@@ -10,14 +10,14 @@ enum { RDC_MAX_LANE_COST = 1 << 21 };
 typedef struct {
   int rows, blocks;
   rdc_view banks[RDC_BANKS];
-} rdc_tile;
+} rdc_lane_tile;
 
 /* Returns the cost of a lane. */
-int rdc_tile_run(const rdc_tile *tile, const rdc_routine *routine);
+int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine);
 
-bool rdc_tile_has_nan(const rdc_tile *tile, rdc_view view);
+bool rdc_lane_tile_has_nan(const rdc_lane_tile *tile, rdc_view view);
 
 /* Makes a block of each of `count` values. */
-void rdc_tile_spread(int count, const double *values, double *blocks);
+void rdc_lane_tile_spread(int count, const double *values, double *blocks);
 
 #endif

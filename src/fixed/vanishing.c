@@ -94,7 +94,7 @@ rdc_status rdc_restore_operator(rdc_context *cx, const rdc_moved_row *moved,
   RDC_TRY(cx->status);
   const rdc_operator *inner = *op;
   *own = (restored_operator){
-      {inner->rows, inner->columns, apply, inner->form ? form : NULL, inner->defect, false},
+      {inner->rows, inner->columns, apply, inner->form ? form : NULL, .defect = inner->defect},
       inner,
       *moved};
   *op = &own->op;

@@ -17,6 +17,7 @@
 #include "adapt/remainder.h"
 #include "adapt/rhs.h"
 #include "adapt/scale.h"
+#include "adapt/stiff.h"
 #include "adapt/tail.h"
 #include "goal/coverage.h"
 
@@ -278,7 +279,7 @@ static rdc_status assess_set(const assessor *own, int first) {
   rdc_collocation *c = own->c;
   rdc_attempt *attempt = own->attempt;
   rdc_residuals *set = &attempt->sets[attempt->set_count];
-  rdc_propagation of = {own->solutions->factors, own->solutions->slopes, 1, set, NULL};
+  rdc_propagation of = {own->solutions->factors, own->solutions->linear, 1, set, NULL};
   rdc_estimate promised, local;
   *set = set_from(own, first);
   RDC_TRY(rdc_measure_residuals(c, set));
@@ -292,6 +293,7 @@ static rdc_status assess_set(const assessor *own, int first) {
   if (own->solutions->nonlinear)
     RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
+  if (rdc_is_causal(c->equation)) RDC_TRY(rdc_spare_heirs(&c->mesh, of.linear, set));
   if (rdc_estimate_total(&promised) <= own->tol)
     RDC_TRY(rdc_check_resting_points(c, set, own->tol, &(double){0}));
   if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)

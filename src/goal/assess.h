@@ -9,7 +9,7 @@ typedef struct {
   int count;
   rdc_sampler *const *rhs;
   double *given, *f, *density; /* `count` of each, with all their parts */
-  const double *slopes;
+  const rdc_linearisation *linear;
   const rdc_factors *factors; /* of the Jacobian */
   rdc_nonlinear *nonlinear;   /* NULL for a linear equation */
   rdc_data *data;             /* NULL unless `rhs` are its sources */

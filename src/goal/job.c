@@ -10,6 +10,7 @@ rdc_status rdc_pursue(rdc_context *cx, rdc_job *job, rdc_goal *goal) {
                          .estimated = true,
                          .converged = error <= goal->tol,
                          .error = error,
-                         .local_error = rdc_estimate_total(&best.local)};
+                         .local_error = rdc_estimate_total(&best.local),
+                         .solver = best.solver};
   return RDC_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
   bool condition;
   double tol, abstol;
   bool best_effort;
+  rdc_solver_kind solver;
   int count; /* of eigenvalues */
 } rdc_options;
 
@@ -24,6 +25,7 @@ typedef struct {
   double error;
   bool localised; /* the next applies */
   double local_error;
+  rdc_solver_kind solver; /* or RDC_ANY_SOLVER */
 } rdc_info;
 
 typedef struct {
@@ -51,7 +53,7 @@ enum {
   RDC_TAKES_N = 1 << 0,        /* the options n and condition */
   RDC_TAKES_M = 1 << 1,        /* theta and m */
   RDC_TAKES_VP = 1 << 2,       /* N and M */
-  RDC_TAKES_TOL = 1 << 3,      /* tol, abstol and best_effort */
+  RDC_TAKES_TOL = 1 << 3,      /* tol, abstol, best_effort and solver */
   RDC_INTEGRATES = 1 << 4,     /* the prepared kernel, and so singularity, limits and any weights */
   RDC_TAKES_INFINITE = 1 << 5, /* an infinite domain */
   RDC_INTERPOLATES = 1 << 6    /* f is known between the nodes without the equation's help */

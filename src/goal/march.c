@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 #include "equation/fixed_point.h"
+#include "equation/span.h"
 
 /* In an explicit equation a shorter panel is nearer to a contraction. So after this many halvings
  * of Newton's steps, each of which integrates an integrand again, a bisection is cheaper. */
@@ -13,7 +14,9 @@ typedef struct {
   rdc_collocation *c;
   rdc_march how;
   double *f, *density; /* on the whole mesh */
-  int first, order;    /* of the panel in hand */
+  double *history;     /* what each term has from the panels so far, laid out as a density */
+  const rdc_panel **reached;
+  int first, order; /* of the panel in hand */
   rdc_discrete local;
   double *known, *values; /* its g and f */
 } marcher;
@@ -28,21 +31,15 @@ static void exchange(const marcher *own, double *whole, double *local, bool back
 }
 
 /* It joins g, or in an implicit equation the term's slot. */
-static rdc_status add_history(const marcher *own, int t, double *slots) {
-  const rdc_collocation *c = own->c;
-  const rdc_term *term = &c->equation->terms[t];
-  const rdc_operator *history;
-  RDC_TRY(rdc_collocation_window(c, t, own->first, own->order, 0, own->first, &history));
-  for (int p = 0, parts = c->equation->parts; p < parts; p++) {
-    double integral[RDC_MAX_ORDER];
-    const double *density = own->density + rdc_at(p, c->discrete.density_size);
-    RDC_TRY(history->apply(history, c->cx, 1, density + c->discrete.terms[t].first, integral));
-    rdc_add_scaled(own->order, 1, integral,
-                   slots
-                       ? slots + rdc_at(term->slot * parts + p, own->order)
-                       : own->known + rdc_component_start(&own->local, term->equation * parts + p));
-  }
-  return RDC_OK;
+static void add_history(const marcher *own, int t, double *slots) {
+  const rdc_discrete *whole = &own->c->discrete;
+  const rdc_term *term = &whole->equation->terms[t];
+  for (int p = 0, parts = whole->equation->parts; p < parts; p++)
+    rdc_add_scaled(
+        own->order, 1,
+        own->history + rdc_at(p, whole->density_size) + whole->terms[t].first + own->first,
+        slots ? slots + rdc_at(term->slot * parts + p, own->order)
+              : own->known + rdc_component_start(&own->local, term->equation * parts + p));
 }
 
 static rdc_status restrict_to_panel(marcher *own) {
@@ -68,7 +65,7 @@ static rdc_status restrict_to_panel(marcher *own) {
   rdc_discrete_arrange(&own->local);
   exchange(own, (double *)own->how.g, own->known, false);
   for (int t = 0; first > 0 && t < equation->term_count; t++)
-    if (!rdc_follows_iterate(&equation->terms[t])) RDC_TRY(add_history(own, t, slots));
+    if (!rdc_follows_iterate(&equation->terms[t])) add_history(own, t, slots);
   if (own->how.follower) rdc_follow_rows(own->how.follower, first, &own->local);
   return RDC_OK;
 }
@@ -109,21 +106,57 @@ static rdc_status record_panel(const marcher *own, double *density) {
   return RDC_OK;
 }
 
-rdc_status rdc_march_through(rdc_collocation *c, rdc_march how, double *f,
-                             const rdc_panel **reached) {
-  marcher own = {c, how, f, RDC_NEW(c->cx, double, rdc_density_length(&c->discrete)), .first = 0};
-  for (int k = 0; k < c->mesh.starts[1].index; k++) {
-    size_t mark = rdc_mark(c->cx);
-    rdc_discrete_map map;
-    *reached = c->mesh.panels[k];
-    own.first = (*reached)->at.first, own.order = (*reached)->order;
-    RDC_TRY(restrict_to_panel(&own));
-    RDC_TRY(rdc_discrete_map_init(c->cx, &own.local, own.known, &map));
-    map.fixed_point.noise = rdc_integrand_noise(c);
-    map.fixed_point.patience = how.follower && !c->equation->implicit ? PATIENCE : 0;
-    RDC_TRY(solve_panel(&own, &map.fixed_point));
-    RDC_TRY(record_panel(&own, map.density));
-    rdc_release(c->cx, mark);
+static rdc_status take_step(marcher *own, const rdc_panel *panel) {
+  rdc_collocation *c = own->c;
+  size_t mark = rdc_mark(c->cx);
+  rdc_discrete_map map;
+  *own->reached = panel;
+  own->first = panel->at.first, own->order = panel->order;
+  RDC_TRY(restrict_to_panel(own));
+  RDC_TRY(rdc_discrete_map_init(c->cx, &own->local, own->known, &map));
+  map.fixed_point.noise = rdc_integrand_noise(c);
+  map.fixed_point.patience = own->how.follower && !c->equation->implicit ? PATIENCE : 0;
+  RDC_TRY(solve_panel(own, &map.fixed_point));
+  RDC_TRY(record_panel(own, map.density));
+  rdc_release(c->cx, mark);
+  return RDC_OK;
+}
+
+static rdc_status pass_on(const marcher *own, const rdc_span halves[2]) {
+  const rdc_discrete *whole = &own->c->discrete;
+  rdc_range past = rdc_span_points(&halves[0], false), future = rdc_span_points(&halves[1], false);
+  for (int t = 0; t < whole->equation->term_count; t++) {
+    const rdc_discrete_term *term = &whole->terms[t];
+    rdc_window window = {future,
+                         past,
+                         false,
+                         whole->equation->parts,
+                         own->density + term->first + past.first,
+                         whole->density_size,
+                         own->history + term->first + future.first,
+                         whole->density_size};
+    if (!rdc_follows_iterate(&whole->equation->terms[t]))
+      RDC_TRY(term->op->add_window(term->op, own->c->cx, &window));
   }
   return RDC_OK;
+}
+
+/* By halves, so that each tile of the history is applied once. */
+static rdc_status march_over(marcher *own, const rdc_span *span) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  if (rdc_span_panels(span) == 1) return take_step(own, mesh->panels[span->first.index]);
+  rdc_span halves[2];
+  rdc_halve_span(mesh, span, halves);
+  RDC_TRY(march_over(own, &halves[0]));
+  RDC_TRY(pass_on(own, halves));
+  return march_over(own, &halves[1]);
+}
+
+rdc_status rdc_march_through(rdc_collocation *c, rdc_march how, double *f,
+                             const rdc_panel **reached) {
+  int length = rdc_density_length(&c->discrete);
+  double *density = RDC_NEW(c->cx, double, rdc_at(2, length));
+  RDC_TRY(c->cx->status);
+  rdc_span whole = rdc_span_of_unknown(&c->mesh, 0);
+  return march_over(&(marcher){c, how, f, density, density + length, reached, .first = 0}, &whole);
 }

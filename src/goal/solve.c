@@ -22,9 +22,10 @@ typedef struct {
   rdc_rough_data *rough;
 } solve_goal;
 
-static rdc_status factorise(rdc_context *cx, const rdc_operator *op, const double *units,
+static rdc_status factorise(rdc_context *cx, const rdc_linearisation *linear, const double *units,
                             rdc_solutions *own) {
-  RDC_TRY(rdc_factorise_in_units(cx, op, units, &own->factors));
+  own->linear = linear;
+  RDC_TRY(rdc_factorise_in_units(cx, &linear->op, units, &own->factors));
   if (!own->factors->singular) return RDC_OK;
   return rdc_fail(cx, RDC_SINGULAR,
                   "the equation is singular: 1/lambda is an eigenvalue of the kernel");
@@ -37,42 +38,25 @@ static void add_given(const rdc_collocation *c, const rdc_solutions *own, double
                    v + rdc_at(k, c->mesh.size));
 }
 
-/* One step of iterative refinement makes each row's error small beside that row's own terms
- * (Skeel), where elimination alone would leave it those of the largest rows. */
-static rdc_status refine_solutions(const rdc_collocation *c, const rdc_operator *op,
-                                   rdc_solutions *own) {
-  int n = op->rows;
-  double *correction = rdc_alloc_matrix(c->cx, (size_t)own->count, (size_t)n);
-  RDC_TRY(c->cx->status);
-  RDC_TRY(op->apply(op, c->cx, own->count, own->f, correction));
-  add_given(c, own, correction);
-  for (int k = 0; k < own->count; k++)
-    rdc_add_scaled(n, -1, own->f + rdc_at(k, n), correction + rdc_at(k, n));
-  RDC_TRY(own->factors->solve(own->factors, c->cx, false, own->count, correction));
-  for (int k = 0; k < own->count; k++)
-    rdc_add_scaled(n, 1, correction + rdc_at(k, n), own->f + rdc_at(k, n));
-  rdc_free(c->cx, correction);
-  return RDC_OK;
-}
-
 static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own) {
   int n = rdc_vector_length(&c->discrete), length = rdc_density_length(&c->discrete);
   double *units;
-  own->slopes = rdc_linear_slopes(c->cx, &c->discrete);
+  const double *slopes = rdc_linear_slopes(c->cx, &c->discrete);
+  rdc_linearisation *linear = RDC_NEW(c->cx, rdc_linearisation, 1);
   own->density = rdc_alloc_matrix(c->cx, (size_t)own->count, (size_t)length);
   RDC_TRY(c->cx->status);
-  rdc_linearisation linear = rdc_linearisation_of(&c->discrete, own->slopes, NULL);
+  *linear = rdc_linearisation_of(&c->discrete, slopes, NULL);
   add_given(c, own, own->f);
   double given = rdc_largest(n, own->f);
-  RDC_TRY(rdc_find_units(c->cx, &linear, own->count, own->f, &units));
-  RDC_TRY(factorise(c->cx, &linear.op, units, own));
-  RDC_TRY(own->factors->solve(own->factors, c->cx, false, own->count, own->f));
+  RDC_TRY(rdc_find_units(c->cx, linear, own->count, own->f, &units));
+  RDC_TRY(factorise(c->cx, linear, units, own));
+  RDC_TRY(rdc_solve_and_refine(c->cx, &linear->op, own->factors, own->count, own->f));
   if (!(rdc_largest(n, own->f) < RDC_HUGE) && given < RDC_HUGE && rdc_is_causal(c->equation))
     return rdc_fail(
         c->cx, RDC_INVALID,
         "the solution overflows a double as it grows; shorten the domain, or solve for f "
         "times a factor that takes the growth out");
-  RDC_TRY(refine_solutions(c, &linear.op, own));
+
   for (int k = 0; k < own->count; k++)
     RDC_TRY(rdc_linearise(c->cx, &c->discrete, own->f + rdc_at(k, n),
                           own->density + rdc_at(k, length), NULL));
@@ -106,16 +90,18 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   } else {
     RDC_TRY(rdc_sample_sources(&c->mesh, goal->count * c->equation->parts, goal->rhs, &own.given));
   }
+  rdc_discrete_map map;
   if (goal->nonlinear) {
-    rdc_discrete_map map;
     RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own.given, own.f, &map, attempt));
     if (attempt->provisional) return RDC_OK;
-    own.density = map.density, own.slopes = map.slopes;
-    RDC_TRY(factorise(c->cx, &map.linear.op, map.units, &own));
+    own.density = map.density;
+    RDC_TRY(factorise(c->cx, &map.linear, map.units, &own));
   } else {
     RDC_TRY(solve_linear(c, &own));
   }
   RDC_TRY(rdc_assess(c, &own, self->tol, goal->abstol, attempt));
+  attempt->solver = own.factors->kind;
+  if (c->discrete.clusters) c->work += own.factors->work;
   own.factors->release(own.factors, c->cx);
   if (attempt->provisional) return RDC_OK;
   if (!(rdc_estimate_total(&attempt->estimate) <= self->tol))
@@ -153,8 +139,10 @@ static solve_goal goal_for(const rdc_job *job, int count, rdc_sampler *const *rh
   rdc_goal goal = {.attempt = attempt_solve,
                    .keep = keep_solutions,
                    .singular = RDC_RESONANCE,
+                   .solver = &job->options.solver,
                    .quadrature = {.absolute = job->options.tol / RDC_QUADRATURE_MARGIN / lambda,
-                                  .negligible = DBL_EPSILON / lambda}};
+                                  .negligible = DBL_EPSILON / lambda,
+                                  .pointwise = job->options.abstol > 0}};
   return (solve_goal){goal, job->options.abstol, count, rhs, f};
 }
 
@@ -205,6 +193,10 @@ rdc_status rdc_solve_adaptive(rdc_context *cx, rdc_job *job, int count, rdc_samp
   int functions = count * job->equation.parts;
   rdc_start_iterate(&job->equation, rhs);
   RDC_TRY(rdc_inspect_equation(cx, &job->equation, functions, rhs));
+  if (job->options.solver == RDC_MARCHING && !rdc_is_causal(&job->equation))
+    return rdc_fail(cx, RDC_INVALID,
+                    "solver 'marching' needs an equation that reads f nowhere beyond x, as with "
+                    "'volterra'");
   RDC_TRY(rdc_choose_graded_map(cx, &job->equation, job->options.tol, functions, rhs));
   RDC_TRY(rdc_prepare_kernels(cx, &job->equation, job->options.tol));
   RDC_TRY(rdc_judge_breadth(cx, &job->equation, functions, rhs));

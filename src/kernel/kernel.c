@@ -46,11 +46,17 @@ RDC_VECTORISED static void multiply_by_logarithm(int count, double base, const d
   for (int k = 0; k < count; k++) values[k] *= log(fabs(base + offset[k]));
 }
 
+void rdc_multiply_by_singularity(const rdc_kernel *kernel, int count, double base,
+                                 const double *offset, double *values) {
+  if (kernel->factor == RDC_LOG) multiply_by_logarithm(count, base, offset, values);
+  if (kernel->factor == RDC_POWER)
+    rdc_multiply_by_power(count, base, offset, kernel->power, values);
+}
+
 void rdc_kernel_weigh_singular(const rdc_kernel *kernel, double origin, double x, int count,
                                const double *offset, double *values) {
-  if (kernel->factor == RDC_LOG) multiply_by_logarithm(count, origin - x, offset, values);
-  if (kernel->factor == RDC_POWER && origin != x)
-    rdc_multiply_by_power(count, origin - x, offset, kernel->power, values);
+  if (kernel->factor != RDC_POWER || origin != x)
+    rdc_multiply_by_singularity(kernel, count, origin - x, offset, values);
 }
 
 void rdc_kernel_weigh(const rdc_kernel *kernel, double origin, double x, int count,

@@ -93,7 +93,11 @@ bool rdc_kernel_is_singular_at(const rdc_kernel *kernel, double point, double x)
 void rdc_kernel_weigh(const rdc_kernel *kernel, double origin, double x, int count,
                       const double *offset, double *values);
 
-/* The same with s alone. */
+/* values[k] *= s(base + offset[k]), with nothing left out. */
+void rdc_multiply_by_singularity(const rdc_kernel *kernel, int count, double base,
+                                 const double *offset, double *values);
+
+/* As rdc_kernel_weigh, with s alone. */
 void rdc_kernel_weigh_singular(const rdc_kernel *kernel, double origin, double x, int count,
                                const double *offset, double *values);
 

@@ -76,6 +76,41 @@ rdc_status rdc_add_images(rdc_context *cx, rdc_matrix a, int count, const double
   return rdc_tick(cx, RDC_LOOP_WORK * size);
 }
 
+RDC_VECTORISED static void add_four_rows(int n, const double *c, const double *row, int stride,
+                                         double *out) {
+  const double *r = row, *s = r + stride, *t = s + stride, *u = t + stride;
+  double a = c[0], b = c[1], d = c[2], e = c[3];
+  RDC_SIMD
+  for (int j = 0; j < n; j++) out[j] += (a * r[j] + b * s[j]) + (d * t[j] + e * u[j]);
+}
+
+static void combine_columns(void *state, int worker, int begin, int end) {
+  const images *job = state;
+  (void)worker;
+  for (int k = 0; k < job->count; k++) {
+    const double *c = job->v + rdc_at(k, job->v_stride), *corner = job->a.at + begin;
+    double *out = job->out + rdc_at(k, job->out_stride) + begin;
+    int i = 0;
+    for (; i + 4 <= job->a.rows; i += 4)
+      add_four_rows(end - begin, c + i, corner + rdc_at(i, job->a.stride), job->a.stride, out);
+    for (; i < job->a.rows; i++)
+      rdc_add_scaled(end - begin, c[i], corner + rdc_at(i, job->a.stride), out);
+  }
+}
+
+rdc_status rdc_add_combinations(rdc_context *cx, rdc_matrix a, int count, const double *v,
+                                int v_stride, double *out, int out_stride) {
+  double size = (double)count * a.rows * a.columns;
+  if (count >= BLAS_PASSES) {
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, count, a.columns, a.rows, 1, v, v_stride,
+                a.at, a.stride, 1, out, out_stride);
+    return rdc_tick(cx, RDC_BLAS_WORK * size);
+  }
+  images job = {a, count, v_stride, out_stride, v, out};
+  rdc_parallel(rdc_workers(cx, RDC_LOOP_WORK * size), a.columns, combine_columns, &job);
+  return rdc_tick(cx, RDC_LOOP_WORK * size);
+}
+
 void rdc_add_product(rdc_matrix a, int columns, const double *b, double *c) {
   cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, a.rows, columns, a.columns, 1, a.at,
               a.stride, b, columns, 1, c, columns);

@@ -15,6 +15,10 @@ typedef struct {
 rdc_status rdc_add_images(rdc_context *cx, rdc_matrix a, int count, const double *v, int v_stride,
                           double *out, int out_stride);
 
+/* The same with the transpose of A: each v_k has the coefficients of a combination of its rows. */
+rdc_status rdc_add_combinations(rdc_context *cx, rdc_matrix a, int count, const double *v,
+                                int v_stride, double *out, int out_stride);
+
 /* c += a b, where b and c have `columns` and no gaps. */
 void rdc_add_product(rdc_matrix a, int columns, const double *b, double *c);
 

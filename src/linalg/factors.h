@@ -3,14 +3,23 @@
 #ifndef RDC_LINALG_FACTORS_H
 #define RDC_LINALG_FACTORS_H
 
-#include <complex.h>
-
-#include "base/context.h"
+#include "linalg/operator.h"
 
 typedef struct rdc_factors rdc_factors;
 
+typedef enum {
+  RDC_ANY_SOLVER, /* for a caller to ask for */
+  RDC_DENSE,
+  RDC_HIERARCHICAL,
+  RDC_MARCHING,
+  RDC_ITERATIVE
+} rdc_solver_kind;
+
 struct rdc_factors {
+  rdc_solver_kind kind;
   int size;
+  double work;   /* that they took, where a dense LU takes size^3 */
+  double defect; /* the relative error of a solve, where that is more than rounding */
   double norm;   /* of S. Every norm here is the infinity norm */
   bool singular; /* exactly so, and nothing may be solved */
 
@@ -20,7 +29,7 @@ struct rdc_factors {
                       double *v);
 
   /* Its imaginary part is at most pi, and for a real S is 0 or that. A complex operator has the
-   * determinant of its complex matrix. */
+   * determinant of its complex matrix. Only dense factors have it. */
   double complex (*log_determinant)(const rdc_factors *self);
 
   /* Gives back its memory early. */
@@ -32,11 +41,16 @@ struct rdc_factors {
 /* Replaces the factors of D^-1 S D by those of S, for a diagonal D. */
 rdc_status rdc_unbalance_factors(rdc_context *cx, const double *d, const rdc_factors **factors);
 
-/* Estimates the norm of diag(left) S^-1 diag(right), where NULL stands for ones. `worst_row`,
- * unless NULL, receives the magnitudes in the row of diag(left) S^-1 that attains it. */
+/* Replaces each of `count` vectors g by S^-1 g, with iterative refinement by the operator A. */
+rdc_status rdc_solve_and_refine(rdc_context *cx, const rdc_operator *op, const rdc_factors *factors,
+                                int count, double *g);
+
+/* Estimates the norm of diag(left) S^-1 B diag(right), where NULL stands for the identity. B has
+ * windows. `worst_row`, unless NULL, receives the magnitudes in the row of diag(left) S^-1 B that
+ * attains it. */
 rdc_status rdc_estimate_amplification(rdc_context *cx, const rdc_factors *factors,
-                                      const double *left, const double *right, double *norm,
-                                      double *worst_row);
+                                      const double *left, const rdc_operator *b,
+                                      const double *right, double *norm, double *worst_row);
 
 /* The norm of S^-1, estimated in O(1) solves or exact in O(size). It is infinite if S is
  * singular. */

@@ -111,29 +111,49 @@ static rdc_status step(rdc_context *cx, const rdc_operator *op, int count, gmres
   return RDC_OK;
 }
 
-rdc_status rdc_gmres(rdc_context *cx, const rdc_operator *op, int limit, int count, double *g,
-                     rdc_gmres_report *report) {
-  size_t mark = rdc_mark(cx);
+/* Takes `count` runs that have started as far as they go, and finishes the first `wanted`. */
+static rdc_status iterate(rdc_context *cx, const rdc_operator *op, int limit, int count,
+                          gmres_run *runs, int wanted, double *f, rdc_gmres_report *report) {
   int size = op->rows, active = 1;
-  gmres_run *runs = RDC_NEW(cx, gmres_run, count + 1);
-  double *in = rdc_alloc_matrix(cx, (size_t)count + 1, (size_t)size);
-  double *out = rdc_alloc_matrix(cx, (size_t)count + 1, (size_t)size);
+  double *in = rdc_alloc_matrix(cx, (size_t)count, (size_t)size);
+  double *out = rdc_alloc_matrix(cx, (size_t)count, (size_t)size);
   RDC_TRY(cx->status);
-  rdc_scatter(size, &(uint64_t){1}, in);
-  RDC_TRY(start(cx, &runs[count], size, limit, in, PATTERNLESS_TOLERANCE));
-  for (int k = 0; k < count; k++)
-    RDC_TRY(start(cx, &runs[k], size, limit, g + rdc_at(k, size), TOLERANCE));
   for (int products = 0; products < limit && active > 0; products++)
-    RDC_TRY(step(cx, op, count + 1, runs, in, out, &active));
+    RDC_TRY(step(cx, op, count, runs, in, out, &active));
   *report = (rdc_gmres_report){.converged = true, .norm = 1};
-  for (int k = 0; k <= count; k++) {
+  for (int k = 0; k < count; k++) {
     report->converged &= runs[k].done;
     RDC_TRY(measure(cx, &runs[k], report));
   }
-  for (int k = 0; k <= count; k++) {
-    if (report->converged && k < count) finish(&runs[k], size, g + rdc_at(k, size));
+  for (int k = 0; k < count; k++) {
+    if (report->converged && k < wanted) finish(&runs[k], size, f + rdc_at(k, size));
     rdc_free(cx, runs[k].triangle);
   }
+  return RDC_OK;
+}
+
+rdc_status rdc_gmres(rdc_context *cx, const rdc_operator *op, int limit, int count, double *g,
+                     rdc_gmres_report *report) {
+  size_t mark = rdc_mark(cx);
+  int size = op->rows;
+  gmres_run *runs = RDC_NEW(cx, gmres_run, count + 1);
+  double *patternless = rdc_alloc_matrix(cx, 1, (size_t)size);
+  RDC_TRY(cx->status);
+  rdc_scatter(size, &(uint64_t){1}, patternless);
+  RDC_TRY(start(cx, &runs[count], size, limit, patternless, PATTERNLESS_TOLERANCE));
+  for (int k = 0; k < count; k++)
+    RDC_TRY(start(cx, &runs[k], size, limit, g + rdc_at(k, size), TOLERANCE));
+  RDC_TRY(iterate(cx, op, limit, count + 1, runs, count, g, report));
+  rdc_release(cx, mark);
+  return RDC_OK;
+}
+
+rdc_status rdc_gmres_to(rdc_context *cx, const rdc_operator *op, int limit, double tolerance,
+                        double *g, rdc_gmres_report *report) {
+  size_t mark = rdc_mark(cx);
+  gmres_run run;
+  RDC_TRY(start(cx, &run, op->rows, limit, g, tolerance));
+  RDC_TRY(iterate(cx, op, limit, 1, &run, 1, g, report));
   rdc_release(cx, mark);
   return RDC_OK;
 }

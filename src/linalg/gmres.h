@@ -14,4 +14,8 @@ typedef struct {
 rdc_status rdc_gmres(rdc_context *cx, const rdc_operator *op, int limit, int count, double *g,
                      rdc_gmres_report *report);
 
+/* The same for one vector, to a relative residual, and with no test for a singular system. */
+rdc_status rdc_gmres_to(rdc_context *cx, const rdc_operator *op, int limit, double tolerance,
+                        double *g, rdc_gmres_report *report);
+
 #endif

@@ -83,11 +83,11 @@ rdc_status rdc_lu_factorise(rdc_context *cx, const rdc_operator *op, const rdc_f
   lu *own = RDC_NEW(cx, lu, 1);
   int *pivots = RDC_NEW(cx, int, n);
   RDC_TRY(cx->status);
-  *own = (lu){
-      {.size = op->rows, .solve = solve, .log_determinant = log_determinant, .release = release},
-      n,
-      parts,
-      .pivots = pivots};
+  *own = (lu){{RDC_DENSE, .size = op->rows, .work = parts * parts * pow(n, 3), .solve = solve,
+               .log_determinant = log_determinant, .release = release},
+              n,
+              parts,
+              .pivots = pivots};
   *factors = &own->factors;
   RDC_TRY(rdc_operator_matrix(cx, op, &own->a));
   for (int i = 0; i < n; i++) {

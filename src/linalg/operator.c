@@ -78,6 +78,13 @@ rdc_dense_operator rdc_dense_operator_of(rdc_matrix matrix) {
       {matrix.rows, matrix.columns, .apply = apply_dense, .form = form_dense}, matrix};
 }
 
+rdc_status rdc_apply_by_window(const rdc_operator *self, rdc_context *cx, int count,
+                               const double *v, double *out) {
+  rdc_window whole = rdc_whole_window(self->rows, self->columns, false, count, v, out);
+  for (int k = 0; k < count; k++) rdc_fill(self->rows, 0, out + rdc_at(k, self->rows));
+  return self->add_window(self, cx, &whole);
+}
+
 static rdc_status apply_balanced(const rdc_operator *self, rdc_context *cx, int count,
                                  const double *v, double *out) {
   const rdc_balanced_operator *own = (const rdc_balanced_operator *)self;
@@ -102,8 +109,41 @@ static rdc_status form_balanced(const rdc_operator *self, rdc_context *cx, doubl
   return RDC_OK;
 }
 
+static rdc_status add_balanced_window(const rdc_operator *self, rdc_context *cx,
+                                      const rdc_window *window) {
+  const rdc_balanced_operator *own = (const rdc_balanced_operator *)self;
+  bool back = window->transposed;
+  rdc_range from = back ? window->rows : window->columns,
+            to = back ? window->columns : window->rows;
+  int n = rdc_range_size(from), m = rdc_range_size(to);
+  double *v = RDC_NEW(cx, double, rdc_at(window->count, n + m));
+  RDC_TRY(cx->status);
+  double *image = v + rdc_at(window->count, n);
+  const double *before = own->d + from.first, *after = own->d + to.first;
+  for (int k = 0; k < window->count; k++)
+    for (int j = 0; j < n; j++)
+      v[rdc_at(k, n) + j] =
+          window->v[rdc_at(k, window->v_stride) + j] * (back ? 1 / before[j] : before[j]);
+  RDC_TRY(own->inner->add_window(
+      own->inner, cx,
+      &(rdc_window){window->rows, window->columns, back, window->count, v, n, image, m}));
+  for (int k = 0; k < window->count; k++)
+    for (int i = 0; i < m; i++)
+      window->out[rdc_at(k, window->out_stride) + i] +=
+          image[rdc_at(k, m) + i] * (back ? after[i] : 1 / after[i]);
+  rdc_free(cx, v);
+  return RDC_OK;
+}
+
+static bool is_balanced_zero(const rdc_operator *self, rdc_range rows, rdc_range columns) {
+  const rdc_operator *inner = ((const rdc_balanced_operator *)self)->inner;
+  return inner->is_zero(inner, rows, columns);
+}
+
 rdc_balanced_operator rdc_balanced_operator_of(const rdc_operator *inner, const double *d) {
   rdc_operator op = *inner;
+  op.add_window = inner->add_window ? add_balanced_window : NULL;
+  op.is_zero = inner->is_zero ? is_balanced_zero : NULL;
   op.apply = apply_balanced, op.form = inner->form ? form_balanced : NULL;
   return (rdc_balanced_operator){op, inner, d};
 }

@@ -5,7 +5,7 @@
 
 #include <complex.h>
 
-#include "linalg/blas.h"
+#include "linalg/window.h"
 
 typedef struct rdc_operator rdc_operator;
 
@@ -25,6 +25,11 @@ struct rdc_operator {
   /* It is [B -C; C B], and so stands for B + iC, of half its order. `form` then writes only the
    * upper half. */
   bool is_complex;
+
+  /* The rest may be NULL. An operator that has clusters has windows. */
+  rdc_status (*add_window)(const rdc_operator *self, rdc_context *cx, const rdc_window *window);
+  bool (*is_zero)(const rdc_operator *self, rdc_range rows, rdc_range columns);
+  const rdc_cluster *clusters; /* if it is to be solved by halves */
 };
 
 /* How many numbers of a vector make one scalar, and the order of the matrix in such scalars. */
@@ -51,6 +56,10 @@ typedef struct {
 } rdc_dense_operator;
 
 rdc_dense_operator rdc_dense_operator_of(rdc_matrix matrix);
+
+/* The `apply` of an operator that has windows. */
+rdc_status rdc_apply_by_window(const rdc_operator *self, rdc_context *cx, int count,
+                               const double *v, double *out);
 
 /* D^-1 A D for a diagonal D, whose halves are equal if A is complex. It has the eigenvalues and the
  * determinant of A. */

@@ -1,9 +1,11 @@
 /* GMRES where the right-hand sides are few, and a factorisation where they are many or it stalls.
- */
+ * That is by halves if the operator has clusters and their ranks are low. */
 #include "linalg/solver.h"
 
 #include "base/vector.h"
 #include "linalg/gmres.h"
+#include "linalg/hierarchical.h"
+#include "linalg/iterative.h"
 #include "linalg/lu.h"
 
 enum {
@@ -20,8 +22,65 @@ static const double MAX_ROUNDING = 1.0 / 64;
  * solution, unless the amplification is ordinary and the operator merely coarse. */
 static const double MAX_DEFECT = 0.25, ORDINARY_AMPLIFICATION = 100;
 
+/* Hierarchical factors serve if they have two digits: an estimate needs no more, and refinement
+ * gives the rest. So their blocks are first taken to a tolerance at which the ranks are a third of
+ * what they would be. An ill-conditioned system then shows how much lower it must be, down to the
+ * last. */
+static const double USABLE_DEFECT = 1e-2, AIMED_DEFECT = 1e-4;
+static const double FIRST_TOLERANCE = 1e-4, LAST_TOLERANCE = 1e-13;
+
+/* A residual of this many roundings of its terms is all that any solver could leave. */
+static const double BACKWARD_STABLE = 256 * DBL_EPSILON;
+
+/* Beyond this order, where it takes a second, LU comes after GMRES. */
+enum { LARGEST_READY_LU = 4096 };
+
+/* By one step of refinement, for a right-hand side with a mean and with no pattern. A march has no
+ * defect, and its solution may overflow. */
+static rdc_status measure(rdc_context *cx, const rdc_operator *op, rdc_factors *factors) {
+  int n = op->rows;
+  double *g = rdc_alloc_matrix(cx, 3, (size_t)n), *x = g + n, *r = x + n;
+  RDC_TRY(cx->status);
+  rdc_scatter(n, &(uint64_t){1}, g);
+  for (int i = 0; i < n; i++) x[i] = g[i] += 1;
+  RDC_TRY(op->apply(op, cx, 1, g, r));
+  factors->norm = 1 + rdc_largest(n, r);
+  if (factors->kind == RDC_HIERARCHICAL) {
+    RDC_TRY(factors->solve(factors, cx, false, 1, x));
+    double size = rdc_largest(n, x);
+    rdc_fill(n, INFINITY, r);
+    if (size < RDC_HUGE) RDC_TRY(op->apply(op, cx, 1, x, r));
+    for (int i = 0; i < n; i++) r[i] += g[i] - x[i];
+    bool stable = rdc_largest(n, r) < BACKWARD_STABLE * factors->norm * size;
+    RDC_TRY(factors->solve(factors, cx, false, 1, r));
+    factors->defect = stable ? DBL_EPSILON : rdc_largest(n, r) / size;
+  }
+  rdc_free(cx, g);
+  return RDC_OK;
+}
+
+/* Leaves *factors NULL if they would not serve. */
+static rdc_status factorise_by_halves(rdc_context *cx, const rdc_operator *op,
+                                      const rdc_factors **factors) {
+  for (double tolerance = FIRST_TOLERANCE;;) {
+    rdc_factors *trial;
+    RDC_TRY(rdc_hierarchical_factorise(cx, op, tolerance, &trial));
+    if (trial) RDC_TRY(measure(cx, op, trial));
+    if (trial && trial->defect <= USABLE_DEFECT) *factors = trial;
+    if (!trial || *factors) return RDC_OK;
+    trial->release(trial, cx);
+    if (tolerance == LAST_TOLERANCE) return RDC_OK;
+    tolerance = fmax(LAST_TOLERANCE, tolerance * AIMED_DEFECT / fmin(1, trial->defect));
+  }
+}
+
 rdc_status rdc_factorise(rdc_context *cx, const rdc_operator *op, const rdc_factors **factors) {
-  return rdc_lu_factorise(cx, op, factors);
+  *factors = NULL;
+  if (op->clusters) RDC_TRY(factorise_by_halves(cx, op, factors));
+  if (op->clusters && !*factors &&
+      (rdc_order_of(op) > LARGEST_READY_LU || !rdc_operator_can_form(cx, op)))
+    RDC_TRY(rdc_iterative_factorise(cx, op, factors));
+  return *factors ? RDC_OK : rdc_lu_factorise(cx, op, factors);
 }
 
 static rdc_status check_regular(rdc_context *cx, const rdc_operator *op, double norm,
@@ -49,7 +108,8 @@ static rdc_status solve_directly(rdc_context *cx, const rdc_operator *op, int co
   RDC_TRY(rdc_factorise(cx, op, &factors));
   RDC_TRY(rdc_estimate_inverse_norm(cx, factors, &inverse_norm));
   RDC_TRY(check_regular(cx, op, factors->norm, inverse_norm));
-  RDC_TRY(factors->solve(factors, cx, false, count, g));
+  RDC_TRY(factors->defect > 0 ? rdc_solve_and_refine(cx, op, factors, count, g)
+                              : factors->solve(factors, cx, false, count, g));
   if (condition) {
     RDC_TRY(rdc_inverse_norm(cx, factors, &inverse_norm));
     *condition = factors->norm * inverse_norm;
@@ -61,15 +121,15 @@ static rdc_status solve_directly(rdc_context *cx, const rdc_operator *op, int co
 static rdc_status solve(rdc_context *cx, const rdc_operator *op, int count, double *g,
                         double *condition) {
   int size = op->rows;
-  bool can_form = rdc_operator_can_form(cx, op);
-  if (condition || (can_form && count > size / SIZE_PER_VECTOR))
+  bool can_factorise = op->clusters || rdc_operator_can_form(cx, op);
+  if (condition || (can_factorise && count > size / SIZE_PER_VECTOR))
     return solve_directly(cx, op, count, g, condition);
   for (int k = 0; k < count; k += GROUP) {
     rdc_gmres_report report;
     double *rest = g + rdc_at(k, size);
-    RDC_TRY(rdc_gmres(cx, op, can_form ? PRODUCTS_BEFORE_LU : MAX_PRODUCTS,
+    RDC_TRY(rdc_gmres(cx, op, can_factorise ? PRODUCTS_BEFORE_LU : MAX_PRODUCTS,
                       rdc_min(GROUP, count - k), rest, &report));
-    if (!report.converged && can_form) return solve_directly(cx, op, count - k, rest, NULL);
+    if (!report.converged && can_factorise) return solve_directly(cx, op, count - k, rest, NULL);
     RDC_TRY(check_regular(cx, op, report.norm, report.inverse_norm));
     if (!report.converged)
       return rdc_fail(cx, RDC_BUDGET,

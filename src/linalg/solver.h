@@ -5,7 +5,8 @@
 #include "linalg/factors.h"
 #include "linalg/operator.h"
 
-/* For a caller that needs many solves, transposed ones, or the determinant. */
+/* For a caller that needs many solves, transposed ones, or the determinant. If the operator has
+ * clusters, it must outlast the factors. */
 rdc_status rdc_factorise(rdc_context *cx, const rdc_operator *op, const rdc_factors **factors);
 
 /* Replaces each of `count` vectors g by its f, or fails if the system is numerically singular.

@@ -19,6 +19,8 @@ typedef struct {
   double negligible;
 
   int max_depth; /* of bisections that find no feature; or RDC_ONE_RULE */
+
+  bool pointwise; /* tiny rows and columns matter too, as where `abstol` is asked for */
 } rdc_tolerance;
 
 enum { RDC_ONE_RULE = -1 }; /* a draft: nothing is subdivided, whatever its error */
