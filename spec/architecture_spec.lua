@@ -8,7 +8,7 @@ describe("The check of the layers", function()
     ["which is private"] = [[echo '#include "equation/block.h"' >> adapt/loop.c]],
     ["is in no layer"] = [[mkdir new && echo > new/file.c]],
     ["names a type in both"] = [[echo 'typedef int rdc_panel;' >> expr/graph.h]],
-    ["over a quarter"] = [[seq 9000 > quad/long.c]],
+    ["over a quarter"] = [[cat */*.c > long && seq $(wc -l < long) > quad/long.c]],
   } do
     it("can say: " .. words, function()
       local folder <close> = host.folder()
