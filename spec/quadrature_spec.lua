@@ -14,6 +14,7 @@ describe("The quadrature beside the diagonal", function()
     "finds a ridge that vanishes on the diagonal, and one beside it",
     "integrates singularities and jumps that move with x",
     "integrates waves in a Volterra kernel",
+    "needs few values of a smooth kernel on panels of a high order",
   } do
     it(name, function()
       assert.equal("done\n", programs.run("moments", "spec/support/blocks.lua", name, package.path))

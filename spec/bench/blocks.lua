@@ -14,6 +14,7 @@ local function varying(kernel) return function(x, y) return (2 + x * y) * kernel
 
 local cases = {
   { "smooth Volterra", function(x, y) return exp(x * y) end, volterra = true },
+  { "smooth Volterra, with neighbours", function(x, y) return exp(x * y) end, volterra = true, reach = 1 },
   { "Volterra, 200 waves a panel", function(x, y) return cos(1257 / width * (x - y)) end, volterra = true },
   { "Abel", 1, volterra = true, power = -0.5 },
   { "Abel, with neighbours", 1, volterra = true, power = -0.5, reach = 1 },

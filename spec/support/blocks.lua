@@ -91,6 +91,26 @@ checks["integrates waves in a Volterra kernel"] = function()
     function(x, from) return (sin(2000 * x * x) - sin(2000 * x * (x + from))) / (2000 * x) end)
 end
 
+checks["needs few values of a smooth kernel on panels of a high order"] = function()
+  for _, a in ipairs { 0, 1e5 } do
+    local w = 256
+    local how = { domain = { a, a + 4 }, panels = 16, f = function(y) return cos(w * (y - a)) end }
+    local function exact(x, from, to)
+      local function primitive(u) return exp(8 * u) * (8 * cos(w * (x - a + u)) + w * sin(w * (x - a + u))) end
+      return (primitive(to) - primitive(from)) / (64 + w * w)
+    end
+    local function kernel(x, y) return exp(8 * (y - x)) end
+    check.at_most(80, agrees(kernel, how, exact, 1e-13))
+    check.at_most(50, agrees(kernel, with(how, { volterra = true }), exact))
+    check.at_most(50, agrees(kernel, with(how, { volterra = true, compile = false }), exact))
+  end
+  local abel = { power = -0.5, volterra = true, domain = { 0, 16 }, panels = 16, reach = 0,
+    f = function(y) return (y % 1) ^ 60 end }
+  check.at_most(30, agrees(1, abel, function(x)
+    return (x % 1) ^ 60.5 * sqrt(pi) * exp(rdc.math.lgamma(61) - rdc.math.lgamma(61.5))
+  end, 2e-14))
+end
+
 local LARGE = { domain = { -1, 1 }, panels = 150, order = 32, f = cos }
 
 local function same_on_any_threads(kernel, how)

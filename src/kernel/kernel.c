@@ -34,6 +34,9 @@ RDC_VECTORISED void rdc_multiply_by_power(int count, double base, const double *
   if (power == 1) {
     RDC_SIMD
     for (int k = 0; k < count; k++) values[k] *= fabs(base + offset[k]);
+  } else if (power == -0.5) {
+    RDC_SIMD
+    for (int k = 0; k < count; k++) values[k] /= sqrt(fabs(base + offset[k]));
   } else {
     RDC_SIMD
     for (int k = 0; k < count; k++) values[k] *= pow(fabs(base + offset[k]), power);

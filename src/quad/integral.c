@@ -47,7 +47,7 @@ rdc_status rdc_fail_inaccurate(const rdc_quadrature *q, const char *result, doub
 rdc_status rdc_weight_between(rdc_quadrature *q, double lo, double hi, double *mass) {
   rdc_placed_rule rule;
   RDC_TRY(rdc_place_rule(q, &(rdc_basis){.lo = lo, .hi = hi, .order = 1},
-                         (rdc_subinterval){.lo = lo, .hi = hi}, NAN, &rule));
+                         (rdc_subinterval){.lo = lo, .hi = hi}, NAN, false, &rule));
   *mass = rule.mass;
   return RDC_OK;
 }
@@ -71,7 +71,7 @@ static rdc_status add_nodes(rdc_quadrature *q, const rdc_basis *basis, double lo
   rule->x = rdc_grow(q->cx, rule->x, &own->x_capacity, needed, sizeof(double));
   rule->weight = rdc_grow(q->cx, rule->weight, &own->weight_capacity, needed, sizeof(double));
   RDC_TRY(q->cx->status);
-  RDC_TRY(rdc_place_rule(q, basis, part, NAN, &own->placed));
+  RDC_TRY(rdc_place_rule(q, basis, part, NAN, false, &own->placed));
   int size = own->placed.unit->size;
   const double *t = own->placed.y + 1;
   /* The kernel is 1, so that once mapped it is the factor that the weights lack. */

@@ -65,7 +65,7 @@ typedef struct {
   bool done, sampled;
   int futile;
   long rough_parts;
-  double largest_term, demand, roughness, wasted_reading, reading, innermost[2];
+  double largest_term, demand, roughness, wasted_reading, reading, innermost[2], coarse_credit[2];
   rdc_event events[RDC_EVENT_CAUSES];
 } outcome;
 
@@ -105,6 +105,8 @@ static void run_on_copy(void *state, int member, int item) {
                       .wasted_reading = copy.wasted_reading - q->wasted_reading,
                       .reading = at->cx->reading - reading,
                       .innermost = {copy.innermost[0], copy.innermost[1]}};
+  for (int k = 0; k < 2; k++)
+    learnt->coarse_credit[k] = copy.coarse_credit[k] - q->coarse_credit[k];
   memcpy(learnt->events, copy.events, sizeof copy.events);
 }
 
@@ -116,6 +118,8 @@ static void merge(rdc_quadrature *q, const outcome *learnt) {
   q->roughness = fmax(q->roughness, learnt->roughness);
   q->wasted_reading += learnt->wasted_reading;
   for (int side = 0; side < 2; side++) rdc_note_innermost(q, side, learnt->innermost[side]);
+  for (int k = 0; k < 2; k++)
+    q->coarse_credit[k] = fmax(-1, q->coarse_credit[k] + learnt->coarse_credit[k]);
   for (int cause = 0; cause < RDC_EVENT_CAUSES; cause++)
     if (learnt->events[cause].met) q->events[cause] = learnt->events[cause];
 }

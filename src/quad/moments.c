@@ -192,6 +192,9 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
     return magnify(q, part, (rdc_detour){*rows, RDC_EMPTY, NAN}, true);
   if (part.skip > 0) return bisect(q, part, count, rows, height);
   if (q->plan) rdc_note_in_plan(q->plan, part);
+  int tried = count;
+  RDC_TRY(rdc_try_coarse_rule(q, part, &count, rows));
+  if (count == 0) return RDC_OK;
   RDC_TRY(rdc_try_rule(q, part, count, rows));
 
   rdc_split split = {0};
@@ -208,7 +211,7 @@ static rdc_status integrate(rdc_quadrature *q, rdc_subinterval part, int count, 
   }
   /* What only some rows need says nothing of the next subinterval. */
   if (split.how == RDC_BISECT)
-    return bisect(q, part, split.shared, rows, 2 * split.shared > count ? height : &(int){0});
+    return bisect(q, part, split.shared, rows, 2 * split.shared > tried ? height : &(int){0});
   part.least_rule = split.sharp ? RDC_SMALL_RULE : RDC_MIDDLE_RULE;
   if (split.how == RDC_GRADE) return grade(q, part, split.at, split.shared, rows);
   rdc_add_error(q, split.jump_error, split.shared, rows);

@@ -30,6 +30,12 @@ static const double WIDE = 1.0 / 256;
  * by less than this factor. Those of one that is analytic nearby fall faster. */
 static const double SLOW_FALL = 0.4;
 
+/* A coarse rule has this part of the tolerance. A success saves this many times what a failure
+ * wastes, and the balance is kept up to a few failures' worth. Each that it is short of stops this
+ * many tries. */
+static const double COARSE_SHARE = 1.0 / 16, COARSE_SAVING = 2, MOST_CREDIT = 4;
+enum { COARSE_PAUSE = 16 };
+
 RDC_VECTORISED static double largest_sample(int count, const double *samples) {
   double largest = 0;
 #pragma omp simd simdlen(8) reduction(max : largest)
@@ -117,7 +123,8 @@ static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed,
   if (row->misfit > jitter * slope) return RDC_OK;
   RDC_TRY(undo_rounding(q, row));
   row->passed = is_within(q, row, rdc_allowance(q, part)) ||
-                (row->misfit <= jitter * jitter * slope && !rdc_magnifies(q, row, row->error));
+                (!rule->coarse && row->misfit <= jitter * jitter * slope &&
+                 !rdc_magnifies(q, row, row->error));
   return RDC_OK;
 }
 
@@ -162,21 +169,56 @@ static rdc_status sample_rows(rdc_quadrature *q, rdc_subinterval part, int count
   return probe_diagonal(q, part);
 }
 
-rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices) {
+static rdc_status sample_and_judge(rdc_quadrature *q, rdc_subinterval part, bool coarse,
+                                   double allowed, int count, const int *indices) {
   rdc_workspace *w = q->workspace;
-  RDC_TRY(rdc_place_rule(q, w->basis, part, count == 1 ? w->table.x[*indices] : NAN, &w->rule));
+  double x = count == 1 ? w->table.x[*indices] : NAN;
+  RDC_TRY(rdc_place_rule(q, w->basis, part, x, coarse, &w->rule));
   RDC_TRY(sample_rows(q, part, count, indices));
-  rdc_row *good[RDC_BATCH];
-  int good_count = 0;
-  double allowed = strict_allowance(q, part);
   for (rdc_row *row = w->rows; row < w->rows + count; row++) RDC_TRY(judge(q, part, allowed, row));
-  RDC_TRY(rdc_check_blind_spots(q, part));
-  for (rdc_row *row = w->rows; row < w->rows + count; row++) {
+  return RDC_OK;
+}
+
+static void accept_passed(rdc_quadrature *q) {
+  rdc_workspace *w = q->workspace;
+  rdc_row *good[RDC_BATCH];
+  int count = 0;
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
     if (!row->passed || row->accepted) continue;
-    good[good_count++] = row;
+    good[count++] = row;
     if (row->size * w->rule.mass > q->largest_term) q->largest_term = row->size * w->rule.mass;
   }
-  rdc_accept(q, good_count, good);
+  rdc_accept(q, count, good);
+}
+
+rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices) {
+  RDC_TRY(sample_and_judge(q, part, false, strict_allowance(q, part), count, indices));
+  RDC_TRY(rdc_check_blind_spots(q, part));
+  accept_passed(q);
+  return RDC_OK;
+}
+
+/* The large rule would have had next to no error, so this one has only a little of its share. */
+rdc_status rdc_try_coarse_rule(rdc_quadrature *q, rdc_subinterval part, int *count, int *indices) {
+  rdc_workspace *w = q->workspace;
+  double *credit = &q->coarse_credit[*count > 1];
+  if (!rdc_may_be_coarse(q, w->basis, part, *count == 1 ? w->table.x[*indices] : NAN))
+    return RDC_OK;
+  if (*credit < 0) {
+    *credit += 1.0 / COARSE_PAUSE;
+    return RDC_OK;
+  }
+  part.share = fmin(part.share, (part.hi - part.lo) / q->kernel->length) * COARSE_SHARE;
+  double allowed = strict_allowance(q, part);
+  RDC_TRY(sample_and_judge(q, part, true, allowed, *count, indices));
+  int left = 0, passed = *count;
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
+    row->passed &= row->error <= allowed;
+    indices[row->passed ? --passed : left++] = row->index;
+  }
+  accept_passed(q);
+  *credit = fmin(MOST_CREDIT, *credit + (COARSE_SAVING * (*count - left) - left) / *count);
+  *count = left;
   return RDC_OK;
 }
 

@@ -7,6 +7,10 @@
 /* Samples the listed rows of the table, and accepts those whose errors are small enough. */
 rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices);
 
+/* On a short panel of a high order the kernel is often far smoother than the basis. Where that
+ * seems likely, tries the small rule, and moves the rows that it accepts past the new *count. */
+rdc_status rdc_try_coarse_rule(rdc_quadrature *q, rdc_subinterval part, int *count, int *indices);
+
 /* Whether the row's last coefficients fall so fast that the large rule should satisfy it. */
 bool rdc_large_rule_would_do(const rdc_quadrature *q, rdc_subinterval part, const rdc_row *row);
 

@@ -61,7 +61,8 @@ typedef struct {
    * the width that one rule does for. Otherwise 0. */
   double innermost[2];
 
-  long failures;              /* rules that have been tried in vain */
+  double coarse_credit[2]; /* what coarse rules have saved of late, for one row and for several */
+  long failures;           /* rules that have been tried in vain */
   struct rdc_side_plan *plan; /* that notes the subintervals which are tried; or NULL */
   struct rdc_ladder *ladder;  /* or NULL */
   bool borrowed;              /* it is a thread's copy, which may only read `cuts` and `ladder` */

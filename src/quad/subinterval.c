@@ -106,11 +106,28 @@ double rdc_planned_cut(const rdc_kernel *kernel, rdc_subinterval part, double x)
 
 /* Half of a rule's degree is for the basis. On a fraction of the panel that has in effect a lower
  * degree, which falls most slowly at an end, as the square root. */
+static double nodes_for_basis(const rdc_basis *basis, double width) {
+  return RDC_TOP_TERMS + basis->order * rdc_lesser(1, 2 * sqrt(width / (basis->hi - basis->lo)));
+}
+
+/* The null rules do not see what is left of the weight and the singularity, so there must be none.
+ */
+bool rdc_may_be_coarse(const rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part,
+                       double x) {
+  const rdc_kernel *kernel = q->kernel;
+  double width = part.hi - part.lo;
+  return basis->order + RDC_TOP_TERMS > RDC_MIDDLE_RULE && part.least_rule <= RDC_SMALL_RULE &&
+         !kernel->survey.narrow_rows && kernel->weight.alpha == 0 && kernel->weight.beta == 0 &&
+         (!kernel->factor || (kernel->factor == RDC_POWER && (x == part.lo || x == part.hi))) &&
+         q->tolerance.max_depth != RDC_ONE_RULE && !reaches_infinity(kernel, part) &&
+         nodes_for_basis(basis, width) > RDC_MIDDLE_RULE &&
+         nodes_for_density(q, width) <= RDC_SMALL_RULE;
+}
+
 static int rule_size(const rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part) {
   double width = part.hi - part.lo;
-  double for_basis =
-      RDC_TOP_TERMS + basis->order * fmin(1, 2 * sqrt(width / (basis->hi - basis->lo)));
-  double needed = fmax(part.least_rule, fmax(for_basis, nodes_for_density(q, width)));
+  double needed = rdc_greater(
+      part.least_rule, rdc_greater(nodes_for_basis(basis, width), nodes_for_density(q, width)));
   return q->family + (needed <= RDC_SMALL_RULE    ? RDC_SMALL_RULE
                       : needed <= RDC_MIDDLE_RULE ? RDC_MIDDLE_RULE
                                                   : RDC_LARGE_RULE);
@@ -156,7 +173,7 @@ static rdc_status set_weights(const rdc_quadrature *q, double x, rdc_placed_rule
 }
 
 rdc_status rdc_place_rule(rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part, double x,
-                          rdc_placed_rule *rule) {
+                          bool coarse, rdc_placed_rule *rule) {
   double width = part.hi - part.lo;
   bool mirrored = rdc_kernel_is_singular_at(q->kernel, part.hi, x);
   rule->origin = mirrored ? part.hi : part.lo;
@@ -168,7 +185,10 @@ rdc_status rdc_place_rule(rdc_quadrature *q, const rdc_basis *basis, rdc_subinte
   if (exponent <= -1)
     return rdc_fail(q->cx, RDC_NOT_FINITE,
                     "the weight and the singularity together are not integrable at x = %.16g", x);
-  RDC_TRY(rdc_unit_rule_of(q->cx, &q->rules, rule_size(q, basis, part), exponent, &rule->unit));
+  int size = coarse ? q->family + RDC_SMALL_RULE : rule_size(q, basis, part);
+  RDC_TRY(rdc_unit_rule_of(q->cx, &q->rules, size, exponent, &rule->unit));
+  if (coarse) RDC_TRY(rdc_unit_rule_finer(q->cx, &q->rules, rule->unit));
+  rule->coarse = coarse;
   rule->count = rule->unit->size + 2;
   place_samples(part, x, rule);
   return set_weights(q, x, rule);

@@ -30,7 +30,8 @@ typedef struct {
   double y[RDC_MAX_SAMPLES], offset[RDC_MAX_SAMPLES];
   double weight[RDC_MAX_SAMPLES], mass; /* of the nodes, which are samples 1 to count - 2 */
   bool narrow;                          /* too few numbers are left to subdivide */
-  bool final; /* it reaches infinity or belongs to a draft: no probes, and no subdivision */
+  bool coarse; /* it has too few nodes for the basis, which takes the unit's finer rule */
+  bool final;  /* it reaches infinity or belongs to a draft: no probes, and no subdivision */
 } rdc_placed_rule;
 
 /* The part on one side (0 left, 1 right) of a point. */
@@ -69,11 +70,15 @@ double rdc_allowance(const rdc_quadrature *q, rdc_subinterval part);
 /* Whether the row at x needs the subinterval cut to suit itself. */
 bool rdc_needs_own_cuts(const rdc_kernel *kernel, rdc_subinterval part, double x);
 
-/* In these two, x is the only row, or NaN for rows that need no cuts of their own. */
+/* In these three, x is the only row, or NaN for rows that need no cuts of their own. */
 
 /* Where the subinterval must be cut before any rule can suit it, or NaN. */
 double rdc_planned_cut(const rdc_kernel *kernel, rdc_subinterval part, double x);
+
+/* Whether only the basis asks for the large rule, and the kernel could do with a `coarse` one. */
+bool rdc_may_be_coarse(const rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part,
+                       double x);
 rdc_status rdc_place_rule(rdc_quadrature *q, const rdc_basis *basis, rdc_subinterval part, double x,
-                          rdc_placed_rule *rule);
+                          bool coarse, rdc_placed_rule *rule);
 
 #endif

@@ -143,6 +143,27 @@ rdc_status rdc_unit_rule_derivative(rdc_context *cx, rdc_unit_rule *rule) {
   return RDC_OK;
 }
 
+/* The shares of a node are its basis polynomial times the finer weights, scaled to add up to 1. */
+rdc_status rdc_unit_rule_finer(rdc_context *cx, rdc_unit_rule **list, rdc_unit_rule *rule) {
+  if (rule->finer) return RDC_OK;
+  rdc_unit_rule *larger;
+  RDC_TRY(rdc_unit_rule_of(cx, list, RDC_FINER_RULE, rule->exponent, &larger));
+  size_t bytes = sizeof *rule->finer + rdc_at(rule->size, RDC_FINER_PADDED) * sizeof(double);
+  rdc_finer_rule *own = rule->finer = rdc_keep(cx, rdc_alloc(cx, 1, bytes));
+  RDC_TRY(cx->status);
+  own->place = larger->place;
+  rdc_basis basis = rdc_unit_rule_basis(rule);
+  double values[RDC_MAX_SAMPLES], sums[RDC_MAX_SAMPLES] = {0};
+  for (int m = 0; m < RDC_FINER_RULE; m++) {
+    rdc_basis_table(&basis, 1, larger->place + m, larger->weight + m, values);
+    for (int k = 0; k < rule->size; k++)
+      sums[k] += own->spread[rdc_at(k, RDC_FINER_PADDED) + m] = values[k];
+  }
+  for (int k = 0; k < rule->size; k++)
+    rdc_scale(RDC_FINER_RULE, 1 / sums[k], own->spread + rdc_at(k, RDC_FINER_PADDED));
+  return RDC_OK;
+}
+
 rdc_status rdc_gauss_basis_init(rdc_context *cx, rdc_unit_rule **list, double lo, double hi,
                                 int order, rdc_gauss_basis *own) {
   rdc_unit_rule *rule;

@@ -18,6 +18,16 @@ enum { RDC_MAX_SAMPLES = RDC_MAX_ORDER + 2 * RDC_TOP_TERMS };
 
 typedef struct rdc_unit_rule rdc_unit_rule;
 
+/* A larger rule with the same weight, which is exact for the polynomial through a small rule's
+ * samples times one of the largest order. Row k of `spread` shares the term of node k among its
+ * nodes, and is padded with zeros. */
+enum { RDC_FINER_RULE = 44, RDC_FINER_PADDED = 48 };
+
+typedef struct {
+  const double *place;
+  double spread[];
+} rdc_finer_rule;
+
 struct rdc_unit_rule {
   _Alignas(64) double nulls[RDC_MAX_SAMPLES * RDC_NULL_RULES]; /* a row for each sample */
   double place[RDC_MAX_SAMPLES], barycentric[RDC_MAX_SAMPLES];
@@ -25,6 +35,7 @@ struct rdc_unit_rule {
   double exponent;
   int size;
   double *logarithm, *derivative; /* NULL until asked for */
+  rdc_finer_rule *finer;          /* likewise */
   rdc_unit_rule *next;
 };
 
@@ -41,6 +52,9 @@ rdc_status rdc_unit_rule_logarithm(rdc_context *cx, rdc_unit_rule *rule);
 
 /* Sets rule->derivative: row k gives the slope at sample k from the values at the nodes. */
 rdc_status rdc_unit_rule_derivative(rdc_context *cx, rdc_unit_rule *rule);
+
+/* Sets rule->finer. */
+rdc_status rdc_unit_rule_finer(rdc_context *cx, rdc_unit_rule **list, rdc_unit_rule *rule);
 
 /* The basis of the Gauss-Legendre nodes on a panel, with the arrays that it points into. */
 typedef struct {

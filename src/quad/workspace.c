@@ -17,6 +17,9 @@ rdc_workspace *rdc_new_workspace(rdc_context *cx) {
   return (rdc_workspace *)rdc_alloc_matrix(cx, 1, sizeof(rdc_workspace) / sizeof(double));
 }
 
+_Static_assert(RDC_FINER_RULE + RDC_SMALL_RULE + 1 <= RDC_MAX_SAMPLES, "both tables must fit");
+_Static_assert(2 * RDC_FINER_RULE > RDC_SMALL_RULE + RDC_MAX_ORDER, "it must be exact");
+
 static double *moments_of(const rdc_workspace *w, const rdc_row *row) {
   return w->table.moments + rdc_at(row->index, w->table.stride);
 }
@@ -64,20 +67,50 @@ void rdc_add_terms(rdc_quadrature *q, const rdc_row *row, double origin, int cou
   rdc_add_basis_sums(w->basis, count, w->places, terms, moments_of(w, row));
 }
 
-/* out[i] += the rule's moments of the samples in[i]. */
-static void add_moments(rdc_workspace *w, int count, double *const *in, double *const *out) {
+/* Sets the places to those at which the rule meets the basis, and returns how many there are. */
+static int place_nodes(rdc_workspace *w) {
   const rdc_placed_rule *rule = &w->rule;
-  int size = rule->unit->size;
-  find_places(w, rule->origin, size, rule->offset + 1);
-  if (count >= WORTH_A_TABLE) {
-    rdc_basis_table(w->basis, size, w->places, rule->weight, w->weighed_basis);
-    rdc_accumulate(count, in, size, w->weighed_basis, w->basis->order, out);
-    return;
+  if (!rule->coarse) {
+    find_places(w, rule->origin, rule->unit->size, rule->offset + 1);
+    return rule->unit->size;
   }
+  double offset[RDC_FINER_RULE];
+  rdc_copy(RDC_FINER_RULE, rule->unit->finer->place, offset);
+  rdc_scale(RDC_FINER_RULE, rule->span, offset);
+  find_places(w, rule->origin, RDC_FINER_RULE, offset);
+  return RDC_FINER_RULE;
+}
+
+/* Returns the table whose row k holds the moments for a sample of 1 at node k. */
+static const double *tabulate(rdc_workspace *w) {
+  const rdc_placed_rule *rule = &w->rule;
+  int places = place_nodes(w), size = rule->unit->size, order = w->basis->order;
+  if (!rule->coarse) {
+    rdc_basis_table(w->basis, places, w->places, rule->weight, w->weighed_basis);
+    return w->weighed_basis;
+  }
+  double ones[RDC_FINER_RULE], *in[RDC_MAX_SAMPLES], *out[RDC_MAX_SAMPLES];
+  double *table = w->weighed_basis + rdc_at(places, order);
+  rdc_fill(places, 1, ones), rdc_fill(size * order, 0, table);
+  rdc_basis_table(w->basis, places, w->places, ones, w->weighed_basis);
+  for (int k = 0; k < size; k++)
+    in[k] = rule->unit->finer->spread + rdc_at(k, RDC_FINER_PADDED),
+    out[k] = table + rdc_at(k, order);
+  rdc_accumulate(size, in, places, w->weighed_basis, order, out);
+  for (int k = 0; k < size; k++) rdc_scale(order, rule->weight[k], out[k]);
+  return table;
+}
+
+static void add_one_by_one(rdc_workspace *w, int count, double *const *in, double *const *out) {
+  const rdc_placed_rule *rule = &w->rule;
+  int places = place_nodes(w), size = rule->unit->size;
   for (int i = 0; i < count; i++) {
-    double terms[RDC_MAX_SAMPLES];
+    double terms[RDC_MAX_SAMPLES], finer[RDC_FINER_PADDED] = {0};
     rdc_copy(size, in[i], terms), rdc_weigh(size, rule->weight, terms);
-    rdc_add_basis_sums(w->basis, size, w->places, terms, out[i]);
+    if (rule->coarse)
+      rdc_accumulate(1, &(double *){terms}, size, rule->unit->finer->spread, RDC_FINER_PADDED,
+                     &(double *){finer});
+    rdc_add_basis_sums(w->basis, places, w->places, rule->coarse ? finer : terms, out[i]);
   }
 }
 
@@ -102,7 +135,11 @@ void rdc_accept(rdc_quadrature *q, int count, rdc_row *const *rows) {
     if (order == 1) *moments += rdc_dot(size, samples, rule->weight);
     in[live] = samples, out[live++] = moments;
   }
-  if (live > 0 && order > 1) add_moments(w, live, in, out);
+  if (live == 0 || order == 1) return;
+  if (live < WORTH_A_TABLE)
+    add_one_by_one(w, live, in, out);
+  else
+    rdc_accumulate(live, in, size, tabulate(w), order, out);
 }
 
 double rdc_row_mass(const rdc_quadrature *q, const rdc_row *row) {
