@@ -50,11 +50,19 @@ RDC_VECTORISED static double variation(int count, const double *samples) {
   return sum;
 }
 
-/* A peak on the diagonal may be far narrower than the gaps between the nodes. */
-static double diagonal_misfit(const rdc_placed_rule *rule, const rdc_row *row) {
+static double interpolated(const rdc_placed_rule *rule, const rdc_row *row, double y) {
   rdc_basis unit = rdc_unit_rule_basis(rule->unit);
-  double expected = rdc_basis_value(&unit, row->samples + 1, (row->x - rule->origin) / rule->span);
-  return rdc_worse(fabs(row->beside[0] - expected), fabs(row->beside[1] - expected)) / unit.order;
+  return rdc_basis_value(&unit, row->samples + 1, (y - rule->origin) / rule->span);
+}
+
+/* A peak on the diagonal may be far narrower than the gaps between the nodes. Far from the origin,
+ * even a smooth kernel changes on the way from one probe to the other. */
+static double diagonal_misfit(const rdc_placed_rule *rule, const rdc_row *row) {
+  int size = rule->unit->size;
+  double left = interpolated(rule, row, row->probes[0]), right = left;
+  if (fabs(row->beside[1] - left) > ROUNDING * row->size * size / 2)
+    right = interpolated(rule, row, row->probes[1]);
+  return rdc_worse(fabs(row->beside[0] - left), fabs(row->beside[1] - right)) / size;
 }
 
 static double misfit_of(const rdc_placed_rule *rule, const rdc_row *row) {
@@ -140,6 +148,7 @@ static rdc_status probe_diagonal(rdc_quadrature *q, rdc_subinterval part) {
     y[count++] = left > part.lo ? left : right < part.hi ? right : w->rule.y[1];
     y[count] = right < part.hi ? right : y[count - 1];
     count++;
+    rdc_copy(2, y + count - 2, row->probes);
   }
   RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, count, x, y, values));
   for (int i = w->count - 1; count > 0; i--)
