@@ -71,7 +71,7 @@ static double misfit_of(const rdc_placed_rule *rule, const rdc_row *row) {
     sum += row->nulls[k];
     misfit = fabs(row->nulls[k]) > misfit ? fabs(row->nulls[k]) : misfit;
   }
-  if (row->inside) misfit = rdc_worse(misfit, diagonal_misfit(rule, row));
+  if (row->probed) misfit = rdc_worse(misfit, diagonal_misfit(rule, row));
   return isfinite(sum + misfit) ? misfit : NAN;
 }
 
@@ -136,13 +136,15 @@ static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed,
   return RDC_OK;
 }
 
+/* A formula with broad rows has no peak there for a probe to find. */
 static rdc_status probe_diagonal(rdc_quadrature *q, rdc_subinterval part) {
   rdc_workspace *w = q->workspace;
   double x[2 * RDC_BATCH], y[2 * RDC_BATCH], values[2 * RDC_BATCH];
   int count = 0;
   for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
     row->inside = row->x > part.lo && row->x < part.hi && !w->rule.final;
-    if (!row->inside) continue;
+    row->probed = row->inside && !q->kernel->survey.broad_rows;
+    if (!row->probed) continue;
     double apart = rdc_probe_distance(part, row->x), left = row->x - apart, right = row->x + apart;
     x[count] = x[count + 1] = row->x;
     y[count++] = left > part.lo ? left : right < part.hi ? right : w->rule.y[1];
@@ -152,7 +154,7 @@ static rdc_status probe_diagonal(rdc_quadrature *q, rdc_subinterval part) {
   }
   RDC_TRY(rdc_sample(q->cx, q->kernel->mapped, count, x, y, values));
   for (int i = w->count - 1; count > 0; i--)
-    if (w->rows[i].inside) rdc_copy(2, values + (count -= 2), w->rows[i].beside);
+    if (w->rows[i].probed) rdc_copy(2, values + (count -= 2), w->rows[i].beside);
   return RDC_OK;
 }
 

@@ -20,13 +20,12 @@ typedef struct {
 typedef struct {
   double *samples, *nulls; /* the values of the kernel, and of the null rules */
   double x;
-  double probes[2],
-      beside[2]; /* if x is inside the subinterval: y just beside it, and the kernel */
-  double size;   /* the largest sample at a node */
-  double misfit; /* the largest null: what the rule misses, in the kernel's units */
-  double error;  /* of the integral; NaN if a sample is not finite */
-  int index;     /* in the table */
-  bool inside, passed, accepted;
+  double probes[2], beside[2]; /* if it is probed: y just beside x, and the kernel */
+  double size;                 /* the largest sample at a node */
+  double misfit;               /* the largest null: what the rule misses, in the kernel's units */
+  double error;                /* of the integral; NaN if a sample is not finite */
+  int index;                   /* in the table */
+  bool inside, probed, passed, accepted;
   bool alone; /* it is to be cut at its x, and has not been searched */
 } rdc_row;
 
