@@ -56,12 +56,19 @@ static bool shows_in_residual(const rdc_candidate *p, int side, double width) {
          p->residual.largest;
 }
 
+/* The widest layer is a sixteenth of the panel, and a peak that is farther in is something else. */
+static bool comes_from_an_end(const rdc_candidate *p) {
+  const rdc_panel *panel = p->panel;
+  rdc_locus locus = p->residual.locus;
+  if (locus.peak < 0) return locus.at_end[0] || locus.at_end[1];
+  double t = panel->tests[locus.peak], widest = ldexp(panel->hi - panel->lo, -1 - FIRST_BEYOND);
+  return fmin(t - panel->lo, panel->hi - t) < REACH * widest;
+}
+
 rdc_status rdc_find_layer(const rdc_candidate *p, int side, double *width) {
   const rdc_equation *equation = p->c->equation;
-  rdc_locus locus = p->residual.locus;
   *width = 0;
-  if (!p->panel->end[side].sharp || !(locus.at_end[0] || locus.at_end[1] || locus.peak >= 0))
-    return RDC_OK;
+  if (!p->panel->end[side].sharp || !comes_from_an_end(p)) return RDC_OK;
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++)
     if (runs_along_diagonal(p, term, side)) RDC_TRY(find_ridge(p, term, side, width));
