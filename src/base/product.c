@@ -1,4 +1,5 @@
-/* A few rows by eight columns of the result stay in registers while their sums are taken. The
+/* A few rows by eight columns of the result stay in registers while their sums are taken, or more
+ * columns of a row that is left over. The
  * compiler spills a vector that is wider than the processor's, so there is a form for each width.
  */
 #include "base/product.h"
@@ -13,28 +14,39 @@ enum { SUMS = 8 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): an attribute cannot be put in them. */
 #define DEFINE_PRODUCT(name, target, width)                                                       \
-  target __attribute__((always_inline)) static inline void name##_rows(                           \
-      int rows, double *const *in, int inner, const double *b, int columns, double *const *out) { \
+  target __attribute__((always_inline)) static inline void name##_tile(                           \
+      int rows, int span, int c, double *const *in, int inner, const double *b, int columns,      \
+      double *const *out) {                                                                       \
     typedef double vector __attribute__((vector_size((width) * sizeof(double)), aligned(8)));     \
-    enum { PARTS = RDC_PRODUCT_COLUMNS / (width) };                                               \
-    for (int c = 0; c < columns; c += RDC_PRODUCT_COLUMNS) {                                      \
-      vector sums[SUMS];                                                                          \
-      UNROLLED for (int s = 0; s < rows * PARTS; s++) sums[s] = (vector){0};                      \
-      for (int k = 0; k < inner; k++) {                                                           \
-        const vector *parts = (const vector *)(b + rdc_at(k, columns) + c);                       \
-        UNROLLED for (int s = 0; s < rows * PARTS; s++) sums[s] +=                                \
-            in[s / PARTS][k] * parts[s % PARTS];                                                  \
-      }                                                                                           \
-      UNROLLED for (int s = 0; s < rows * PARTS;                                                  \
-                    s++)((vector *)(out[s / PARTS] + c))[s % PARTS] += sums[s];                   \
+    const int parts = span / (width);                                                             \
+    vector sums[SUMS];                                                                            \
+    UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] = (vector){0};                        \
+    for (int k = 0; k < inner; k++) {                                                             \
+      const vector *row = (const vector *)(b + rdc_at(k, columns) + c);                           \
+      UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] +=                                  \
+          in[s / parts][k] * row[s % parts];                                                      \
     }                                                                                             \
+    UNROLLED for (int s = 0; s < rows * parts; s++)((vector *)(out[s / parts] + c))[s % parts] += \
+        sums[s];                                                                                  \
   }                                                                                               \
   target static void name(int count, double *const *in, int inner, const double *b, int columns,  \
                           double *const *out) {                                                   \
-    enum { ROWS = SUMS * (width) / RDC_PRODUCT_COLUMNS };                                         \
+    enum {                                                                                        \
+      NARROW = RDC_PRODUCT_COLUMNS,                                                               \
+      ROWS = SUMS * (width) / NARROW,                                                             \
+      WIDE = (width) > 2 ? 3 * NARROW : 2 * NARROW                                                \
+    };                                                                                            \
     int i = 0;                                                                                    \
-    for (; i + ROWS <= count; i += ROWS) name##_rows(ROWS, in + i, inner, b, columns, out + i);   \
-    for (; i < count; i++) name##_rows(1, in + i, inner, b, columns, out + i);                    \
+    for (; i + ROWS <= count; i += ROWS)                                                          \
+      for (int c = 0; c < columns; c += NARROW)                                                   \
+        name##_tile(ROWS, NARROW, c, in + i, inner, b, columns, out + i);                         \
+    for (; i < count; i++) {                                                                      \
+      int c = 0;                                                                                  \
+      for (; c + WIDE <= columns; c += WIDE)                                                      \
+        name##_tile(1, WIDE, c, in + i, inner, b, columns, out + i);                              \
+      for (; c < columns; c += NARROW)                                                            \
+        name##_tile(1, NARROW, c, in + i, inner, b, columns, out + i);                            \
+    }                                                                                             \
   }
 /* NOLINTEND(bugprone-macro-parentheses) */
 

@@ -42,11 +42,12 @@ static inline double cosine(double a) {
   return fabs(a) < 0x1p-27 ? 1 : value;
 }
 
-/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. */
+/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. Below
+ * the first figure the result is about subnormal, and below the second it is 0. */
 static inline double exponential(double a) {
-  const double vanishing = -746; /* below the logarithm of half the least double */
-  double value = exp(a < vanishing ? 0 : a);
-  return a < vanishing ? 0 : value;
+  const double subnormal = -708, vanishing = -746;
+  double value = exp(a < vanishing ? 0 : a < subnormal ? a / 2 : a);
+  return value * (a < vanishing ? 0 : a < subnormal ? value : 1);
 }
 
 /* A size within this factor of 1 has a square that is in range. The second brings any other there.

@@ -75,19 +75,32 @@ static double misfit_of(const rdc_placed_rule *rule, const rdc_row *row) {
   return isfinite(sum + misfit) ? misfit : NAN;
 }
 
+static void apply_null_rules(const rdc_placed_rule *rule, int count, rdc_row *const *rows) {
+  double *samples[RDC_BATCH], *nulls[RDC_BATCH];
+  for (int i = 0; i < count; i++) {
+    samples[i] = rows[i]->samples, nulls[i] = rows[i]->nulls;
+    memset(nulls[i], 0, RDC_NULL_RULES * sizeof(double));
+  }
+  rdc_accumulate(count, samples, rule->count, rule->unit->nulls, RDC_NULL_RULES, nulls);
+}
+
 /* Moves the samples from where they were taken to where they were meant, to first order. */
-static rdc_status undo_rounding(rdc_quadrature *q, rdc_row *row) {
+static rdc_status undo_rounding(rdc_quadrature *q, const rdc_row_list *rows) {
+  enum { GROUP = 8 };
   const rdc_placed_rule *rule = &q->workspace->rule;
-  int size = rule->unit->size;
-  double change[RDC_MAX_SAMPLES];
+  int columns = rdc_padded_samples(rule->unit);
+  double shift[RDC_MAX_SAMPLES], slopes[GROUP][RDC_MAX_SAMPLES], *in[GROUP], *out[GROUP];
   RDC_TRY(rdc_unit_rule_derivative(q->cx, rule->unit));
   for (int k = 0; k < rule->count; k++)
-    change[k] = (rule->offset[k] - (rule->y[k] - rule->origin)) / rule->span *
-                rdc_dot(size, rule->unit->derivative + rdc_at(k, size), row->samples + 1);
-  rdc_add_scaled(rule->count, 1, change, row->samples);
-  rdc_fill(RDC_NULL_RULES, 0, row->nulls);
-  rdc_accumulate(1, &row->samples, rule->count, rule->unit->nulls, RDC_NULL_RULES, &row->nulls);
-  row->misfit = misfit_of(rule, row);
+    shift[k] = (rule->offset[k] - (rule->y[k] - rule->origin)) / rule->span;
+  for (int first = 0; first < rows->count; first += GROUP) {
+    int count = rdc_min(GROUP, rows->count - first);
+    for (int i = 0; i < count; i++)
+      in[i] = rows->at[first + i]->samples + 1, rdc_fill(columns, 0, out[i] = slopes[i]);
+    rdc_accumulate(count, in, rule->unit->size, rule->unit->derivative, columns, out);
+    for (int i = 0; i < count; i++) rdc_add_weighed(rule->count, 1, shift, slopes[i], in[i] - 1);
+  }
+  apply_null_rules(rule, rows->count, rows->at);
   return RDC_OK;
 }
 
@@ -119,20 +132,31 @@ static bool understates_rounding(const rdc_quadrature *q, const rdc_row *row) {
 
 /* A misfit may be no more than the rounding of the points times the kernel's slope. The first order
  * of that can be undone, and the second only grows as the subinterval shrinks. */
-static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed, rdc_row *row) {
-  const rdc_placed_rule *rule = &q->workspace->rule;
-  row->size = largest_sample(rule->unit->size, row->samples + 1);
-  row->misfit = misfit_of(rule, row);
-  row->passed = is_within(q, row, allowed);
-  if (rule->narrow || (row->passed && !understates_rounding(q, row))) return RDC_OK;
+static rdc_status judge(rdc_quadrature *q, rdc_subinterval part, double allowed) {
+  rdc_workspace *w = q->workspace;
+  const rdc_placed_rule *rule = &w->rule;
   double jitter = RDC_FEW_SPACINGS * rdc_spacing(part.lo, part.hi) / (part.hi - part.lo);
-  if (!(row->misfit <= jitter * rule->count * row->size)) return RDC_OK;
-  double slope = variation(rule->unit->size, row->samples + 1);
-  if (row->misfit > jitter * slope) return RDC_OK;
-  RDC_TRY(undo_rounding(q, row));
-  row->passed = is_within(q, row, rdc_allowance(q, part)) ||
-                (!rule->coarse && row->misfit <= jitter * jitter * slope &&
-                 !rdc_magnifies(q, row, row->error));
+  double slopes[RDC_BATCH];
+  rdc_row_list jittery;
+  jittery.count = 0;
+  for (rdc_row *row = w->rows; row < w->rows + w->count; row++) {
+    row->size = largest_sample(rule->unit->size, row->samples + 1);
+    row->misfit = misfit_of(rule, row);
+    row->passed = is_within(q, row, allowed);
+    if (rule->narrow || (row->passed && !understates_rounding(q, row)) ||
+        !(row->misfit <= jitter * rule->count * row->size))
+      continue;
+    slopes[jittery.count] = variation(rule->unit->size, row->samples + 1);
+    if (row->misfit <= jitter * slopes[jittery.count]) jittery.at[jittery.count++] = row;
+  }
+  if (jittery.count > 0) RDC_TRY(undo_rounding(q, &jittery));
+  for (int i = 0; i < jittery.count; i++) {
+    rdc_row *row = jittery.at[i];
+    row->misfit = misfit_of(rule, row);
+    row->passed = is_within(q, row, rdc_allowance(q, part)) ||
+                  (!rule->coarse && row->misfit <= jitter * jitter * slopes[i] &&
+                   !rdc_magnifies(q, row, row->error));
+  }
   return RDC_OK;
 }
 
@@ -162,21 +186,21 @@ static rdc_status sample_rows(rdc_quadrature *q, rdc_subinterval part, int count
                               const int *indices) {
   rdc_workspace *w = q->workspace;
   const rdc_placed_rule *rule = &w->rule;
-  double x[RDC_BATCH], *samples[RDC_BATCH], *nulls[RDC_BATCH];
+  double x[RDC_BATCH];
+  rdc_row *rows[RDC_BATCH];
   w->count = w->pending = count;
   w->detour_count = 0;
   for (int i = 0; i < count; i++) {
-    rdc_row *row = &w->rows[i];
-    row->samples = samples[i] = w->samples + rdc_at(i, rule->count);
-    row->nulls = nulls[i] = w->nulls + rdc_at(i, RDC_NULL_RULES);
+    rdc_row *row = rows[i] = &w->rows[i];
+    row->samples = w->samples + rdc_at(i, rule->count);
+    row->nulls = w->nulls + rdc_at(i, RDC_NULL_RULES);
     row->x = x[i] = w->table.x[indices[i]];
     row->index = indices[i];
     row->accepted = row->alone = false;
   }
   RDC_TRY(rdc_sample_grid(q->cx, q->kernel->mapped, (rdc_grid){count, rule->count, x, rule->y},
                           w->samples));
-  memset(w->nulls, 0, rdc_at(count, RDC_NULL_RULES) * sizeof(double));
-  rdc_accumulate(count, samples, rule->count, rule->unit->nulls, RDC_NULL_RULES, nulls);
+  apply_null_rules(rule, count, rows);
   return probe_diagonal(q, part);
 }
 
@@ -186,8 +210,7 @@ static rdc_status sample_and_judge(rdc_quadrature *q, rdc_subinterval part, bool
   double x = count == 1 ? w->table.x[*indices] : NAN;
   RDC_TRY(rdc_place_rule(q, w->basis, part, x, coarse, &w->rule));
   RDC_TRY(sample_rows(q, part, count, indices));
-  for (rdc_row *row = w->rows; row < w->rows + count; row++) RDC_TRY(judge(q, part, allowed, row));
-  return RDC_OK;
+  return judge(q, part, allowed);
 }
 
 static void accept_passed(rdc_quadrature *q) {

@@ -121,24 +121,23 @@ rdc_status rdc_unit_rule_logarithm(rdc_context *cx, rdc_unit_rule *rule) {
 
 rdc_status rdc_unit_rule_derivative(rdc_context *cx, rdc_unit_rule *rule) {
   if (rule->derivative) return RDC_OK;
-  int size = rule->size;
-  double *rows = rule->derivative = rdc_keep(cx, RDC_NEW(cx, double, rdc_at(size + 2, size)));
+  int size = rule->size, stride = rdc_padded_samples(rule);
+  double *rows = rule->derivative = rdc_keep(cx, RDC_NEW(cx, double, rdc_at(size, stride)));
   RDC_TRY(cx->status);
-  for (int k = 0; k < size; k++) {
-    double *row = rows + rdc_at(k + 1, size);
+  for (int k = 0; k < size; k++)
     for (int j = 0; j < size; j++) {
       if (j == k) continue;
-      row[j] = rule->barycentric[j] / rule->barycentric[k] / (rule->place[k] - rule->place[j]);
-      row[k] -= row[j];
+      double slope =
+          rule->barycentric[j] / rule->barycentric[k] / (rule->place[k] - rule->place[j]);
+      rows[rdc_at(j, stride) + k + 1] = slope;
+      rows[rdc_at(k, stride) + k + 1] -= slope;
     }
-  }
   /* The slope is a polynomial too, so its values at the nodes give those at the ends. */
   for (int end = 0; end < 2; end++) {
     double basis[RDC_MAX_SAMPLES];
     basis_at_end(rule, end, basis);
-    for (int k = 0; k < size; k++)
-      rdc_add_scaled(size, basis[k], rows + rdc_at(k + 1, size),
-                     rows + rdc_at(end ? size + 1 : 0, size));
+    for (double *row = rows; row < rows + rdc_at(size, stride); row += stride)
+      row[end ? size + 1 : 0] = rdc_dot(size, basis, row + 1);
   }
   return RDC_OK;
 }

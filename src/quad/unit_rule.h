@@ -7,6 +7,7 @@
 #define RDC_QUAD_UNIT_RULE_H
 
 #include "approx/piecewise.h"
+#include "base/product.h"
 
 /* The null rules are the last coefficients in the orthonormal polynomials, then the misfit at each
  * probe times the weight beside it, then padding. One coefficient may vanish by symmetry or by
@@ -50,7 +51,11 @@ rdc_basis rdc_unit_rule_basis(const rdc_unit_rule *rule);
  * log s times any polynomial of degree below its size. */
 rdc_status rdc_unit_rule_logarithm(rdc_context *cx, rdc_unit_rule *rule);
 
-/* Sets rule->derivative: row k gives the slope at sample k from the values at the nodes. */
+static inline int rdc_padded_samples(const rdc_unit_rule *rule) {
+  return (rule->size + 2 + RDC_PRODUCT_COLUMNS - 1) / RDC_PRODUCT_COLUMNS * RDC_PRODUCT_COLUMNS;
+}
+
+/* Sets rule->derivative: row j has the slopes of basis polynomial j at the samples, padded. */
 rdc_status rdc_unit_rule_derivative(rdc_context *cx, rdc_unit_rule *rule);
 
 /* Sets rule->finer. */
