@@ -50,6 +50,20 @@ describe("Lua states on several threads", function()
 end)
 
 describe("The quadrature of many blocks", function()
+  it("leaves a solution as it is on one thread", function()
+    assert.equal("done 1\n", on_threads(1, 512, [[
+      local d = 1e-4
+      local problem = rdc.Problem {
+        kernel = function(x, y) return (2 + x) * d / (10 * (d * d + (x - y) ^ 2)) end,
+        rhs = function(x) return 1 - (2 + x) * (math.atan((1 - x) / d) + math.atan((1 + x) / d)) / 10 end,
+        breaks = { -0.8, -0.6, -0.4, -0.2, 0, 0.2, 0.4, 0.6, 0.8 },
+      }
+      local f, one = problem:solve { threads = 1 }
+      local g, three = problem:solve { threads = 3 }
+      assert(one.evaluations == three.evaluations and one.error == three.error)
+      for x = -1, 1, 0.125 do assert(f(x) == g(x) and math.abs(f(x) - 1) < 1e-10) end]]))
+  end)
+
   for _, name in ipairs {
     "gives the same on any number of threads",
     "leaves to the calling thread what only Lua can compute",

@@ -42,12 +42,20 @@ static inline double cosine(double a) {
   return fabs(a) < 0x1p-27 ? 1 : value;
 }
 
-/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. Below
- * the first figure the result is about subnormal, and below the second it is 0. */
+static inline double masked(double a, bool kept) {
+  union {
+    double value;
+    uint64_t bits;
+  } number = {a};
+  number.bits &= -(uint64_t)kept;
+  return number.value;
+}
+
+/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. The
+ * compiler would undo a plain choice of the argument. */
 static inline double exponential(double a) {
-  const double subnormal = -708, vanishing = -746;
-  double value = exp(a < vanishing ? 0 : a < subnormal ? a / 2 : a);
-  return value * (a < vanishing ? 0 : a < subnormal ? value : 1);
+  const double vanishing = -746; /* below the logarithm of half the least double */
+  return masked(exp(masked(a, !(a < vanishing))), !(a < vanishing));
 }
 
 /* A size within this factor of 1 has a square that is in range. The second brings any other there.
