@@ -52,11 +52,12 @@ end)
 describe("The quadrature of many blocks", function()
   it("leaves a solution as it is on one thread", function()
     assert.equal("done 1\n", on_threads(1, 512, [[
-      local d = 1e-4
+      local d, breaks = 1e-4, {}
+      for k = 1, 39 do breaks[k] = k / 20 - 1 end
       local problem = rdc.Problem {
         kernel = function(x, y) return (2 + x) * d / (10 * (d * d + (x - y) ^ 2)) end,
         rhs = function(x) return 1 - (2 + x) * (math.atan((1 - x) / d) + math.atan((1 + x) / d)) / 10 end,
-        breaks = { -0.8, -0.6, -0.4, -0.2, 0, 0.2, 0.4, 0.6, 0.8 },
+        breaks = breaks,
       }
       local f, one = problem:solve { threads = 1 }
       local g, three = problem:solve { threads = 3 }
