@@ -21,7 +21,10 @@ static const double RESOLVED = 1.0 / 64;
 /* Of an infinite tail, the part that the first mesh has in its last panel. It is not fitted. */
 static const double LAST_PANEL = 1.0 / 128;
 
-/* P g on the panels where g is fitted, and elsewhere the right-hand side itself. */
+/* P g on the panels where g is fitted, and elsewhere the right-hand side itself. With no function,
+ * it is 0 on the averaged panels instead. */
+enum { NO_FUNCTION = -1 };
+
 typedef struct {
   rdc_sampler sampler, *rhs;
   const rdc_data *data;
@@ -34,19 +37,26 @@ static const rdc_panel *panel_at(const projected *own, double x, double *t) {
   return rdc_panel_at(mesh, own->unknown, *t);
 }
 
+static bool is_replaced(const projected *own, const rdc_panel *panel) {
+  return own->function == NO_FUNCTION ? own->data->averaged[panel->at.index]
+                                      : rdc_remainder_of(own->data, own->function, panel)->fitted;
+}
+
 static rdc_status sample_projected(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                                    const double *none, double *values) {
   const projected *own = (projected *)self;
   const rdc_data *data = own->data;
-  const double *given = data->given + rdc_at(own->function, data->mesh->points);
+  const double *given =
+      own->function == NO_FUNCTION ? NULL : data->given + rdc_at(own->function, data->mesh->points);
   int raw = 0;
   for (int i = 0; i <= count; i++) {
     double t;
     const rdc_panel *panel = i < count ? panel_at(own, x[i], &t) : NULL;
-    if (panel && !rdc_remainder_of(data, own->function, panel)->fitted) continue;
+    if (panel && !is_replaced(own, panel)) continue;
     RDC_TRY(rdc_sample(cx, own->rhs, i - raw, x + raw, none, values + raw));
     raw = i + 1;
-    if (panel) values[i] = rdc_basis_value(&panel->gauss.basis, given + panel->at.first, t);
+    if (panel)
+      values[i] = given ? rdc_basis_value(&panel->gauss.basis, given + panel->at.first, t) : 0;
   }
   return RDC_OK;
 }
@@ -60,13 +70,30 @@ static rdc_status enclose_projected(rdc_sampler *self, rdc_context *cx, const rd
   int last = panel_at(own, box->range[0].hi, &t)->at.index;
   for (int k = panel_at(own, box->range[0].lo, &t)->at.index; k <= last; k++) {
     const rdc_panel *panel = own->data->mesh->panels[k];
-    if (!rdc_remainder_of(own->data, own->function, panel)->fitted)
+    if (!is_replaced(own, panel))
       raw.range[0] = rdc_hull(raw.range[0], (rdc_interval){rdc_domain_x(panel->domain, panel->lo),
                                                            rdc_domain_x(panel->domain, panel->hi)});
   }
   raw.range[0] = rdc_meet(raw.range[0], box->range[0]);
   *enclosure = (rdc_enclosure){.range = RDC_ENTIRE, .course = RDC_EMPTY};
   return rdc_width(raw.range[0]) > 0 ? own->rhs->enclose(own->rhs, cx, &raw, enclosure) : RDC_OK;
+}
+
+static projected projected_of(const rdc_data *data, int function, int unknown, rdc_sampler *f) {
+  return (projected){{.name = f->name,
+                      .points = sample_projected,
+                      .enclose = f->enclose ? enclose_projected : NULL},
+                     f,
+                     data,
+                     function,
+                     unknown};
+}
+
+rdc_sampler *rdc_except_averaged(rdc_context *cx, const rdc_data *data, int unknown,
+                                 rdc_sampler *f) {
+  projected *own = RDC_NEW(cx, projected, 1);
+  if (own) *own = projected_of(data, NO_FUNCTION, unknown, f);
+  return own ? &own->sampler : NULL;
 }
 
 static int density_for(const rdc_data *data, const rdc_sampler *f) {
@@ -110,7 +137,6 @@ static rdc_status fit_one(rdc_context *cx, const rdc_data *data, const rdc_unkno
                              density_for(data, f)};
   if (isinf(domain->a)) request.range.lo += LAST_PANEL * (domain->core_lo - domain->lo);
   if (isinf(domain->b)) request.range.hi -= LAST_PANEL * (domain->hi - domain->core_hi);
-  if (rdc_is_number_sampler(f, &(double){0})) return RDC_OK;
   RDC_TRY(rdc_fit_function(cx, request, fit));
   rdc_keep(cx, fit->pieces), rdc_keep(cx, fit->coefficients);
   return RDC_OK;
@@ -123,14 +149,7 @@ static rdc_status make_sources(rdc_context *cx, int unknowns, rdc_data *data) {
   RDC_TRY(cx->status);
   projected *own = (projected *)(data->sources + count);
   for (int k = 0; k < count; k++) {
-    rdc_sampler *f = data->rhs[k];
-    own[k] = (projected){{.name = f->name,
-                          .points = sample_projected,
-                          .enclose = f->enclose ? enclose_projected : NULL},
-                         f,
-                         data,
-                         k / unknowns,
-                         k % unknowns};
+    own[k] = projected_of(data, k / unknowns, k % unknowns, data->rhs[k]);
     data->sources[k] = &own[k].sampler;
   }
   return RDC_OK;
@@ -150,7 +169,8 @@ rdc_status rdc_fit_data(rdc_context *cx, const rdc_equation *equation, rdc_data 
     for (int p = 0; p < equation->parts; p++)
       RDC_TRY(find_largest(cx, data->rhs[k + (p - part) * unknowns], &unknown->domain,
                            density_for(data, data->rhs[k]), &largest));
-    RDC_TRY(fit_one(cx, data, unknown, data->rhs[k], largest, &data->fits[k]));
+    if (!rdc_is_linear(equation) || !rdc_is_number_sampler(data->rhs[k], &(double){0}))
+      RDC_TRY(fit_one(cx, data, unknown, data->rhs[k], largest, &data->fits[k]));
     if (data->fits[k].count == 0) data->sources[k] = data->rhs[k];
     *rough |= data->fits[k].count > 0 &&
               (is_rough(&data->fits[k], &knots) || (knots > 0 && rdc_searches_table(data->rhs[k])));
@@ -178,12 +198,6 @@ int rdc_count_unresolved(const rdc_mesh *mesh, int functions, const double *give
     }
   }
   return count;
-}
-
-bool rdc_can_project(const rdc_equation *equation) {
-  for (int t = 0; t < equation->term_count; t++)
-    if (equation->terms[t].kind != RDC_INTEGRAL) return false;
-  return !equation->implicit;
 }
 
 /* The unknowns may share their panels, so each gets the knots of all that have its interval. */
@@ -222,9 +236,10 @@ static void fill_points(const rdc_data *data, int function, const rdc_panel *pan
 rdc_status rdc_project_data(const rdc_mesh *mesh, rdc_data *data) {
   rdc_context *cx = mesh->cx;
   rdc_projector projector = {cx};
-  data->mesh = mesh, data->losses = NULL, data->fixed = 0;
+  data->mesh = mesh, data->losses = NULL, data->averages = NULL, data->fixed = 0;
   data->remainders = RDC_NEW(cx, rdc_remainder, rdc_at(data->functions, mesh->count));
   data->rough = RDC_NEW(cx, double, rdc_at(data->functions, mesh->points));
+  data->averaged = RDC_NEW(cx, bool, mesh->count);
   data->excess = RDC_NEW(cx, double, mesh->count);
   RDC_TRY(rdc_sample_sources(mesh, data->functions, data->rhs, &data->given));
   for (int k = 0; k < data->functions; k++)

@@ -24,8 +24,10 @@ typedef struct {
   rdc_remainder *remainders; /* on each panel */
   double *given, *rough;     /* the sources and the remainders at all the points */
   struct rdc_panel_loss *losses;
-  double *excess; /* of each panel's remainders, over what they may do */
-  double fixed;   /* the part of the estimate that is the error of the fits */
+  struct rdc_averages *averages; /* of a nonlinear equation's densities, or NULL */
+  bool *averaged;                /* each panel, if it has those */
+  double *excess;                /* of each panel's remainders, over what they may do */
+  double fixed;                  /* the part of the estimate that is the error of the fits */
 } rdc_data;
 
 /* Fits the right-hand sides to data->tol, smoothing away noise up to data->noise times the largest
@@ -42,14 +44,15 @@ static inline bool rdc_searches_table(const rdc_sampler *f) {
 /* The panels on which some function's values at the test points are not those of a polynomial. */
 int rdc_count_unresolved(const rdc_mesh *mesh, int functions, const double *given, double tol);
 
-/* Whether the equation's terms see only integrals of f, so that it can be solved as above. */
-bool rdc_can_project(const rdc_equation *equation);
-
-/* If it cannot, the knots become breaks. */
+/* For an equation that reads f outside an integral: the knots become breaks instead. */
 rdc_status rdc_break_at_knots(rdc_context *cx, rdc_equation *equation, const rdc_data *data);
 
 /* Makes the sources those of a numbered mesh. */
 rdc_status rdc_project_data(const rdc_mesh *mesh, rdc_data *data);
+
+/* A function of one unknown that is 0 on the averaged panels; or NULL if memory runs out. */
+rdc_sampler *rdc_except_averaged(rdc_context *cx, const rdc_data *data, int unknown,
+                                 rdc_sampler *f);
 
 static inline const rdc_fit *rdc_fit_of(const rdc_data *data, int function, int unknown) {
   return &data->fits[rdc_at(function, data->mesh->equation->unknown_count) + unknown];

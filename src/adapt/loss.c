@@ -106,7 +106,7 @@ static rdc_status add_term(const rdc_mesh *mesh, const rdc_term *term, const rdc
     double *error = is_near ? &near : &far;
     *error = rdc_worse(*error, of_rows[i].error), norm = fmax(norm, of_rows[i].norm);
   }
-  double factor = fabs(creal(term->multiplier)) + fabs(cimag(term->multiplier));
+  double factor = rdc_rotation_bound(term);
   loss->plain |= !(fmax(near, far) <= USELESS * norm);
   loss->norm += factor * norm, loss->near += factor * near,
       loss->far[term->equation] += factor * far;
@@ -117,8 +117,7 @@ rdc_status rdc_measure_loss(const rdc_mesh *mesh, int unknown, const rdc_gauss_b
                             rdc_panel_loss *loss) {
   const rdc_equation *equation = mesh->equation;
   const rdc_term *end = equation->terms + equation->term_count;
-  *loss = (rdc_panel_loss){true, !rdc_is_linear(equation),
-                           .far = RDC_NEW(mesh->cx, double, equation->unknown_count)};
+  *loss = (rdc_panel_loss){true, .far = RDC_NEW(mesh->cx, double, equation->unknown_count)};
   RDC_TRY(mesh->cx->status);
   for (const rdc_term *term = equation->terms; term < end; term++)
     loss->plain |= term->unknown == unknown &&

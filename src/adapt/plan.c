@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 
+#include "adapt/density.h"
 #include "adapt/loss.h"
 
 /* A panel of the highest order costs as much as this many of the least. */
@@ -40,19 +41,48 @@ static int compare_edges(const void *a, const void *b) {
   return (x > y) - (x < y);
 }
 
+static void merge_edges(planner *own) {
+  int kept = 0;
+  qsort(own->edges, (size_t)own->count, sizeof(edge), compare_edges);
+  for (const edge *e = own->edges; e < own->edges + own->count; e++) {
+    edge *last = kept > 0 && own->edges[kept - 1].at == e->at ? &own->edges[kept - 1] : NULL;
+    if (last) *last = (edge){e->at, rdc_max(e->order, last->order), e->knot || last->knot};
+    if (!last) own->edges[kept++] = *e;
+  }
+  own->count = kept;
+}
+
+static int rough_count(const planner *own) {
+  const rdc_equation *equation = own->mesh->equation;
+  return own->data->functions +
+         (own->data->averaged[own->panel->at.index] ? equation->term_count * equation->parts : 0);
+}
+
+/* The fit of right-hand side k, or after those of an averaged density; or NULL if it does not
+ * count. Sets the bound on its remainder. */
+static const rdc_fit *rough_fit(const planner *own, int k, double *bound) {
+  const rdc_averaged_panel *averaged = rdc_averaged(own->data, own->panel);
+  int density = k - own->data->functions;
+  const rdc_remainder *remainder =
+      density < 0 ? rdc_remainder_of(own->data, k, own->panel) : &averaged->remainders[density];
+  *bound = remainder->bound;
+  if (!remainder->fitted || !(*bound > 0 || averaged)) return NULL;
+  return density < 0 ? rdc_fit_of(own->data, k, own->panel->unknown) : &averaged->fits[density];
+}
+
 /* Only counts them, unless there is room. */
 static void list_edges(planner *own) {
   const rdc_panel *panel = own->panel;
   own->count = 0;
-  for (int k = 0; k < own->data->functions; k++) {
-    const rdc_fit *fit = rdc_fit_of(own->data, k, panel->unknown);
-    if (!(rdc_remainder_of(own->data, k, panel)->bound > 0)) continue;
+  for (int k = 0; k < rough_count(own); k++) {
+    const rdc_fit *fit = rough_fit(own, k, &(double){0});
+    if (!fit) continue;
     for (const rdc_fit_piece *piece = rdc_piece_at(fit, panel->lo); piece->lo < panel->hi;
          piece++, own->count++)
       if (own->edges)
         own->edges[own->count] = (edge){fmin(piece[1].lo, panel->hi), piece->order, piece[1].knot};
   }
-  if (own->edges) qsort(own->edges, (size_t)own->count, sizeof(edge), compare_edges);
+  if (own->edges) merge_edges(own);
 }
 
 static rdc_status start_plan(const planner *own, int most, rdc_plan *plan) {
@@ -118,16 +148,20 @@ static rdc_status try_small_panel(planner *own, const rdc_panel_loss *loss, doub
   *part = 0;
   if (rdc_order_limit(lo, hi) < RDC_MAX_ORDER) return RDC_OK;
   RDC_TRY(rdc_gauss_basis_init(own->mesh->cx, &own->mesh->rules, lo, hi, RDC_MAX_ORDER, &gauss));
-  for (int k = 0; k < own->data->functions; k++) {
-    double values[RDC_MAX_ORDER], bound = rdc_remainder_of(own->data, k, panel)->bound;
+  for (int k = 0; k < rough_count(own); k++) {
+    double values[RDC_MAX_ORDER], bound;
+    const rdc_fit *fit = rough_fit(own, k, &bound);
     rdc_remainder there;
-    if (!(bound > 0)) continue;
-    RDC_TRY(rdc_project_fit(&own->projector, rdc_fit_of(own->data, k, panel->unknown), &gauss.basis,
-                            values, &there));
+    if (!fit || !(bound > 0)) continue;
+    RDC_TRY(rdc_project_fit(&own->projector, fit, &gauss.basis, values, &there));
     *part = fmax(*part, there.bound / bound);
   }
+  if (!loss) {
+    if (own->data->averaged[panel->at.index]) *part = INFINITY;
+    return RDC_OK;
+  }
   RDC_TRY(rdc_measure_loss(own->mesh, panel->unknown, &gauss, &small));
-  if (!small.plain && loss) *part *= effect_of(&small, unknowns) / effect_of(loss, unknowns);
+  if (!small.plain) *part *= effect_of(&small, unknowns) / effect_of(loss, unknowns);
   return RDC_OK;
 }
 

@@ -2,6 +2,7 @@
  * again, and only its integral is missing from each row. */
 #include "adapt/remainder.h"
 
+#include "adapt/density.h"
 #include "adapt/loss.h"
 
 /* The rest of the estimate is pursued this far, even where the fits have taken nearly all of tol.
@@ -27,6 +28,27 @@ static rdc_remainder remainder_on(weigher own, const rdc_panel *panel) {
     if (!one->fitted) continue;
     most.bound = rdc_worse(most.bound, one->bound / unit);
     most.error = fmax(most.error, one->error / unit);
+  }
+  return most;
+}
+
+/* The same for the densities that are averaged on it. Each term's own goes in `densities`, which is
+ * its error, or else its bound. */
+static double add_densities(weigher own, const rdc_panel *panel, bool errors, double *densities) {
+  const rdc_discrete *discrete = &own.c->discrete;
+  const rdc_averaged_panel *averaged = rdc_averaged(own.data, panel);
+  double most = 0, unit = rdc_unit_of(&own.c->mesh, own.of.sets, 0);
+  for (int t = 0; averaged && t < own.c->equation->term_count; t++) {
+    const rdc_term *term = &own.c->equation->terms[t];
+    if (term->unknown != panel->unknown) continue;
+    rdc_remainder one = rdc_density_remainder(own.c->equation, averaged, t);
+    double size = averaged->largest[rdc_at(t, 1 + rdc_components(own.c->equation))];
+    double value = (errors ? (one.fitted ? one.error : 0) : one.fitted ? one.bound : size) / unit;
+    most = one.fitted ? fmax(most, value) : INFINITY;
+    if (densities)
+      rdc_fill(panel->order, rdc_rotation_bound(term) * value,
+               densities + discrete->terms[t].first +
+                   (panel->at.first - discrete->terms[t].column));
   }
   return most;
 }
@@ -62,18 +84,20 @@ static rdc_status propagate(weigher own, rdc_residuals *set, double tol, rdc_est
 static rdc_status add_error_of_fits(weigher own, rdc_estimate *e) {
   const rdc_mesh *mesh = &own.c->mesh;
   rdc_residuals set;
-  double local = 0, x = 0;
+  double local = 0, x = 0, *densities = RDC_NEW(mesh->cx, double, own.c->discrete.density_size);
   RDC_TRY(empty_set(own, &set));
   for (int p = 0; p < mesh->count; p++) {
     const rdc_panel *panel = mesh->panels[p];
     double error = remainder_on(own, panel).error;
     set_bound(mesh, panel, error, &set);
     set.panels[p].rounding = own.of.sets->panels[p].rounding;
+    add_densities(own, panel, true, densities);
     if (panel->sliver || !(error / set.panels[p].size > local)) continue;
     local = error / set.panels[p].size;
     x = rdc_domain_x(panel->domain, panel->lo + (panel->hi - panel->lo) / 2);
   }
-  if (local > 0) RDC_TRY(propagate(own, &set, INFINITY, e));
+  if (own.data->averages) rdc_collocation_bound(own.c, densities, false, set.quadrature);
+  RDC_TRY(propagate(own, &set, INFINITY, e));
   e->residual += local, e->place = (rdc_diagnosis){.cause = RDC_NOISY_DATA, .x = x};
   return RDC_OK;
 }
@@ -96,52 +120,72 @@ static void add_to_near_rows(const rdc_mesh *mesh, const rdc_panel *panel, doubl
     rows[j] += error;
 }
 
-/* Makes the plain remainders the set's residuals, and the others errors in its rows. `parts`
- * receives what each panel has in the largest of those, counting a far one once for each panel. */
-static rdc_status list_remainders(weigher own, rdc_residuals *set, double *parts) {
+/* What the remainders of all the panels add up to. */
+typedef struct {
+  rdc_residuals set; /* has the plain ones as its residuals, and the others as errors in its rows */
+  double *far;       /* the part of those that all the rows of an equation have */
+  double *densities; /* plain remainders of averaged densities */
+  double *parts;     /* of each panel in the rows' errors, counting a far one once for each panel */
+} tally;
+
+static rdc_status count_remainder(weigher own, const rdc_panel *panel, tally *all) {
   const rdc_mesh *mesh = &own.c->mesh;
-  int unknowns = own.c->equation->unknown_count;
-  double *far = RDC_NEW(mesh->cx, double, unknowns), largest = 0;
-  RDC_TRY(mesh->cx->status);
-  for (int p = 0; p < mesh->count; p++) {
-    const rdc_panel *panel = mesh->panels[p];
-    const rdc_panel_loss *loss = NULL;
-    double bound = remainder_on(own, panel).bound, rounding = own.of.sets->panels[p].rounding;
-    if (!(bound <= ROUNDING_UNITS * rounding)) RDC_TRY(loss_on(own, panel, &loss));
-    if (!loss || loss->plain) {
-      set_bound(mesh, panel, bound, set), set->panels[p].rounding = rounding;
-      continue;
-    }
-    add_to_near_rows(mesh, panel, bound * loss->near, set->quadrature);
-    parts[p] = 2 * bound * loss->near / rdc_scale_of(mesh, set, 0, panel->unknown);
-    for (int u = 0; u < unknowns; u++) {
-      far[u] += bound * loss->far[u];
-      parts[p] += mesh->count * bound * loss->far[u] / rdc_scale_of(mesh, set, 0, u);
-    }
+  const rdc_panel_loss *loss = NULL;
+  int p = panel->at.index;
+  double of_data = remainder_on(own, panel).bound, rounding = own.of.sets->panels[p].rounding;
+  double bound = rdc_worse(of_data, add_densities(own, panel, false, NULL));
+  if (!(bound <= ROUNDING_UNITS * rounding) && isfinite(bound) &&
+      (own.data->averaged[p] || rdc_is_linear(own.c->equation)))
+    RDC_TRY(loss_on(own, panel, &loss));
+  if (!loss || loss->plain) {
+    set_bound(mesh, panel, of_data, &all->set), all->set.panels[p].rounding = rounding;
+    if (add_densities(own, panel, false, all->densities) > ROUNDING_UNITS * rounding)
+      all->parts[p] = INFINITY;
+    return RDC_OK;
   }
-  for (int u = 0; u < unknowns; u++)
-    for (int j = mesh->starts[u].first; j < mesh->starts[u + 1].first; j++) {
-      set->quadrature[j] += far[u];
-      largest = fmax(largest, set->quadrature[j] / rdc_scale_of(mesh, set, 0, u));
-    }
-  if (largest > 0) rdc_scale(mesh->count, 1 / largest, parts);
+  add_to_near_rows(mesh, panel, bound * loss->near, all->set.quadrature);
+  all->parts[p] = 2 * bound * loss->near / rdc_scale_of(mesh, &all->set, 0, panel->unknown);
+  for (int u = 0; u < own.c->equation->unknown_count; u++) {
+    all->far[u] += bound * loss->far[u];
+    all->parts[p] += mesh->count * bound * loss->far[u] / rdc_scale_of(mesh, &all->set, 0, u);
+  }
   return RDC_OK;
 }
 
-/* A nonlinear equation is linearised at p, so there the remainder must be small in itself. */
+/* The parts end up relative to the largest error of a row. */
+static rdc_status count_remainders(weigher own, tally *all) {
+  const rdc_mesh *mesh = &own.c->mesh;
+  int unknowns = own.c->equation->unknown_count;
+  double largest = 0;
+  all->far = RDC_NEW(mesh->cx, double, unknowns),
+  all->parts = RDC_NEW(mesh->cx, double, mesh->count);
+  all->densities = RDC_NEW(mesh->cx, double, own.c->discrete.density_size);
+  RDC_TRY(empty_set(own, &all->set));
+  for (int p = 0; p < mesh->count; p++) RDC_TRY(count_remainder(own, mesh->panels[p], all));
+  if (own.data->averages) rdc_collocation_bound(own.c, all->densities, false, all->set.quadrature);
+  for (int u = 0; u < unknowns; u++)
+    for (int j = mesh->starts[u].first; j < mesh->starts[u + 1].first; j++) {
+      all->set.quadrature[j] += all->far[u];
+      largest = fmax(largest, all->set.quadrature[j] / rdc_scale_of(mesh, &all->set, 0, u));
+    }
+  if (largest > 0) rdc_scale(mesh->count, 1 / largest, all->parts);
+  return RDC_OK;
+}
+
+/* Where a nonlinearity is not averaged it is linearised at p, so a plain remainder must be small in
+ * itself. */
 static rdc_status add_effect_of_remainders(weigher own, double tol, rdc_estimate *e) {
   const rdc_mesh *mesh = &own.c->mesh;
-  rdc_residuals set;
-  double *parts = RDC_NEW(mesh->cx, double, mesh->count), share = RDC_QUADRATURE_SHARE * tol;
-  RDC_TRY(empty_set(own, &set));
-  RDC_TRY(list_remainders(own, &set, parts));
-  RDC_TRY(propagate(own, &set, tol / 2, e));
-  if (!rdc_is_linear(own.c->equation)) rdc_add_local_error(mesh, &set, tol / 4, e);
+  double share = RDC_QUADRATURE_SHARE * tol;
+  tally all;
+  RDC_TRY(count_remainders(own, &all));
+  RDC_TRY(propagate(own, &all.set, tol / 2, e));
+  if (!rdc_is_linear(own.c->equation)) rdc_add_local_error(mesh, &all.set, tol / 4, e);
   for (int p = 0; p < mesh->count; p++) {
-    double excess = rdc_is_curable(mesh->panels[p], &set.panels[p])
-                        ? set.panels[p].bound / set.panels[p].target
-                        : 0;
-    if (e->quadrature > share) excess = fmax(excess, 2 * parts[p] * e->quadrature / share);
+    const rdc_panel_residual *plain = &all.set.panels[p];
+    double excess = rdc_is_curable(mesh->panels[p], plain) ? plain->bound / plain->target : 0;
+    if (e->quadrature > share)
+      excess = fmax(excess, 2 * fmin(all.parts[p], mesh->count) * e->quadrature / share);
     own.data->excess[p] = fmax(own.data->excess[p], excess);
   }
   return RDC_OK;

@@ -79,12 +79,18 @@ static double share_of(stretch on, const rdc_fit_piece *piece) {
   return rdc_width(rdc_part_of(piece, on.whole)) / rdc_width(on.whole);
 }
 
+rdc_status rdc_projector_rule(rdc_projector *own, int count, const rdc_rule **rule) {
+  rdc_rule *kept = &own->rules[count];
+  *rule = kept;
+  return kept->count > 0 ? RDC_OK : rdc_gauss(own->cx, (rdc_weight){0, 0}, 1, count, kept);
+}
+
 static rdc_status expand(rdc_projector *projector, stretch on, expansion *own) {
   for (const rdc_fit_piece *piece = on.first; piece <= on.last; piece++) {
     double share = share_of(on, piece), place[RDC_MAX_ORDER];
     int count = (rdc_order_on_part(own->order, share) + piece->order) / 2 + 1;
-    rdc_rule *rule = &projector->rules[count];
-    if (rule->count == 0) RDC_TRY(rdc_gauss(projector->cx, (rdc_weight){0, 0}, 1, count, rule));
+    const rdc_rule *rule;
+    RDC_TRY(rdc_projector_rule(projector, count, &rule));
     for (int j = 0; j < count; j++) place[j] = rdc_rule_node(rule, j, 0, 1);
     if (own->count + count > BATCH) add_moments(own);
     double *values = add_points(on, piece, count, place, own);

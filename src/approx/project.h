@@ -19,6 +19,9 @@ typedef struct {
   rdc_rule rules[RDC_MAX_ORDER + 1];
 } rdc_projector;
 
+/* That with `count` nodes, for a total weight of 1. */
+rdc_status rdc_projector_rule(rdc_projector *own, int count, const rdc_rule **rule);
+
 /* Sets the values of P g at the panel's nodes. */
 rdc_status rdc_project_fit(rdc_projector *own, const rdc_fit *fit, const rdc_basis *basis,
                            double *values, rdc_remainder *remainder);

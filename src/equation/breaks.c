@@ -157,31 +157,36 @@ static rdc_status check_lines(sorter *own, const rdc_kernel *kernel, direction a
   return RDC_OK;
 }
 
+/* Unknowns that share their panels have the same hints, and keep the same breaks. */
 static rdc_status check_terms(const rdc_equation *equation, int u, sorter *own) {
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++) {
     const rdc_kernel *kernel = &term->kernel;
     if (rdc_is_number_sampler(kernel->formula, &(double){0})) continue;
-    if (term->unknown == u)
+    bool shared = rdc_shares_panels(equation);
+    if (term->unknown == u || shared)
       RDC_TRY(check_lines(own, kernel, ROW, &equation->unknowns[term->equation]));
-    if (term->equation == u)
+    if (term->equation == u || shared)
       RDC_TRY(check_lines(own, kernel, COLUMN, &equation->unknowns[term->unknown]));
-    if (term->equation == u && term->unknown == u && !kernel->singularity)
+    if (((term->equation == u && term->unknown == u) || shared) && !kernel->singularity)
       RDC_TRY(check_line(own, (line){{.name = "kernel", .points = sample_line}, kernel, DIAGONAL}));
   }
   return RDC_OK;
 }
 
-/* What other functions do at a break depends on f, which is not known yet. */
-static bool has_only_kernels(const rdc_equation *equation) {
-  for (int t = 0; t < equation->term_count; t++)
-    if (equation->terms[t].kind != RDC_INTEGRAL) return false;
-  return rdc_is_linear(equation);
+/* What other functions do at a break depends on f, which is not known yet. A nonlinearity is fitted
+ * with the hints once it is, where the kernels make that worth while. */
+static bool can_spare_breaks(const rdc_equation *equation) {
+  return rdc_is_linear(equation) ? rdc_has_only_integrals(equation) : rdc_may_smooth(equation);
 }
 
 static rdc_status sort_out(rdc_context *cx, const rdc_equation *equation, int u, double tol) {
   rdc_unknown *unknown = &equation->unknowns[u];
   rdc_breaks hints = unknown->hints;
+  if (u > 0 && rdc_shares_panels(equation)) {
+    unknown->breaks = equation->unknowns->breaks;
+    return RDC_OK;
+  }
   sorter own = {cx, unknown, fmax(LEAST_TOL, fmin(MOST_TOL, tol)), RDC_NEW(cx, bool, hints.count)};
   RDC_TRY(cx->status);
   RDC_TRY(check_terms(equation, u, &own));
@@ -200,7 +205,7 @@ rdc_status rdc_sort_out_breaks(rdc_context *cx, rdc_equation *equation, double t
   for (int u = 0; u < equation->unknown_count; u++)
     equation->unknowns[u].hints = equation->unknowns[u].breaks;
   for (int u = 0; u < equation->unknown_count; u++)
-    if (equation->unknowns[u].hints.count > FEW_BREAKS && has_only_kernels(equation))
+    if (equation->unknowns[u].hints.count > FEW_BREAKS && can_spare_breaks(equation))
       RDC_TRY(sort_out(cx, equation, u, tol));
   cx->sampled = sampled;
   return RDC_OK;

@@ -110,6 +110,14 @@ static rdc_status require_finite(rdc_context *cx, const rdc_discrete *discrete,
   return RDC_OK;
 }
 
+static rdc_status apply_at_nodes(rdc_context *cx, const rdc_discrete *discrete,
+                                 rdc_density_part which, const double *arguments, double *values) {
+  const rdc_term *term = &discrete->equation->terms[which.term];
+  rdc_function *u = (which.by < 0 ? term->nonlinearity : term->slopes[which.by]).part[which.part];
+  RDC_TRY(rdc_apply(cx, u, discrete->starts[1], arguments, NULL, values));
+  return discrete->average ? discrete->average(discrete, which, u, arguments, values) : RDC_OK;
+}
+
 static rdc_status linearise_nonlinear(rdc_context *cx, const rdc_discrete *discrete, int t,
                                       const double *f, double *arguments, double *density,
                                       double *slopes) {
@@ -119,14 +127,14 @@ static rdc_status linearise_nonlinear(rdc_context *cx, const rdc_discrete *discr
   double *values = arguments + rdc_at(1 + rdc_components(equation), n);
   for (int r = 0; r < parts && term->nonlinearity.part[r]; r++) {
     if (density) {
-      RDC_TRY(rdc_apply(cx, term->nonlinearity.part[r], n, arguments, NULL, values));
+      RDC_TRY(apply_at_nodes(cx, discrete, (rdc_density_part){t, r, -1}, arguments, values));
       RDC_TRY(require_finite(cx, discrete, term, f, values));
       add_rotated(equation, term, r, n, values, density + discrete->terms[t].first,
                   (size_t)discrete->density_size);
     }
     for (int k = 0; slopes && k < rdc_components(equation); k++) {
       if (!term->slopes[k].part[r]) continue;
-      RDC_TRY(rdc_apply(cx, term->slopes[k].part[r], n, arguments, NULL, values));
+      RDC_TRY(apply_at_nodes(cx, discrete, (rdc_density_part){t, r, k}, arguments, values));
       add_rotated(equation, term, r, n, values,
                   slopes + rdc_slope_start(discrete, t, k / parts, 0, k % parts), rdc_at(parts, n));
     }

@@ -18,6 +18,12 @@ typedef struct {
   size_t first_slope;     /* and among the slopes */
 } rdc_discrete_term;
 
+/* One part of a term's nonlinearity, or of its slope by a component. */
+typedef struct {
+  int term, part;
+  int by; /* or -1 */
+} rdc_density_part;
+
 typedef struct rdc_discrete rdc_discrete;
 struct rdc_discrete {
   const rdc_equation *equation;
@@ -34,6 +40,11 @@ struct rdc_discrete {
   void *owner;
   const double
       *history; /* added to the slots of an implicit equation, as in pointwise.h; or NULL */
+
+  /* May be NULL. Amends the values of u at the nodes, for data that are rough between them. */
+  rdc_status (*average)(const rdc_discrete *self, rdc_density_part which, rdc_function *u,
+                        const double *arguments, double *values);
+  const struct rdc_averages *averages;
 };
 
 /* The caller then sets `starts`, `x` and each term's `op`, and calls rdc_discrete_arrange. */

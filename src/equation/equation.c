@@ -20,6 +20,21 @@ bool rdc_is_causal(const rdc_equation *equation) {
   return true;
 }
 
+bool rdc_has_only_integrals(const rdc_equation *equation) {
+  for (int t = 0; t < equation->term_count; t++)
+    if (equation->terms[t].kind != RDC_INTEGRAL) return false;
+  return !equation->implicit;
+}
+
+bool rdc_may_smooth(const rdc_equation *equation) {
+  for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
+       term++)
+    if (term->causal || term->kernel.singularity ||
+        rdc_moving_places(term, (rdc_sampler *[2]){0}) > 0)
+      return false;
+  return rdc_has_only_integrals(equation);
+}
+
 bool rdc_is_on_finite_domains(const rdc_equation *equation) {
   for (int u = 0; u < equation->unknown_count; u++)
     if (!rdc_domain_is_finite(&equation->unknowns[u].domain)) return false;

@@ -74,9 +74,16 @@ static inline double rdc_rotation(const rdc_term *term, int p, int q) {
   return p == q ? creal(term->multiplier) : (p - q) * cimag(term->multiplier);
 }
 
+/* The most that the multiplier makes of a part, where neither is above 1. */
+static inline double rdc_rotation_bound(const rdc_term *term) {
+  return fabs(creal(term->multiplier)) + fabs(cimag(term->multiplier));
+}
+
 bool rdc_is_linear(const rdc_equation *equation);
 bool rdc_is_volterra(const rdc_equation *equation); /* every term is declared so */
 bool rdc_is_causal(const rdc_equation *equation);   /* in every term, once it has been inspected */
+bool rdc_has_only_integrals(const rdc_equation *equation); /* of kernels, and it is explicit */
+bool rdc_may_smooth(const rdc_equation *equation); /* and no kernel is declared to be rough */
 bool rdc_is_on_finite_domains(const rdc_equation *equation);
 bool rdc_same_interval(const rdc_equation *equation, int unknown, int other);
 

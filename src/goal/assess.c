@@ -291,7 +291,7 @@ static rdc_status assess_set(const assessor *own, int first) {
   RDC_TRY(rdc_probe_blind_spots(c, set, probed));
   RDC_TRY(rdc_probe_relations(c, set, probed));
   if (own->solutions->nonlinear)
-    RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, &of));
+    RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, own->solutions->data, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
   if (rdc_is_causal(c->equation)) RDC_TRY(rdc_spare_heirs(&c->mesh, of.linear, set));
   if (rdc_estimate_total(&promised) <= own->tol)

@@ -34,15 +34,17 @@ static rdc_sampler_parts compose_parts(rdc_context *cx, rdc_function_parts u, co
 }
 
 /* Each is in the solution's unit, and times the most that the multiplier makes of its parts. */
-rdc_status rdc_measure_densities(rdc_collocation *c, const rdc_curve *f, rdc_propagation *of) {
+rdc_status rdc_measure_densities(rdc_collocation *c, const rdc_curve *f, const rdc_data *data,
+                                 rdc_propagation *of) {
   int *terms = RDC_NEW(c->cx, int, c->equation->term_count);
   of->terms = terms;
   for (int t = 0; t < c->equation->term_count; t++) {
     const rdc_term *term = &c->equation->terms[t];
     if (!term->nonlinearity.part[0]) continue;
     rdc_sampler_parts density =
-        compose_parts(c->cx, term->nonlinearity, f,
-                      fabs(creal(term->multiplier)) + fabs(cimag(term->multiplier)));
+        compose_parts(c->cx, term->nonlinearity, f, rdc_rotation_bound(term));
+    for (int p = 0; p < 2 && data && data->averages && density.part[p]; p++)
+      density.part[p] = rdc_except_averaged(c->cx, data, term->unknown, density.part[p]);
     RDC_TRY(c->cx->status);
     terms[of->count - 1] = t;
     RDC_TRY(measure_function(c, term->unknown, density, of->sets->scales, &of->sets[of->count++]));

@@ -3,13 +3,15 @@
 #ifndef RDC_GOAL_COVERAGE_H
 #define RDC_GOAL_COVERAGE_H
 
+#include "adapt/data.h"
 #include "adapt/loop.h"
 #include "adapt/propagation.h"
 
 /* A polynomial f does not make u(y, f) one. So for each nonlinearity, this appends to the
  * solution's residuals how well the mesh represents its density. `f` has a curve for each
  * component. */
-rdc_status rdc_measure_densities(rdc_collocation *c, const rdc_curve *f, rdc_propagation *of);
+rdc_status rdc_measure_densities(rdc_collocation *c, const rdc_curve *f, const rdc_data *data,
+                                 rdc_propagation *of);
 
 /* Probes a solution's residual where its relations are narrow in x, or in a term that passes by. */
 rdc_status rdc_probe_relations(rdc_collocation *c, rdc_residuals *set, double tol);

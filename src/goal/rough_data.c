@@ -114,20 +114,21 @@ static rdc_status run_as_needed(rdc_context *cx, rdc_rough_data *own, rdc_rough_
     if (!own->examined) RDC_TRY(examine(cx, own));
     if (!own->found) return stand_by(cx, &last);
   }
-  return (rdc_can_project(equation) ? run_projected : run_with_knots)(cx, own, run, goal);
+  return (rdc_has_only_integrals(equation) ? run_projected : run_with_knots)(cx, own, run, goal);
 }
 
 rdc_status rdc_solve_with_data(rdc_context *cx, rdc_job *job, int functions,
                                rdc_sampler *const *rhs, rdc_rough_data *own, rdc_rough_runner *run,
                                void *goal) {
   double tol = job->options.tol, abstol = job->options.abstol;
-  *own = (rdc_rough_data){{.functions = functions,
-                           .rhs = rhs,
-                           .tol = tol,
-                           .noise = rdc_can_project(&job->equation) ? TOLERABLE_NOISE * tol : 0,
-                           .floor = abstol > 0 ? abstol / tol : INFINITY},
-                          job,
-                          cx->sampled};
+  *own =
+      (rdc_rough_data){{.functions = functions,
+                        .rhs = rhs,
+                        .tol = tol,
+                        .noise = rdc_has_only_integrals(&job->equation) ? TOLERABLE_NOISE * tol : 0,
+                        .floor = abstol > 0 ? abstol / tol : INFINITY},
+                       job,
+                       cx->sampled};
   RDC_TRY(run_as_needed(cx, own, run, goal));
   rdc_drop_data(cx, &job->equation, &own->data);
   return RDC_OK;

@@ -1,6 +1,7 @@
 /* Collocation on the mesh. assess.c estimates its error. */
 #include "goal/solve.h"
 
+#include "adapt/density.h"
 #include "adapt/edge_value.h"
 #include "adapt/point_values.h"
 #include "adapt/restore.h"
@@ -11,6 +12,8 @@
 #include "goal/assess.h"
 #include "goal/iterate.h"
 #include "goal/rough_data.h"
+
+static const double SMALL_DEFECT = 1.0 / 128, LEAST_GAIN = 4;
 
 typedef struct {
   rdc_goal goal;
@@ -76,6 +79,19 @@ static void weigh_terms(rdc_collocation *c, const rdc_residuals *set) {
   }
 }
 
+/* Averaged densities are corrected until their defects are far within tol, or cease to fall. */
+static rdc_status solve_nonlinear(const solve_goal *goal, rdc_collocation *c, rdc_solutions *own,
+                                  rdc_discrete_map *map, rdc_attempt *attempt) {
+  if (own->data) RDC_TRY(rdc_average_densities(c, own->data));
+  rdc_averages *averages = own->data ? own->data->averages : NULL;
+  for (double defect, last = INFINITY;; last = defect, goal->nonlinear->trusted = true) {
+    RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own->given, own->f, map, attempt));
+    if (attempt->provisional || !averages || rdc_is_draft(c)) return RDC_OK;
+    RDC_TRY(rdc_fit_densities(averages, own->f, &defect));
+    if (!(defect > SMALL_DEFECT * goal->goal.tol && LEAST_GAIN * defect < last)) return RDC_OK;
+  }
+}
+
 static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
   solve_goal *goal = (solve_goal *)self;
   rdc_solutions own = {
@@ -92,10 +108,12 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   }
   rdc_discrete_map map;
   if (goal->nonlinear) {
-    RDC_TRY(rdc_solve_nonlinear(goal->nonlinear, c, own.given, own.f, &map, attempt));
+    RDC_TRY(solve_nonlinear(goal, c, &own, &map, attempt));
     if (attempt->provisional) return RDC_OK;
     own.density = map.density;
     RDC_TRY(factorise(c->cx, &map.linear, map.units, &own));
+    if (own.data && own.data->averages)
+      RDC_TRY(rdc_bound_averaged_slopes(own.data->averages, &own.linear));
   } else {
     RDC_TRY(solve_linear(c, &own));
   }
