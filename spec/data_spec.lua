@@ -139,7 +139,7 @@ describe("A table in the right-hand side", function()
 end)
 
 describe("Where the kernel passes a table's roughness on to the solution", function()
-  for _, name in ipairs { "volterra", "kinked", "nonlinear" } do
+  for _, name in ipairs { "volterra", "kinked" } do
     it(("the estimate holds in a %s equation"):format(name), function()
       for k, shape in ipairs { "constant", "linear", "spline" } do
         for _, tol in ipairs { 1e-3, 1e-9 } do
@@ -157,6 +157,11 @@ describe("Where the kernel passes a table's roughness on to the solution", funct
     assert.are.equal(800, info.unknowns)
   end)
 
+  it("too many knots are refused at once", function()
+    local problem = rdc.Problem((tables.equations.volterra(tables.new("constant", 3000, true))))
+    check.raises("it needs over 24000 unknowns", problem.solve, problem, { max_evaluations = 2e6 })
+  end)
+
   it("a small kink in the kernel is not overlooked", function()
     local data = tables.new("linear", 30, true)
     local kinked, f = tables.equations.kinked(data)
@@ -168,10 +173,10 @@ describe("Where the kernel passes a table's roughness on to the solution", funct
   end)
 
   it("a jump in y costs few unknowns", function()
-    local data = tables.new("linear", 2000, true)
-    local c = tables.primitive(data, data.at)(0.3217) / (2 - 0.3217)
+    local data = tables.new("linear", 2001, true)
+    local c = tables.primitive(data, data.at)(0.5) / 1.5
     each_way(function(options)
-      local _, info = solves({ kernel = function(_, y) return y < 0.3217 and 0.5 or 0 end, rhs = data.at,
+      local _, info = solves({ kernel = function(_, y) return y < 0.5 and 0.5 or 0 end, rhs = data.at,
         domain = UNIT }, function(x) return data.at(x) + c end, options)
       check.at_most(800, info.unknowns)
     end)
@@ -192,6 +197,62 @@ describe("Where the kernel passes a table's roughness on to the solution", funct
     local data = tables.new("linear", 40, true)
     solves({ terms = { { at = 0.5017, factor = 0.5 } }, rhs = data.at, domain = UNIT },
       function(x) return data.at(x) + data.at(0.5017) end)
+  end)
+end)
+
+describe("A table in a nonlinear equation", function()
+  it("costs no unknowns under a smooth kernel", function()
+    for k, shape in ipairs { "constant", "linear", "spline" } do
+      local data = tables.new(shape, 600, k == 2)
+      local fields, exact = tables.equations.nonlinear(data)
+      for _, breaks in ipairs { {}, data.breaks } do
+        local _, info = solves(check.with(fields, { breaks = breaks }), exact, { compile = k ~= 2 }, data.knots)
+        check.at_most(32, info.unknowns)
+      end
+    end
+  end)
+
+  it("counts by its square where it has no mean", function()
+    local function f(x) return sin(2000 * pi * x) end
+    solves({ kernel = 0.5, nonlinearity = function(_, v) return v * v end, domain = UNIT,
+      rhs = function(x) return f(x) - 0.25 end, guess = 0 }, f)
+  end)
+
+  it("may cross the nonlinearity's kink between its knots", function()
+    local data, sum = tables.new("linear", 500, true, function() return 2 * math.random() - 1 end), 0
+    for i = 1, 500 do
+      local a, b = data.at(data.knots[i]), data.at(data.knots[i + 1])
+      sum = sum + (a * b > 0 and abs(a + b) or (a * a + b * b) / abs(a - b)) / 1000
+    end
+    local _, info = solves({ kernel = 0.5, nonlinearity = function(_, v) return abs(v) end, domain = UNIT,
+      rhs = function(x) return data.at(x) - sum / 2 end }, data.at)
+    check.at_most(32, info.unknowns)
+  end)
+
+  it("leaves a callback's nonlinearity its breaks", function()
+    solves({ kernel = 0.25, domain = UNIT, rhs = 0.75, breaks = check.grid(1001, 0, 1), guess = 0.9,
+      nonlinearity = function(y, v) return y > 0.3 and y < 0.301 and 1000 * v * v or 0 end },
+      function() return 1 end, { compile = false })
+  end)
+
+  it("may be in a complex system", function()
+    local a, b, i = tables.new("linear", 300, true), tables.new("constant", 200, false), rdc.i
+    local A = tables.primitive(a, function(y) return a.at(y) ^ 2 end)(1)
+    local B = tables.primitive(b, function(y) return b.at(y) ^ 2 end)(1)
+    local f, info = rdc.Problem { domain = UNIT, terms = {
+      { equation = 1, kernel = i / 20, nonlinearity = function(_, _, v) return v * v end },
+      { equation = 2, kernel = 0.05, nonlinearity = function(_, u) return u * u end },
+    }, rhs = { function(x) return a.at(x) + i * B / 20 end, function(x) return i * b.at(x) - A / 20 end } }:solve()
+    check.at_most(1e-10, tables.error(f[1], a.at))
+    check.at_most(1e-10, tables.error(f[2], function(x) return i * b.at(x) end))
+    check.at_most(128, info.unknowns)
+  end)
+
+  it("is resolved by the mesh in a Volterra equation", function()
+    local data = tables.new("linear", 40, false)
+    local sum = tables.primitive(data, function(y) return data.at(y) ^ 2 end)
+    solves({ kernel = -0.2, volterra = true, nonlinearity = function(_, v) return v * v end, domain = UNIT,
+      rhs = function(x) return data.at(x) + 0.2 * sum(x) end }, data.at, nil, data.knots)
   end)
 end)
 

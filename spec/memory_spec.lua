@@ -54,6 +54,9 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     for i = 1, 299 do breaks[i] = i / 300 end
     local table_problem = rdc.Problem { kernel = kernel, domain = { 0, 1 }, breaks = breaks,
       rhs = function(x) return math.floor(300 * x) % 7 end }]])
+  starve("a table in a nonlinear equation", [[rdc.Problem { kernel = 0.1, domain = { 0, 1 }, breaks = breaks,
+    nonlinearity = function(_, f) return f * f end, rhs = function(x) return math.floor(20 * x) % 2 - 0.05 end,
+    }:solve()(0.07)]], 1, 1e-9, SEPARABLE .. "local breaks = {} for i = 1, 19 do breaks[i] = i / 20 end")
   starve("residual", "problem:residual(identity)", 0.5)
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
     starve(name .. " eigen", ("problem:eigen { count = 1, %s }[1].re"):format(options), 0.5)

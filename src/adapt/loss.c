@@ -6,7 +6,7 @@
 #include "base/vector.h"
 #include "quad/row_loss.h"
 
-enum { OF_MESH = 64, OF_SPOTS = 64, OF_CROSSINGS = 32, BESIDE = 4 };
+enum { OF_MESH = 64, OF_SPOTS = 64, OF_CROSSINGS = 32, BESIDE = 4, FIRST_ROWS = 16 };
 
 /* In widths: the nearest of the far rows. Each further one beside the panel is 16 times nearer. */
 static const double JUST_FAR = 1.01;
@@ -16,8 +16,7 @@ enum {
               2 * BESIDE
 };
 
-/* A loss above this part of the row is no gain, and its samples may be far from its integral. A
- * jump loses about a quarter of that, for Volterra's diagonal. */
+/* A loss above this part of the row is no gain, and its samples may be far from its integral. */
 static const double USELESS = 1;
 
 /* So many looks find the crossings of a few curves. A formula that takes more switches all over. */
@@ -88,28 +87,44 @@ static rdc_status list_rows(const rdc_gauss_basis *gauss, row_list *rows) {
   return RDC_OK;
 }
 
+typedef struct {
+  double norm, near, far;
+} worst_rows;
+
+static bool is_useless(worst_rows worst) {
+  return !(fmax(worst.near, worst.far) <= USELESS * worst.norm);
+}
+
+static rdc_status measure_rows(const row_list *rows, const rdc_gauss_basis *gauss, int count,
+                               const double *t, worst_rows *worst) {
+  const rdc_term *term = rows->term;
+  rdc_interval near = rdc_near_rows(&gauss->basis);
+  rdc_row_loss losses[MOST_ROWS];
+  RDC_TRY(rdc_measure_row_losses(rows->mesh->cx, &term->kernel, gauss, count, t, losses, NULL));
+  for (int i = 0; i < count; i++) {
+    bool is_near = term->equation == term->unknown && t[i] > near.lo && t[i] < near.hi;
+    double *error = is_near ? &worst->near : &worst->far;
+    *error = rdc_worse(*error, losses[i].error), worst->norm = fmax(worst->norm, losses[i].norm);
+  }
+  return RDC_OK;
+}
+
+/* A few rows come first, since they are enough to show a panel that is far too wide. */
 static rdc_status add_term(const rdc_mesh *mesh, const rdc_term *term, const rdc_gauss_basis *gauss,
                            rdc_panel_loss *loss) {
   row_list rows = {mesh,
                    term,
                    &mesh->equation->unknowns[term->equation].domain,
                    {gauss->basis.lo, gauss->basis.hi}};
-  rdc_row_loss of_rows[MOST_ROWS];
+  double few[FIRST_ROWS], factor = rdc_rotation_bound(term);
+  worst_rows worst = {0};
   RDC_TRY(list_rows(gauss, &rows));
-  RDC_TRY(
-      rdc_measure_row_losses(mesh->cx, &term->kernel, gauss, rows.count, rows.t, of_rows, NULL));
-  rdc_interval near_rows = rdc_near_rows(&gauss->basis);
-  double norm = 0, near = 0, far = 0;
-  for (int i = 0; i < rows.count; i++) {
-    bool is_near =
-        term->equation == term->unknown && rows.t[i] > near_rows.lo && rows.t[i] < near_rows.hi;
-    double *error = is_near ? &near : &far;
-    *error = rdc_worse(*error, of_rows[i].error), norm = fmax(norm, of_rows[i].norm);
-  }
-  double factor = rdc_rotation_bound(term);
-  loss->plain |= !(fmax(near, far) <= USELESS * norm);
-  loss->norm += factor * norm, loss->near += factor * near,
-      loss->far[term->equation] += factor * far;
+  for (int i = 0; i < FIRST_ROWS; i++) few[i] = rows.t[(rows.count - 1) * (i + 1) / FIRST_ROWS];
+  RDC_TRY(measure_rows(&rows, gauss, FIRST_ROWS, few, &worst));
+  if (!is_useless(worst)) RDC_TRY(measure_rows(&rows, gauss, rows.count, rows.t, &worst));
+  loss->plain |= is_useless(worst);
+  loss->norm += factor * worst.norm, loss->near += factor * worst.near;
+  loss->far[term->equation] += factor * worst.far;
   return RDC_OK;
 }
 

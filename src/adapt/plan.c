@@ -1,6 +1,6 @@
 /* Where the kernel's rows are smooth, a few panels hold them and the remainder ceases to matter.
  * Where they are not, the solution has the knots of the data, and the mesh takes them all at once.
- * A trial on a panel of a few pieces tells which. */
+ * Trials on panels of a few pieces tell which. */
 #include "adapt/plan.h"
 
 #include <stdlib.h>
@@ -10,6 +10,9 @@
 
 /* A panel of the highest order costs as much as this many of the least. */
 enum { FEW_PIECES = RDC_MAX_ORDER / RDC_LEAST_ORDER };
+
+/* One of them may hold a jump of the kernel's by chance. */
+enum { TRIALS = 3 };
 
 /* An integral of a piece has about this many more terms. Pieces with no knot between them share a
  * panel while their orders add up to no more than the second, since each has spent some on its
@@ -139,9 +142,11 @@ static double effect_of(const rdc_panel_loss *loss, int unknowns) {
 }
 
 /* The part of the panel's effect that one of a few pieces would still have. */
-static rdc_status try_small_panel(planner *own, const rdc_panel_loss *loss, double *part) {
+static rdc_status try_small_panel(planner *own, const rdc_panel_loss *loss, double place,
+                                  double *part) {
   const rdc_panel *panel = own->panel;
-  int middle = own->count / 2, unknowns = own->mesh->equation->unknown_count;
+  int middle = FEW_PIECES / 2 + (int)(place * (own->count - FEW_PIECES - 1)),
+      unknowns = own->mesh->equation->unknown_count;
   double lo = own->edges[middle - FEW_PIECES / 2].at, hi = own->edges[middle + FEW_PIECES / 2].at;
   rdc_gauss_basis gauss;
   rdc_panel_loss small;
@@ -175,7 +180,8 @@ static rdc_status plan_for_remainders(planner *own, rdc_plan *plan) {
   RDC_TRY(own->mesh->cx->status);
   list_edges(own);
   double part = INFINITY;
-  if (own->count > FEW_PIECES) RDC_TRY(try_small_panel(own, loss, &part));
+  for (int k = 0; k < TRIALS && own->count > FEW_PIECES && part * own->data->excess[p] > 1; k++)
+    RDC_TRY(try_small_panel(own, loss, (k + RDC_OFF_CENTRE) / TRIALS, &part));
   if (part * own->data->excess[p] > 1) RDC_TRY(plan_at_edges(own, plan));
   if (plan->count > 1 || (plan->count == 1 && plan->parts->order > own->panel->order &&
                           own->panel->order < rdc_order_limit(own->panel->lo, own->panel->hi)))
@@ -208,13 +214,16 @@ static bool is_unresolved(int count, const rdc_residuals *sets, int p) {
   return false;
 }
 
-rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets) {
+rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets,
+                             double *nodes) {
+  *nodes = 0;
   planner own = {mesh, data, .projector = {mesh->cx}};
   for (int p = 0; p < mesh->count; p++) {
     rdc_plan *plan = &sets->panels[p].plan;
     own.panel = mesh->panels[p];
     if (is_unresolved(count, sets, p)) RDC_TRY(plan_around_unfitted(&own, plan));
     if (plan->count == 0 && data->excess[p] > 1) RDC_TRY(plan_for_remainders(&own, plan));
+    for (int k = 0; k < plan->count; k++) *nodes += plan->parts[k].order;
   }
   return RDC_OK;
 }

@@ -5,8 +5,9 @@
 #include "adapt/data.h"
 
 /* Gives a plan to each panel of the first set whose remainders are in excess, and to each that a
- * small unfitted piece keeps from being projected. */
-rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets);
+ * small unfitted piece keeps from being projected. *nodes is the number in all the plans. */
+rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets,
+                             double *nodes);
 
 /* Adds a panel's parts to the next mesh. */
 rdc_status rdc_add_planned_parts(rdc_mesh *mesh, const rdc_panel *panel, const rdc_plan *plan);

@@ -6,11 +6,16 @@
 #include "adapt/loss.h"
 
 /* The rest of the estimate is pursued this far, even where the fits have taken nearly all of tol.
+ * If they have taken more, it is pursued only as far as they have gone over.
  */
 static const double LEAST_LEFT = 1.0 / 32;
 
 /* A remainder within this many rounding units of the data is their rounding. */
 static const double ROUNDING_UNITS = 64;
+
+/* On a large mesh, one below this part of tol is not worth the rows that would measure its loss. */
+static const double SMALL = 1.0 / 64;
+enum { MANY_PANELS = 64 };
 
 typedef struct {
   const rdc_collocation *c;
@@ -134,7 +139,9 @@ static rdc_status count_remainder(weigher own, const rdc_panel *panel, tally *al
   int p = panel->at.index;
   double of_data = remainder_on(own, panel).bound, rounding = own.of.sets->panels[p].rounding;
   double bound = rdc_worse(of_data, add_densities(own, panel, false, NULL));
-  if (!(bound <= ROUNDING_UNITS * rounding) && isfinite(bound) &&
+  double least =
+      fmax(ROUNDING_UNITS * rounding, mesh->count > MANY_PANELS ? SMALL * own.data->tol : 0);
+  if (!(bound <= least) && isfinite(bound) &&
       (own.data->averaged[p] || rdc_is_linear(own.c->equation)))
     RDC_TRY(loss_on(own, panel, &loss));
   if (!loss || loss->plain) {
@@ -196,7 +203,7 @@ rdc_status rdc_add_remainder_error(const rdc_collocation *c, rdc_data *data, rdc
   weigher own = {c, data, of};
   rdc_estimate of_fits = {0}, of_remainders = {.place.cause = RDC_UNRESOLVED_SOLUTION};
   RDC_TRY(add_error_of_fits(own, &of_fits));
-  double fixed = rdc_estimate_total(&of_fits), left = fmax(*tol - fixed, LEAST_LEFT * *tol);
+  double fixed = rdc_estimate_total(&of_fits), left = fmax(fabs(*tol - fixed), LEAST_LEFT * *tol);
   RDC_TRY(add_effect_of_remainders(own, left, &of_remainders));
   double reducible = rdc_estimate_total(&of_remainders);
   *tol = left - fmin(reducible, RDC_LOCAL_SHARE * left);

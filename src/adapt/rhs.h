@@ -2,7 +2,11 @@
  *
  * There f is taken as rhs + u, and only u = f - rhs has to be a polynomial on the panel. The rhs is
  * fitted apart, at no cost in unknowns, and may grow without bound. What the panel's polynomial
- * misses of it still counts in the integral, as far as the kernel sees it. */
+ * misses of it still counts in the integral, as far as the kernel sees it.
+ *
+ * The integral so has the rhs at the nodes, whose rounding is that of each node's own value. Data
+ * that are rough, where these are large, need its projection instead: see data.h. The two share
+ * their fits, and restore.h. */
 #ifndef RDC_ADAPT_RHS_H
 #define RDC_ADAPT_RHS_H
 

@@ -59,18 +59,24 @@ static const double *with_remainders(const assessor *own, int k, int length, con
   return sum;
 }
 
-/* Data on a mesh of their own may be far smaller between the nodes than at any of them. */
+/* Between the nodes, data on a mesh of their own may be far smaller than at any of them, which a
+ * promise must allow for. Or the nodes may have fallen near their zeros, which an aim need not. */
 static void find_sizes(const assessor *own, int k, double floor, double *sizes) {
   const rdc_mesh *mesh = &own->c->mesh;
   rdc_local_sizes(mesh, own->nodal[k], floor, sizes);
-  for (int p = 0; own->solutions->data && floor > 0 && p < mesh->count; p++) {
-    double least = 0;
+  for (int p = 0; own->solutions->data && p < mesh->count; p++) {
+    const rdc_panel *panel = mesh->panels[p];
+    double least = -1;
     for (int part = 0; part < own->parts; part++) {
       const rdc_remainder *one =
-          rdc_remainder_of(own->solutions->data, k * own->parts + part, mesh->panels[p]);
-      if (one->bound > 0) least = fmax(fmax(least, floor), one->least);
+          rdc_remainder_of(own->solutions->data, k * own->parts + part, panel);
+      if (one->bound > 0) least = fmax(least, one->least);
     }
-    if (least > 0) sizes[p] = fmin(sizes[p], least);
+    if (least < 0) continue;
+    double above_rest = least - rdc_largest_at_nodes(panel, own->nodal[k].rest);
+    sizes[p] = floor > 0
+                   ? fmin(sizes[p], fmax(floor, least))
+                   : fmax(sizes[p], fmin(above_rest, rdc_largest_at_nodes(panel, own->nodal[k].f)));
   }
 }
 
@@ -311,6 +317,22 @@ static rdc_status assess_set(const assessor *own, int first) {
   return RDC_OK;
 }
 
+static rdc_status plan_for_data(const assessor *own) {
+  rdc_attempt *attempt = own->attempt;
+  double nodes;
+  RDC_TRY(rdc_plan_for_data(&own->c->mesh, own->solutions->data, attempt->set_count, attempt->sets,
+                            &nodes));
+  if (nodes <= rdc_largest_mesh(own->c)) return RDC_OK;
+  const rdc_panel *panel =
+      own->c->mesh.panels[rdc_index_of_largest(own->c->mesh.count, own->solutions->data->excess)];
+  attempt->hopeless = true;
+  attempt->estimate.place =
+      (rdc_diagnosis){.cause = RDC_ROUGH_DATA,
+                      .x = rdc_domain_x(panel->domain, panel->lo + (panel->hi - panel->lo) / 2),
+                      .size = nodes};
+  return RDC_OK;
+}
+
 /* Each part of a complex solution is held to the tolerance that makes its modulus meet `tol`. */
 rdc_status rdc_assess(rdc_collocation *c, const rdc_solutions *solutions, double tol, double abstol,
                       rdc_attempt *attempt) {
@@ -333,8 +355,7 @@ rdc_status rdc_assess(rdc_collocation *c, const rdc_solutions *solutions, double
   if (attempt->provisional) return RDC_OK;
   for (int s = 0; s < solutions->count; s++)
     if (own.rests[s].count > 0) attempt->sets[attempt->set_count++] = own.rests[s];
-  if (solutions->data && !rdc_is_draft(c))
-    RDC_TRY(rdc_plan_for_data(&c->mesh, solutions->data, attempt->set_count, attempt->sets));
+  if (solutions->data && !rdc_is_draft(c)) RDC_TRY(plan_for_data(&own));
   attempt->aims = abstol == 0;
   double inverse_norm;
   RDC_TRY(rdc_estimate_inverse_norm(c->cx, solutions->factors, &inverse_norm));
