@@ -9,6 +9,8 @@ local SEPARABLE = [[
   local problem = rdc.Problem { kernel = kernel, rhs = identity }
 ]]
 
+local BREAKS = "local rdc, n, breaks = require 'rdc', %d, {} for i = 1, n - 1 do breaks[i] = i / n end"
+
 describe("When each allocation in turn is refused, a memory error leaks nothing and the next call works:", function()
   local function starve(name, expression, expected, tolerance, setup)
     it(name, function()
@@ -49,14 +51,13 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
   starve("solve_many", "problem:solve_many({ 1, identity }, { method = 'gauss', n = 2 })[2](1)", 2)
-  starve("a table, with its residual", "table_problem:residual(table_problem:solve()) + 1", 1, 1e-9, SEPARABLE .. [[
-    local breaks = {}
-    for i = 1, 299 do breaks[i] = i / 300 end
-    local table_problem = rdc.Problem { kernel = kernel, domain = { 0, 1 }, breaks = breaks,
-      rhs = function(x) return math.floor(300 * x) % 7 end }]])
+  starve("a table", [[rdc.Problem { kernel = 0.5, domain = { 0, 1 }, breaks = breaks,
+    rhs = function(x) return math.floor(20 * x) % 2 end }:solve()(0.07)]], 1.5, 1e-9, BREAKS:format(20))
+  starve("a residual over many breaks", "rdc.Problem { kernel = 0.5, rhs = 0, breaks = breaks }:residual(3, { 0 })[1]",
+    0, 1e-9, BREAKS:format(300))
   starve("a table in a nonlinear equation", [[rdc.Problem { kernel = 0.1, domain = { 0, 1 }, breaks = breaks,
     nonlinearity = function(_, f) return f * f end, rhs = function(x) return math.floor(20 * x) % 2 - 0.05 end,
-    }:solve()(0.07)]], 1, 1e-9, SEPARABLE .. "local breaks = {} for i = 1, 19 do breaks[i] = i / 20 end")
+    }:solve()(0.07)]], 1, 1e-9, BREAKS:format(20))
   starve("residual", "problem:residual(identity)", 0.5)
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
     starve(name .. " eigen", ("problem:eigen { count = 1, %s }[1].re"):format(options), 0.5)

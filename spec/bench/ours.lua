@@ -4,6 +4,8 @@
 --   ours.lua adaptive PROBLEM [TOL]                          the error is the estimate, or the true one if larger
 --   ours.lua eigen|system PROBLEM                            to 1e-10, and likewise
 --   ours.lua many PROBLEM COUNT                              that many smooth right-hand sides
+--   ours.lua data KIND KNOTS                                 a table in the right-hand side, with the true error.
+--                                                            KIND is even, breaks, uneven, steps, spline or callback
 local rdc = require "rdc"
 local gallery = require "rdc.gallery"
 local clock = require("system").monotime
@@ -28,7 +30,7 @@ local own = {
   },
 }
 
-local case, grid, sparse, waves = own[name] or gallery[name], {}, {}, {}
+local case, grid, sparse, waves = how ~= "data" and (own[name] or gallery[name]), {}, {}, {}
 for i = 0, 999 do grid[i + 1] = -1 + 2 * i / 999 end
 for i = 1, 1000, 37 do sparse[#sparse + 1] = grid[i] end
 for k = 1, how == "many" and number or 0 do waves[k] = function(x) return 1 + math.cos(k * x / 20 + k) / 2 end end
@@ -95,6 +97,23 @@ end
 function runs.many()
   local _, info = rdc.Problem(case.problem):solve_many(waves)
   return function() return info.error end
+end
+
+local tabulated
+if how == "data" then
+  local tables = require "spec.support.tables"
+  math.randomseed(1)
+  local shape = name == "steps" and "constant" or name == "spline" and "spline" or "linear"
+  local data = tables.new(shape, math.tointeger(number), name ~= "uneven")
+  local problem, exact = tables.equations.smooth(data)
+  problem.breaks = name == "breaks" and data.breaks or nil
+  tabulated = { problem = problem, error = function(f) return tables.error(f, exact, data.knots) end }
+end
+
+function runs.data()
+  collectgarbage()
+  local f = rdc.Problem(tabulated.problem):solve { compile = name ~= "callback" }
+  return function() return tabulated.error(f) end
 end
 
 local function peak_bytes()

@@ -132,6 +132,16 @@ section("many", "Many right-hand sides on Love's equation with d = 0.01", functi
   target("cost of 100 over that of 1", hundred.seconds / one.seconds, "<", 5)
 end)
 
+section("data", "A table in the right-hand side, to 1e-10", function()
+  for _, kind in ipairs { "even", "breaks", "steps", "uneven", "callback" } do
+    local small = show(kind .. ", 10,000 knots", ours("data", kind, 10000))
+    local large = show(kind .. ", 100,000 knots", ours("data", kind, 100000))
+    target("times as long", large.seconds / small.seconds, "<", 15)
+    target("peak memory over 2^30", large.bytes / (1 << 30), "<", 1)
+    target("larger error", math.max(small.error, large.error), "<", 1e-10)
+  end
+end)
+
 section("rough", "Test 3 to 1e-6, with max_evaluations = 1e11", function()
   target("error", show("test3, rdc", ours("adaptive", "test3", 1e-6)).error, "<", 1e-6)
 end)

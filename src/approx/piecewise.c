@@ -179,10 +179,12 @@ int rdc_piecewise_panel_at(const rdc_interpolant *f, double t) {
   return k;
 }
 
-static double value_at(const rdc_interpolant *f, double origin, double offset) {
+/* *panel is that of the last point, which the next is often in too. */
+static double value_at(const rdc_interpolant *f, double origin, double offset, int *panel) {
   double t = origin + offset;
   piecewise_arrays own = arrays_of(f);
-  int k = rdc_piecewise_panel_at(f, t), next = k + 1, first;
+  if (!(t >= own.edge[*panel] && t < own.edge[*panel + 1])) *panel = rdc_piecewise_panel_at(f, t);
+  int k = *panel, next = k + 1, first;
   if (t == own.edge[k] && !isnan(own.edge_values[k])) return own.edge_values[k];
   if (t == own.edge[next] && !isnan(own.edge_values[next])) return own.edge_values[next];
   rdc_basis basis = rdc_piecewise_basis(f, k, &first);
@@ -201,19 +203,19 @@ rdc_tail_law rdc_fit_tail_law(const rdc_interpolant *f, double t) {
     double at = end + (t - end) * exp2(k / 2.0);
     if (fabs(at - end) > fabs(start - end)) return (rdc_tail_law){0};
     distances[k] = (end - start) / rdc_domain_beyond(domain, at);
-    values[k] = value_at(f, 0, at);
+    values[k] = value_at(f, 0, at, &(int){0});
   }
   return rdc_tail_law_through(rdc_domain_x(domain, t), distances, values);
 }
 
 rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
                                   const double *x, double *values) {
-  for (int k = 0; k < count; k++) {
+  for (int k = 0, panel = 0; k < count; k++) {
     int side = x[k] >= f->domain.core_hi;
     const rdc_tail_law *law = &f->tails[side];
     bool by_law = law->holds && (side ? x[k] > law->from : x[k] < law->from);
     double origin, offset = rdc_domain_t_from(&f->domain, x[k], &origin);
-    values[k] = by_law ? rdc_tail_law_value(law, x[k]) : value_at(f, origin, offset);
+    values[k] = by_law ? rdc_tail_law_value(law, x[k]) : value_at(f, origin, offset, &panel);
   }
   return rdc_tick(cx, (double)count * f->count / f->panels);
 }
