@@ -58,6 +58,7 @@ static int list_edges(const rdc_averages *all, const rdc_panel *panel, double *a
 }
 
 static rdc_interval part_between(const rdc_averaged_panel *own, const rdc_panel *panel, int k) {
+  if (!own->edges.at) return (rdc_interval){panel->lo, panel->hi};
   return (rdc_interval){k ? own->edges.at[k - 1] : panel->lo,
                         k < own->edges.count ? own->edges.at[k] : panel->hi};
 }
@@ -181,7 +182,7 @@ rdc_status rdc_average_densities(rdc_collocation *c, rdc_data *data) {
                         RDC_NEW(c->cx, double, length),
                         RDC_NEW(c->cx, double, length)};
   RDC_TRY(c->cx->status);
-  rdc_projector rules = {c->cx};
+  rdc_projector rules = {.cx = c->cx};
   for (int p = 0; p < count; p++) {
     if (!is_wanted(all, p)) continue;
     RDC_TRY(place_rule(all, p, &rules));

@@ -235,7 +235,7 @@ static void fill_points(const rdc_data *data, int function, const rdc_panel *pan
 
 rdc_status rdc_project_data(const rdc_mesh *mesh, rdc_data *data) {
   rdc_context *cx = mesh->cx;
-  rdc_projector projector = {cx};
+  rdc_projector projector = {.cx = cx};
   data->mesh = mesh, data->losses = NULL, data->averages = NULL, data->fixed = 0;
   data->remainders = RDC_NEW(cx, rdc_remainder, rdc_at(data->functions, mesh->count));
   data->rough = RDC_NEW(cx, double, rdc_at(data->functions, mesh->points));

@@ -39,7 +39,7 @@ static rdc_status make_curves(const rdc_averages *all, int index, const double *
     const rdc_panel *panel = mesh->panels[k / parts * all->count + index];
     own[k] = (component){{.name = "f", .points = sample_component},
                          panel,
-                         rdc_fit_of(all->data, k % parts, k / parts)};
+                         .fit = rdc_fit_of(all->data, k % parts, k / parts)};
     rdc_copy(panel->order, p + rdc_at(k % parts, mesh->size) + panel->at.first, own[k].rest);
     rdc_add_scaled(panel->order, -1,
                    all->data->given + rdc_at(k % parts, mesh->points) + panel->at.first,
@@ -88,7 +88,7 @@ rdc_status rdc_fit_densities(rdc_averages *all, const double *p, double *defect)
   const rdc_equation *equation = all->mesh->equation;
   int count = equation->term_count * equation->parts;
   double *sizes = RDC_NEW(cx, double, equation->term_count);
-  rdc_projector projector = {cx};
+  rdc_projector projector = {.cx = cx};
   RDC_TRY(cx->status);
   for (int t = 0; t < equation->term_count; t++) sizes[t] = largest_density(all, t);
   *defect = 0;
@@ -118,7 +118,7 @@ rdc_remainder rdc_density_remainder(const rdc_equation *equation, const rdc_aver
   rdc_remainder worse = {.fitted = true};
   for (int part = 0, k = term * equation->parts; part < equation->parts; part++, k++) {
     if (!equation->terms[term].nonlinearity.part[part]) continue;
-    if (!panel->remainders[k].fitted) return (rdc_remainder){false, INFINITY, INFINITY};
+    if (!panel->remainders[k].fitted) return (rdc_remainder){.bound = INFINITY, .error = INFINITY};
     worse.bound = fmax(worse.bound, panel->remainders[k].bound);
     worse.error = fmax(worse.error, panel->remainders[k].error + panel->defects[k]);
   }

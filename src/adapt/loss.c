@@ -112,10 +112,8 @@ static rdc_status measure_rows(const row_list *rows, const rdc_gauss_basis *gaus
 /* A few rows come first, since they are enough to show a panel that is far too wide. */
 static rdc_status add_term(const rdc_mesh *mesh, const rdc_term *term, const rdc_gauss_basis *gauss,
                            rdc_panel_loss *loss) {
-  row_list rows = {mesh,
-                   term,
-                   &mesh->equation->unknowns[term->equation].domain,
-                   {gauss->basis.lo, gauss->basis.hi}};
+  row_list rows = {mesh, term, &mesh->equation->unknowns[term->equation].domain,
+                   .panel = {gauss->basis.lo, gauss->basis.hi}};
   double few[FIRST_ROWS], factor = rdc_rotation_bound(term);
   worst_rows worst = {0};
   RDC_TRY(list_rows(gauss, &rows));

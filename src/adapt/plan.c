@@ -217,7 +217,7 @@ static bool is_unresolved(int count, const rdc_residuals *sets, int p) {
 rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets,
                              double *nodes) {
   *nodes = 0;
-  planner own = {mesh, data, .projector = {mesh->cx}};
+  planner own = {mesh, data, .projector = {.cx = mesh->cx}};
   for (int p = 0; p < mesh->count; p++) {
     rdc_plan *plan = &sets->panels[p].plan;
     own.panel = mesh->panels[p];

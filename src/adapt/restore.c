@@ -115,7 +115,7 @@ static rdc_status add_panel(builder *own, const rdc_panel *panel, const double o
       rdc_copy(panel->order,
                own->set->values + rdc_at(own->function, own->mesh->size) + panel->at.first, values);
   }
-  for (; !sum.whole && piece->lo < panel->hi; piece++)
+  for (; !sum.whole && piece && piece->lo < panel->hi; piece++)
     RDC_TRY(add_sum(own, &sum, piece, of_mesh[0]));
   if (own->f && panel->hi == panel->domain->hi)
     rdc_values(own->f)[own->f->count + own->panels] =
@@ -137,7 +137,7 @@ static void continue_growth(rdc_interpolant *f, int side) {
   int k = side ? f->panels - 1 : 0, first;
   rdc_basis basis = rdc_piecewise_basis(f, k, &first);
   const double *values = rdc_values(f) + first;
-  double largest = rdc_largest(basis.order, values), outermost = values[side * (basis.order - 1)];
+  double largest = rdc_largest(basis.order, values), outermost = values[side ? basis.order - 1 : 0];
   while (k + (side ? -1 : 1) >= 0 && k + (side ? -1 : 1) < f->panels) {
     rdc_basis inner = rdc_piecewise_basis(f, k + (side ? -1 : 1), &first);
     if (isfinite(rdc_largest(inner.order, rdc_values(f) + first))) break;
@@ -169,7 +169,7 @@ static void spare_remainders(const builder *own, int unknown, int side, double a
 
 rdc_status rdc_restore_rhs(const rdc_mesh *mesh, const rdc_residuals *set, int function,
                            int unknown, double allowed, rdc_interpolant **f) {
-  builder own = {mesh, set, function};
+  builder own = {mesh, set, .function = function};
   const rdc_position *start = &mesh->starts[unknown];
   if (set->rest || set->remainders) {
     RDC_TRY(add_panels(&own, unknown, *f));

@@ -71,7 +71,7 @@ static rdc_status sweep(rdc_sweep *own, rdc_interval range) {
 }
 
 static rdc_series series_of(const rdc_fit *fit, const rdc_fit_piece *piece) {
-  rdc_series series = {piece->on, piece->order};
+  rdc_series series = {piece->on, .order = piece->order};
   rdc_copy(piece->order, fit->coefficients + piece->first, series.c);
   return series;
 }
@@ -167,10 +167,10 @@ static rdc_status finish(rdc_sweep *own, rdc_fit *fit) {
 
 rdc_status rdc_fit_function(rdc_context *cx, rdc_fit_request request, rdc_fit *fit) {
   rdc_interval fitted = request.range;
-  rdc_sweep own = {
-      .piece = {cx, request, rdc_spacing(fitted.lo, fitted.hi),
-                rdc_domain_length(request.domain) / rdc_max(request.density, RDC_SAMPLING_DENSITY)},
-      .state = RDC_SWEEP_AGAIN};
+  rdc_sweep own = {.piece = {cx, request, rdc_spacing(fitted.lo, fitted.hi),
+                             .gap = rdc_domain_length(request.domain) /
+                                    rdc_max(request.density, RDC_SAMPLING_DENSITY)},
+                   .state = RDC_SWEEP_AGAIN};
   *fit = (rdc_fit){0};
   own.fit.pieces = rdc_grow(cx, NULL, &own.piece_capacity, 1, sizeof *own.fit.pieces);
   RDC_TRY(cx->status);

@@ -64,7 +64,7 @@ static rdc_status narrow(const rdc_piece_fitter *own, const rdc_tried_piece *pie
 
 static rdc_status divide(const rdc_piece_fitter *own, const rdc_tried_piece *piece,
                          bracket *around) {
-  double t[SECTIONS], width = around->bad.t - around->good;
+  double t[SECTIONS] = {0}, width = around->bad.t - around->good;
   int parts = own->asked.f->interpreted ? 2 : (int)fmin(SECTIONS, width / own->grain);
   for (int k = 1; k < parts; k++) t[k - 1] = around->good + width * k / parts;
   return narrow(own, piece, parts - 1, t, around);

@@ -57,6 +57,7 @@ double rdc_series_misfit(const rdc_series *series, int count, const double *t,
 RDC_VECTORISED static double correct(rdc_series_samples at, rdc_series *series) {
   double now[RDC_MAX_SERIES_SAMPLES], before[RDC_MAX_SERIES_SAMPLES], largest = 0;
   int last = at.count - 1;
+  rdc_fill(at.count, 0, now);
   rdc_sum_chebyshev(series->on, series->order, series->c, at.count, at.t, now);
   for (int j = 0; j <= last; j++) {
     now[j] = (at.values[j] - now[j]) * (j == 0 || j == last ? 1.0 : 2.0) / last;

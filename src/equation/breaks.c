@@ -79,7 +79,7 @@ static rdc_status compare_with_fit(sorter *own, line *f, const rdc_fit *fit, dou
   int places = 2 * own->unknown->hints.count + 1;
   const rdc_fit_piece *piece = fit->pieces;
   for (int first = 0; first < places; first += BATCH) {
-    double s[BATCH], values[BATCH], fitted;
+    double s[BATCH], values[BATCH], fitted = 0;
     int n = rdc_min(BATCH, places - first);
     for (int j = 0; j < n; j++) s[j] = place_of(own->unknown, first + j);
     RDC_TRY(rdc_sample(own->cx, &f->sampler, n, s, NULL, values));
@@ -169,7 +169,8 @@ static rdc_status check_terms(const rdc_equation *equation, int u, sorter *own) 
     if (term->equation == u || shared)
       RDC_TRY(check_lines(own, kernel, COLUMN, &equation->unknowns[term->unknown]));
     if (((term->equation == u && term->unknown == u) || shared) && !kernel->singularity)
-      RDC_TRY(check_line(own, (line){{.name = "kernel", .points = sample_line}, kernel, DIAGONAL}));
+      RDC_TRY(
+          check_line(own, (line){{.name = "kernel", .points = sample_line}, kernel, DIAGONAL, 0}));
   }
   return RDC_OK;
 }
@@ -187,7 +188,8 @@ static rdc_status sort_out(rdc_context *cx, const rdc_equation *equation, int u,
     unknown->breaks = equation->unknowns->breaks;
     return RDC_OK;
   }
-  sorter own = {cx, unknown, fmax(LEAST_TOL, fmin(MOST_TOL, tol)), RDC_NEW(cx, bool, hints.count)};
+  sorter own = {cx, unknown, fmax(LEAST_TOL, fmin(MOST_TOL, tol)), RDC_NEW(cx, bool, hints.count),
+                0};
   RDC_TRY(cx->status);
   RDC_TRY(check_terms(equation, u, &own));
   double *at = rdc_alloc_matrix(cx, 1, (size_t)own.kept_count);

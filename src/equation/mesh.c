@@ -21,6 +21,9 @@ static const double FIRST_NODE = 1.4;
  * smooth solutions at once. */
 static const double WIDE_PANEL = 1.0 / 8;
 
+/* So many breaks are the knots of a table, between which the least order as a rule does. */
+enum { MANY_BREAKS = 256 };
+
 /* A coefficient that falls by this factor from the first node to the outermost test point, and goes
  * on falling, vanishes at the end. */
 static const double VANISHING = 16;
@@ -150,8 +153,8 @@ void rdc_mesh_commit(rdc_mesh *mesh) {
 }
 
 /* Few nodes keep the rows of the last panel near enough for x - y to have some digits. */
-static int first_order(const rdc_domain *domain, double lo, double hi) {
-  if (rdc_domain_reaches_infinity(domain, lo, hi)) return RDC_LEAST_ORDER;
+static int first_order(const rdc_domain *domain, int breaks, double lo, double hi) {
+  if (rdc_domain_reaches_infinity(domain, lo, hi) || breaks > MANY_BREAKS) return RDC_LEAST_ORDER;
   return hi - lo > WIDE_PANEL * rdc_domain_length(domain) ? RDC_MIDDLE_ORDER : RDC_LOW_ORDER;
 }
 
@@ -168,7 +171,7 @@ static rdc_status add_first_panels(rdc_mesh *mesh, int u) {
     double hi = edges.at[k];
     if (hi < domain->hi && !(rdc_order_limit(lo, hi) && rdc_order_limit(hi, domain->hi))) continue;
     rdc_panel *panel;
-    RDC_TRY(add_panel(mesh, u, NULL, lo, hi, first_order(domain, lo, hi), &panel));
+    RDC_TRY(add_panel(mesh, u, NULL, lo, hi, first_order(domain, breaks.count, lo, hi), &panel));
     while (next < breaks.count && breaks.at[next] < hi) next++;
     panel->end[0].sharp = sharp;
     panel->end[1].sharp = sharp =

@@ -128,7 +128,7 @@ rdc_status rdc_solve_with_data(rdc_context *cx, rdc_job *job, int functions,
                         .noise = rdc_has_only_integrals(&job->equation) ? TOLERABLE_NOISE * tol : 0,
                         .floor = abstol > 0 ? abstol / tol : INFINITY},
                        job,
-                       cx->sampled};
+                       .sampled = cx->sampled};
   RDC_TRY(run_as_needed(cx, own, run, goal));
   rdc_drop_data(cx, &job->equation, &own->data);
   return RDC_OK;

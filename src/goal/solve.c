@@ -161,7 +161,7 @@ static solve_goal goal_for(const rdc_job *job, int count, rdc_sampler *const *rh
                    .quadrature = {.absolute = job->options.tol / RDC_QUADRATURE_MARGIN / lambda,
                                   .negligible = DBL_EPSILON / lambda,
                                   .pointwise = job->options.abstol > 0}};
-  return (solve_goal){goal, job->options.abstol, count, rhs, f};
+  return (solve_goal){goal, job->options.abstol, count, rhs, .f = f};
 }
 
 typedef struct {
@@ -185,7 +185,7 @@ static rdc_status run_solver(rdc_context *cx, void *self, rdc_sampler *const *rh
 
 static rdc_status solve_together(rdc_context *cx, rdc_job *job, int count, rdc_sampler *const *rhs,
                                  rdc_interpolant **f) {
-  solver own = {job, count, f};
+  solver own = {job, count, .f = f};
   return rdc_solve_with_data(cx, job, count * job->equation.parts, rhs, &own.rough, run_solver,
                              &own);
 }
