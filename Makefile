@@ -28,7 +28,8 @@ known = $(firstword $(foreach name,$(1),$(shell $(PKG_CONFIG) --exists $(name) 2
 flags = $(if $(2),$(shell $(PKG_CONFIG) $(1) $(2)))
 
 LUA_PACKAGE := $(call known,lua5.4 lua-5.4 lua54 lua)
-BLAS_PACKAGES := $(strip $(call known,lapacke) $(call known,openblas flexiblas blas))
+# A plain BLAS lacks LAPACK's own routines, some of which are called without LAPACKE.
+BLAS_PACKAGES := $(strip $(call known,lapacke) $(patsubst blas,lapack blas,$(call known,openblas flexiblas blas)))
 FFTW_PACKAGE := $(call known,fftw3)
 
 LUA_CFLAGS ?= $(call flags,--cflags,$(LUA_PACKAGE))

@@ -91,6 +91,18 @@ describe("Many modes", function()
     check.at_most(2, info.condition)
   end)
 
+  it("of the paper's method are orthonormal", function()
+    local modes = rdc.Problem { kernel = min, domain = UNIT }:eigen { count = 40, n = 300 }
+    check.relative(brownian(40), modes[40].re, 1e-2)
+    check.near(1, inner_product(modes[40].f, modes[40].f), 1e-9)
+    check.near(0, inner_product(modes[40].f, modes[7].f), 1e-9)
+  end)
+
+  it("that are within the tolerance of 0 get few nodes", function()
+    local _, info = has_spectrum({ kernel = min }, 250, brownian, { tol = 1e-3 })
+    check.at_most(2 * 250, info.unknowns)
+  end)
+
   it("of a complex kernel that is not Hermitian are found too", function()
     local factor = rdc.complex(0.6, 0.8)
     has_spectrum({ kernel = function(x, y) return factor * (min(x, y) - x * y) end }, 70, function(k)
@@ -110,16 +122,15 @@ describe("Many modes", function()
   end)
 
   it("have every copy of an eigenvalue that has more than a block is wide", function()
-    local function bridge(k) return 1 / (max(k, 24) * pi) ^ 2 end
-    local function kernel(x, y)
-      local sum = min(x, y) - x * y
-      for k = 1, 23 do sum = sum + (1 / (24 * pi) ^ 2 - 1 / (k * pi) ^ 2) * 2 * sin(k * pi * x) * sin(k * pi * y) end
-      return sum
+    local copies, kernel = 20, {}
+    local function narrow(x, y) return exp(-10 * abs(x - y)) end
+    for row = 1, copies do
+      kernel[row] = {}
+      for column = 1, copies do kernel[row][column] = row == column and narrow or 0 end
     end
-    for _, factor in ipairs { 1, i } do
-      local fields = { kernel = function(x, y) return factor * kernel(x, y) end }
-      has_spectrum(fields, 40, function(k) return factor * bridge(k) end, { tol = 1e-8 })
-    end
+    local one = rdc.Problem { kernel = narrow, domain = UNIT }:eigen { count = 2, n = 30, method = "gauss" }
+    local all = rdc.Problem { kernel = kernel, domain = UNIT }:eigen { count = 2 * copies, n = 30, method = "gauss" }
+    for k, mode in ipairs(all) do check.relative(one[(k - 1) // copies + 1].re, mode.re, 1e-12, "eigenvalue " .. k) end
   end)
 
   it("of the prolate kernel add up to its trace, past their plateau", function()
@@ -248,6 +259,15 @@ describe("An operator far from normal", function()
     has_spectrum(fields, 3, brownian, { compile = false })
     has_spectrum(fields, 3, brownian, { best_effort = true })
     has_spectrum(fields, 100, brownian)
+  end)
+
+  it("has a Nystrom matrix with the eigenvalues of the symmetric one's", function()
+    local options = { count = 4, n = 100, method = "gauss" }
+    local plain = rdc.Problem { kernel = min, domain = UNIT }:eigen(options)
+    for k, mode in ipairs((rdc.Problem { kernel = gauged(min, linear(-100)), domain = UNIT }:eigen(options))) do
+      check.near(plain[k].re, mode.re, 1e-13)
+      check.near(brownian(k), mode.re, 1e-4)
+    end
   end)
 
   it("is refused if no gauge helps", function()

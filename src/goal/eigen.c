@@ -22,12 +22,16 @@ enum { SCOUTS = 24 };
  * the waves of all the modes do, are held up by something else. */
 enum { MOST_GRADING = 1000 };
 
+/* Where eigenvalue k falls more slowly than as k to this power, as with a kernel that jumps, the
+ * projection error asks for more nodes than the waves do. */
+static const double SLOW_DECAY = 1.5;
+
+/* Of the last eigenvalue as the scouts foresee it: the half that the projection error may have,
+ * less a margin. */
+static const double FORESEEN_SHARE = 0.45;
+
 /* Of tol: what the scouts are held to, so that their grading is deep enough for the rest. */
 static const double SCOUTS_SHARE = 1.0 / 4;
-
-/* A condition number that costs three digits is worth a gauge, and so is one that costs more than
- * one, if rounding then stands in the way. A gauge can save no more than exp(u) varies. */
-static const double ILL_CONDITIONED = 1e3, LEAST_SAVING = 20;
 
 /* A kernel with many waves is noisy, by the rounding of its phase. So the quadrature starts only
  * this much better than tol. With much less it would be tightened, and chase the noise after all.
@@ -94,15 +98,15 @@ static rdc_status consider_gauge(eigen_goal *goal, const rdc_collocation *c, boo
   if (first) RDC_TRY(rdc_find_drift(c->cx, c->equation, &goal->drift));
   if (first && many && goal->drift.exact)
     RDC_TRY(is_symmetric_in(c->cx, goal->drift.gauges, c->equation, &goal->starts_again));
-  goal->starts_again |= ill_conditioned && goal->drift.range > log(LEAST_SAVING);
+  goal->starts_again |= ill_conditioned && goal->drift.range > log(RDC_LEAST_SAVING);
   return goal->starts_again ? rdc_fail(c->cx, RDC_UNRESOLVED, "the operator needs a gauge")
                             : RDC_OK;
 }
 
 static bool is_ill_conditioned(const rdc_estimate *e, double tol) {
   return !(rdc_estimate_total(e) <= tol) &&
-         (!(e->condition < ILL_CONDITIONED) ||
-          (e->condition > LEAST_SAVING && e->rounding > tol / 2));
+         (!(e->condition < RDC_ILL_CONDITIONED) ||
+          (e->condition > RDC_LEAST_SAVING && e->rounding > tol / 2));
 }
 
 static rdc_status assess(eigen_goal *goal, rdc_collocation *c, double tol, rdc_attempt *attempt) {
@@ -112,22 +116,45 @@ static rdc_status assess(eigen_goal *goal, rdc_collocation *c, double tol, rdc_a
   attempt->estimate.condition = goal->search.spectrum.condition;
   if (rdc_is_draft(c)) return RDC_OK;
   RDC_TRY(rdc_assess_modes(&goal->search, c, goal->gauges, tol, &goal->projections, attempt));
+  if (goal->search.request.wanted > SCOUTS)
+    rdc_bisect_for_waves(&c->mesh, attempt->sets, attempt->bisect);
   goal->has_hope = attempt->estimate.condition * RDC_ROW_ROUNDING < goal->goal.tol;
   return consider_gauge(goal, c, is_ill_conditioned(&attempt->estimate, goal->goal.tol));
 }
 
-/* Where the scouts have reached eigenvalues that do not matter, the rest need only a node each. The
- * mesh is then a new one, so that the loop has nothing to refine. */
+/* By the later half of the scouts. Ranks are taken from their middles, as those of a string are. */
+static double decay_of(const rdc_spectrum *few) {
+  int last = few->count - 1, middle = last / 2;
+  return log(cabs(few->values[middle]) / cabs(few->values[last])) /
+         log((last + 0.5) / (middle + 0.5));
+}
+
+/* Modes whose eigenvalues are within the tolerance of 0 need only a node each. */
+static rdc_status follow_scouts(eigen_goal *goal, rdc_mesh *mesh, double *decay) {
+  const rdc_spectrum *few = &goal->search.spectrum;
+  double last = cabs(few->values[few->count - 1]);
+  double accuracy = SCOUTS_SHARE * goal->goal.tol * rdc_yardstick(&goal->search, few->count - 1) /
+                    last / few->condition;
+  if (!(accuracy < 1)) return rdc_mesh_enlarge(mesh, goal->count);
+  *decay = fmax(0, decay_of(few));
+  int notable = (int)fmin(goal->count, few->count * pow(accuracy, -1 / *decay));
+  RDC_TRY(rdc_make_room_for_modes(mesh, few, notable, accuracy));
+  RDC_TRY(rdc_mesh_enlarge(mesh, goal->count));
+  if (*decay > SLOW_DECAY) return RDC_OK;
+  double foreseen = last * pow((double)few->count / notable, *decay);
+  return rdc_refine_lossy(mesh, goal->search.problem.units, FORESEEN_SHARE * foreseen,
+                          &goal->projections);
+}
+
+/* The mesh is then a new one, so that the loop has nothing to refine. */
 static rdc_status stop_scouting(eigen_goal *goal, rdc_collocation *c, bool found,
                                 rdc_attempt *attempt) {
-  const rdc_spectrum *few = &goal->search.spectrum;
-  double accuracy = found ? SCOUTS_SHARE * goal->goal.tol *
-                                rdc_yardstick(&goal->search, few->count - 1) /
-                                cabs(few->values[few->count - 1]) / few->condition
-                          : INFINITY;
-  if (accuracy < 1) RDC_TRY(rdc_make_room_for_modes(&c->mesh, few, goal->count, accuracy));
-  RDC_TRY(rdc_mesh_enlarge(&c->mesh, found ? goal->count : NODES_PER_MODE * goal->count));
-  goal->search.request = (rdc_spectrum_request){.wanted = goal->count};
+  rdc_spectrum_request all = {.wanted = goal->count};
+  RDC_TRY(found ? follow_scouts(goal, &c->mesh, &all.decay)
+                : rdc_mesh_enlarge(&c->mesh, NODES_PER_MODE * goal->count));
+  goal->search.request = all;
+  /* Such a spectrum takes many products, on the largest meshes. */
+  if (all.decay > 0 && all.decay <= SLOW_DECAY) c->solver = RDC_ANY_SOLVER;
   *attempt = (rdc_attempt){.provisional = true, .bisect = RDC_NEW(c->cx, bool, c->mesh.count)};
   return c->cx->status;
 }

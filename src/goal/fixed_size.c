@@ -6,6 +6,7 @@
 #include "equation/linearisation.h"
 #include "fixed/schemes.h"
 #include "goal/determinant.h"
+#include "goal/drift.h"
 #include "goal/existence.h"
 #include "goal/modes.h"
 #include "goal/spectrum.h"
@@ -76,6 +77,26 @@ static rdc_status expand_vectors(rdc_context *cx, const rdc_system *system, int 
   return RDC_OK;
 }
 
+/* The matrix stays the method's own, so the gauge only scales its rows and columns. */
+static rdc_status find_in_gauge(rdc_context *cx, const rdc_eigenproblem *problem,
+                                rdc_spectrum_request request, rdc_spectrum *spectrum) {
+  const rdc_discrete *discrete = problem->linear.discrete;
+  rdc_drift drift;
+  RDC_TRY(rdc_find_drift(cx, discrete->equation, &drift));
+  if (!(drift.range > log(RDC_LEAST_SAVING) && drift.range < log(DBL_MAX))) return RDC_OK;
+  double *sizes = rdc_alloc_matrix(cx, 1, (size_t)discrete->size);
+  RDC_TRY(cx->status);
+  for (int u = 0; u < discrete->equation->unknown_count; u++) {
+    int first = discrete->starts[u], end = discrete->starts[u + 1];
+    rdc_gauge_values(&drift.gauges[u], end - first, discrete->x + first, sizes + first);
+    for (int j = first; j < end; j++) sizes[j] = exp(sizes[j]);
+  }
+  rdc_spectrum other;
+  RDC_TRY(rdc_find_spectrum(cx, problem, sizes, request, &other));
+  if (!(spectrum->condition <= other.condition)) *spectrum = other;
+  return RDC_OK;
+}
+
 rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   bool symmetric;
   rdc_system system;
@@ -89,6 +110,8 @@ rdc_status rdc_eigen_fixed(rdc_context *cx, rdc_job *job, rdc_mode *modes) {
   RDC_TRY(rdc_eigenproblem_of(cx, &system.discrete, &problem));
   RDC_TRY(rdc_find_spectrum(cx, &problem, rdc_spread_units(cx, &system.discrete, problem.units),
                             request, &spectrum));
+  if (!symmetric && !(spectrum.condition < RDC_ILL_CONDITIONED))
+    RDC_TRY(find_in_gauge(cx, &problem, request, &spectrum));
   RDC_TRY(rdc_require_isolated(cx, &problem, &spectrum, request.wanted));
   size_t functions = rdc_at(spectrum.count, rdc_components(&job->equation));
   rdc_eigenpairs pairs = {spectrum.count, spectrum.values,

@@ -126,6 +126,8 @@ static bool dropped_too_much(const rdc_mesh *mesh, const rdc_residuals *set, dou
 rdc_status rdc_find_modes(rdc_mode_search *search, rdc_collocation *c, rdc_residuals *set) {
   RDC_TRY(rdc_eigenproblem_of(c->cx, &c->discrete, &search->problem));
   size_t mark = rdc_mark(c->cx);
+  /* Compression does nothing for the dense solvers, which the budget must still bound. */
+  if (c->solver != RDC_DENSE) c->work += pow(c->mesh.size, 3);
   RDC_TRY(find_as_symmetric(search, c));
   if (search->spectrum.count > 0) {
     RDC_TRY(measure_modes(search, c, set));

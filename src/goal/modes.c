@@ -3,6 +3,7 @@
 #include "goal/modes.h"
 
 #include "approx/evaluator.h"
+#include "approx/rational.h"
 #include "base/vector.h"
 #include "goal/reach.h"
 #include "goal/symmetry.h"
@@ -32,6 +33,8 @@ rdc_status rdc_inspect_eigenproblem(rdc_context *cx, const rdc_equation *equatio
 /* Modes that are made orthogonal to the earlier ones together, by products of matrices. */
 enum { BLOCK = 32 };
 
+enum { POINTS_PER_STEP = 128 }; /* likewise, of a rule */
+
 /* The real vectors, each as a row. That begins with sqrt(weight) times its values on the rules of
  * all the unknowns, so that an inner product is a dot product, and goes on with the values of its
  * functions. Mode k begins at vector k * parts. */
@@ -48,14 +51,41 @@ static rdc_interpolant **functions(const family *all, int v) {
   return all->pairs.f + rdc_at(v, all->unknowns);
 }
 
+/* A rational function's basis costs more than its values do, and all the vectors from
+ * `first_vector` on share it. */
+static rdc_status evaluate_together(rdc_context *cx, const family *all, int unknown,
+                                    int first_vector, rdc_inner_product rule, int first) {
+  const rdc_interpolant *shape = all->pairs.f[unknown];
+  int count = all->pairs.count * all->parts - first_vector, n = shape->count;
+  double *basis = rdc_alloc_matrix(cx, (size_t)POINTS_PER_STEP + (size_t)count, (size_t)n);
+  RDC_TRY(cx->status);
+  double *values = basis + rdc_at(POINTS_PER_STEP, n);
+  for (int v = 0; v < count; v++) {
+    rdc_copy(n, rdc_values(functions(all, first_vector + v)[unknown]), values + rdc_at(v, n));
+    rdc_fill(rule.count, 0, weighed(all, first_vector + v) + first);
+  }
+  for (int i = 0; i < rule.count; i += POINTS_PER_STEP) {
+    int points = rdc_min(POINTS_PER_STEP, rule.count - i);
+    RDC_TRY(rdc_rational_basis(cx, shape, points, rule.x + i, basis));
+    RDC_TRY(rdc_add_images(cx, (rdc_matrix){basis, points, n, n}, count, values, n,
+                           weighed(all, first_vector) + first + i, all->length));
+  }
+  rdc_free(cx, basis);
+  return RDC_OK;
+}
+
+/* The first is always evaluated by itself, which fails where rounding would spoil them all. */
 static rdc_status weigh_unknown(rdc_context *cx, const family *all, int unknown,
                                 rdc_inner_product rule, int first) {
-  for (int i = 0; i < rule.count; i++) rule.weight[i] = sqrt(rule.weight[i]);
-  for (int v = 0; v < all->pairs.count * all->parts; v++) {
+  int vectors = all->pairs.count * all->parts;
+  int alone = all->pairs.f[unknown]->kind == RDC_RATIONAL && vectors > 2 ? 1 : vectors;
+  for (int v = 0; v < alone; v++) {
     rdc_evaluator f = rdc_evaluator_of("an eigenfunction", functions(all, v)[unknown], NULL, NULL);
     RDC_TRY(rdc_sample(cx, &f.sampler, rule.count, rule.x, NULL, weighed(all, v) + first));
-    rdc_weigh(rule.count, rule.weight, weighed(all, v) + first);
   }
+  if (alone < vectors) RDC_TRY(evaluate_together(cx, all, unknown, alone, rule, first));
+  for (int i = 0; i < rule.count; i++) rule.weight[i] = sqrt(rule.weight[i]);
+  for (int v = 0; v < vectors; v++) rdc_weigh(rule.count, rule.weight, weighed(all, v) + first);
   return RDC_OK;
 }
 

@@ -22,6 +22,10 @@ static const double AFFORDABLE = 1.0 / 4;
  * finding only where that is at most this many times too large. */
 static const double WITHIN_REACH = 16;
 
+enum {
+  LOSSY_PASSES = 2
+}; /* the second mends what the scatter of the samples made the first miss */
+
 typedef struct rdc_projected_panel {
   int unknown, order;
   double lo, hi;
@@ -114,6 +118,32 @@ rdc_status rdc_projection_errors(const rdc_mesh *mesh, const double *units, cons
     errors[k] = mesh->panels[k]->sliver ? 0 : own->error;
   }
   remember(mesh, now, known);
+  return RDC_OK;
+}
+
+/* With `excess` times the nodes, or twice if that is less. */
+static rdc_status add_nodes(rdc_mesh *mesh, rdc_panel *panel, double excess) {
+  double nodes = panel->order * fmin(2, excess), middle = panel->lo + (panel->hi - panel->lo) / 2;
+  int parts = nodes > RDC_MAX_ORDER ? 2 : 1;
+  int order = RDC_LEAST_ORDER * (int)ceil(nodes / parts / RDC_LEAST_ORDER);
+  rdc_panel *part;
+  if (!(excess > 1) || !rdc_can_cut(panel, middle)) return rdc_mesh_pass(mesh, panel);
+  if (parts == 2) RDC_TRY(rdc_mesh_add(mesh, panel, panel->lo, middle, order, &part));
+  return rdc_mesh_add(mesh, panel, parts == 2 ? middle : panel->lo, panel->hi, order, &part);
+}
+
+rdc_status rdc_refine_lossy(rdc_mesh *mesh, const double *units, double allowed,
+                            rdc_projections *known) {
+  for (int pass = 0; pass < LOSSY_PASSES; pass++) {
+    double *bounds = rdc_alloc_matrix(mesh->cx, 2, (size_t)mesh->count);
+    RDC_TRY(mesh->cx->status);
+    double *errors = bounds + mesh->count;
+    for (int k = 0; k < mesh->count; k++) bounds[k] = allowed * units[mesh->panels[k]->unknown];
+    RDC_TRY(rdc_projection_errors(mesh, units, bounds, known, errors));
+    for (int k = 0; k < mesh->count; k++)
+      RDC_TRY(add_nodes(mesh, mesh->panels[k], errors[k] / bounds[k]));
+    rdc_mesh_commit(mesh);
+  }
   return RDC_OK;
 }
 

@@ -17,6 +17,11 @@ typedef struct {
 rdc_status rdc_projection_errors(const rdc_mesh *mesh, const double *units, const double *allowed,
                                  rdc_projections *known, double *errors);
 
+/* Gives more nodes to the panels whose errors exceed what is `allowed`, in units, as a kernel with
+ * a jump needs them. That takes no moments. */
+rdc_status rdc_refine_lossy(rdc_mesh *mesh, const double *units, double allowed,
+                            rdc_projections *known);
+
 /* Refines a first mesh for as long as it loses most of the operator, as it does of a kernel with
  * many waves. That needs no moments. */
 rdc_status rdc_refine_hopeless(rdc_mesh *mesh, rdc_projections *known, bool *refined);

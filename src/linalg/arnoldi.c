@@ -19,10 +19,11 @@ enum { NARROW_BLOCK = 16 }; /* the fewest vectors whose products run at the BLAS
  * the space has grown by half, so that the last look costs more than all the others. */
 enum { FIRST_BLOCKS = 3, SPARE_VECTORS = 8 };
 
-/* With a narrow block, a spectrum that falls as 1 / k^2 takes fewer products than this for each
- * eigenvalue, once so many blocks have found the first. */
-static const double USUAL_PRODUCTS = 1.7;
-enum { STARTING_BLOCKS = 10 };
+/* With a narrow block, eigenvalues that fall as k^-decay converge at an even pace, of LEAST_PACE +
+ * PACE_OF_DECAY / decay products each, after a start that costs as much as so many blocks of them.
+ * This is as measured for the decays between that of Abel's kernel and that of a kink. */
+static const double LEAST_PACE = 1.2, PACE_OF_DECAY = 1.3, SLOWEST_DECAY = 0.5, USUAL_DECAY = 2;
+enum { STARTING_BLOCKS = 8 };
 
 /* Relative to the largest eigenvalue: Ritz values that are zeros. */
 static const double LOST = 1024 * DBL_EPSILON;
@@ -147,9 +148,12 @@ static rdc_status try_to_finish(rdc_context *cx, const rdc_krylov *k, rdc_spectr
 }
 
 static int first_dimension(const rdc_krylov *k, rdc_spectrum_request request) {
+  double decay =
+      request.decay > 0 ? fmax(SLOWEST_DECAY, fmin(request.decay, USUAL_DECAY)) : USUAL_DECAY;
+  double pace = LEAST_PACE + PACE_OF_DECAY / decay;
   if (k->block < request.wanted)
-    return rdc_max(request.expected,
-                   (int)(USUAL_PRODUCTS * request.wanted) + STARTING_BLOCKS * k->block);
+    return request.expected > 0 ? request.expected
+                                : (int)(pace * (request.wanted + STARTING_BLOCKS * k->block));
   if (request.expected > 2 * (RDC_PRODUCTS_PER_EIGENVALUE * request.wanted + SPARE_VECTORS))
     return request.expected;
   return FIRST_BLOCKS * request.wanted + SPARE_VECTORS;

@@ -26,6 +26,7 @@ static const double RDC_SPECTRAL_NOISE = 64 * DBL_EPSILON;
 typedef struct {
   int wanted;
   int expected; /* the products that a like operator took, or 0 */
+  double decay; /* eigenvalue k is expected to go as k^-decay; or 0 */
   bool normal;  /* the condition is known to be 1 */
 } rdc_spectrum_request;
 

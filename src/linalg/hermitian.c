@@ -9,7 +9,7 @@
 
 /* Measured on min(x, y). For fewer modes, or on a matrix of more rows for each, Arnoldi's method is
  * as quick. */
-enum { LEAST_WANTED = 32, MOST_ROWS_PER_MODE = 8 };
+enum { LEAST_WANTED = 32, MOST_ROWS_PER_MODE = 6 };
 
 /* Products that turn a vector with no pattern into one of the leading modes. */
 enum { SMOOTHING = 3 };

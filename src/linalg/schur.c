@@ -16,9 +16,11 @@
 enum { SMALL = 200 };
 
 /* LAPACK's choices for an order of about a thousand: the shifts of a sweep, the window of the
- * deflation, the eigenvalues that it must find to be repeated without a sweep, and the sweeps
- * without any that count as a stall. */
-enum { SHIFTS = 64, WINDOW = 96, GOOD_DEFLATION = 14, STALLED = 6 };
+ * deflation, and the eigenvalues that it must find to be repeated without a sweep. */
+enum { SHIFTS = 64, WINDOW = 96, GOOD_DEFLATION = 14 };
+
+/* Sweeps that split off nothing, at either end: a graded matrix begins at its top. */
+enum { STALLED = 12 };
 
 /* The order of the work arrays: what a sweep needs in any version of LAPACK. */
 enum { ROOM = 3 * SHIFTS, WORK_ARRAYS = 4 };
@@ -79,11 +81,12 @@ static rdc_status iterate(rdc_context *cx, iteration *it) {
   for (int k = 0; k < WORK_ARRAYS; k++) it->work[k] = RDC_NEW(cx, double, it->parts *ROOM *ROOM);
   RDC_TRY(cx->status);
   for (int idle = 0; it->bottom > SMALL && idle < STALLED;) {
+    int top = it->top;
     find_top(it);
     int before = it->bottom, shifts = deflate(it), found = before - it->bottom;
     bool sweeps = found < GOOD_DEFLATION && shifts >= 2 && it->bottom - it->top >= WINDOW;
     if (sweeps) sweep(it, rdc_min(shifts, SHIFTS));
-    idle = found > 0 ? 0 : idle + 1;
+    idle = found > 0 || it->top != top ? 0 : idle + 1;
     RDC_TRY(rdc_tick(cx, RDC_LOOP_WORK * it->n * (sweeps ? SHIFTS * it->n : found * WINDOW)));
   }
   return RDC_OK;
