@@ -84,6 +84,15 @@ describe("A table in the right-hand side", function()
     solves(fields, exact, { compile = false }, data.knots)
   end)
 
+  it("has a missing item named", function()
+    for _, hinted in ipairs { false, true } do
+      local data = tables.new("linear", 5000, true, function(x) return x == 0.25 and 0 / 0 or math.random() end)
+      local problem = rdc.Problem { kernel = 0.5, rhs = data.at, domain = UNIT, breaks = hinted and data.breaks or nil }
+      local message = check.raises("rhs is not finite (NaN)", problem.solve, problem)
+      check.near(0.25, tonumber(message:match "x = (%S+)"), 2e-4)
+    end
+  end)
+
   it("may have a singularity added", function()
     local data = tables.new("linear", 500, true)
     local c = (tables.primitive(data, data.at)(1) + (0.3 ^ 1.5 + 0.7 ^ 1.5) / 1.5) / 3
@@ -303,6 +312,11 @@ describe("Rounded data", function()
       function(x) return x * exp(x) + rounded(exp, 6)(x) end, { tol = 1e-6 })
     solves({ kernel = 0.1, nonlinearity = function(_, f) return f * f end, domain = UNIT,
       rhs = rounded(function(x) return exp(x) - (exp(2) - 1) / 20 end, 6) }, exp, { tol = 1e-6 })
+  end)
+
+  it("may be a table of small steps", function()
+    local fields, exact = tables.equations.smooth(tables.new("constant", 3000, true, function(x) return 2 + sin(5 * x) end))
+    check.at_most(64, select(2, solves(fields, exact, { tol = 1e-3 })).unknowns)
   end)
 
   it("are a staircase to a smaller tolerance", function()

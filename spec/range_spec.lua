@@ -146,6 +146,15 @@ describe("The tail of a solution", function()
     check.raises("non-integrable", f.integral, f, function(x) return x end)
   end)
 
+  it("keeps the digits of a whole power in the right-hand side, at any tol", function()
+    for power = 2, 4 do
+      local function g(x) return (1 + x) ^ -power end
+      local f = rdc.Problem { kernel = 0, rhs = g, domain = HALF }:solve { tol = 1e-6 }
+      check.relative(1 / (power - 1), f:integral(), 1e-6)
+      check.relative(g(1e15), f(1e15), 1e-6)
+    end
+  end)
+
   it("meets tol if it oscillates, or is refused for that", function()
     local function wave(x) return cos(x) / (1 + x * x) end
     local problem = rdc.Problem { kernel = 0, rhs = wave, domain = HALF }

@@ -123,6 +123,16 @@ static bool is_rough(const rdc_fit *fit, int *knots) {
   return *knots >= MANY_KNOTS || steady >= MANY_PIECES || fit->noise > 0;
 }
 
+/* A missing item of a table spoils a stretch that the mesh might take long to meet. */
+static rdc_status check_stretch(rdc_context *cx, rdc_sampler *f, const rdc_domain *domain,
+                                double t) {
+  double x[] = {t - RDC_POINT_WIDTH * rdc_domain_length(domain), t}, values[2];
+  if (x[0] <= domain->core_lo || x[1] >= domain->core_hi) return RDC_OK;
+  RDC_TRY(rdc_sample(cx, f, 2, x, NULL, values));
+  if (isfinite(values[0]) || isfinite(values[1])) return RDC_OK;
+  return rdc_fail_not_finite(cx, f->name, values[1], x[1], NULL);
+}
+
 static rdc_status fit_one(rdc_context *cx, const rdc_data *data, const rdc_unknown *unknown,
                           rdc_sampler *f, double largest, rdc_fit *fit) {
   const rdc_domain *domain = &unknown->domain;
@@ -139,7 +149,7 @@ static rdc_status fit_one(rdc_context *cx, const rdc_data *data, const rdc_unkno
   if (isinf(domain->b)) request.range.hi -= LAST_PANEL * (domain->hi - domain->core_hi);
   RDC_TRY(rdc_fit_function(cx, request, fit));
   rdc_keep(cx, fit->pieces), rdc_keep(cx, fit->coefficients);
-  return RDC_OK;
+  return fit->count > 0 ? RDC_OK : check_stretch(cx, f, domain, fit->stuck);
 }
 
 static rdc_status make_sources(rdc_context *cx, int unknowns, rdc_data *data) {

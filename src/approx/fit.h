@@ -26,6 +26,7 @@ typedef struct {
   int count;     /* 0 if there is no fit */
   double error;  /* the largest, relative to the larger of the function nearby and the floor */
   double noise;  /* that was smoothed away, or 0 */
+  double stuck;  /* if there is no fit: where that was given up */
   bool singular; /* a piece is unfitted for that reason */
 } rdc_fit;
 

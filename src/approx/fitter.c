@@ -161,7 +161,7 @@ static rdc_status finish(rdc_sweep *own, rdc_fit *fit) {
   memcpy(pieces, own->fit.pieces, (size_t)(own->fit.count + 1) * sizeof *pieces);
   rdc_copy(rdc_sweep_end(own)->first, own->fit.coefficients, coefficients);
   *fit = (rdc_fit){pieces,         coefficients,   own->fit.count,
-                   own->fit.error, own->fit.noise, own->unfitted > 0};
+                   own->fit.error, own->fit.noise, .singular = own->unfitted > 0};
   return RDC_OK;
 }
 
@@ -180,6 +180,7 @@ rdc_status rdc_fit_function(rdc_context *cx, rdc_fit_request request, rdc_fit *f
   bool sampled = cx->sampled;
   for (cx->sampled = false; own.state == RDC_SWEEP_AGAIN;) RDC_TRY(sweep_once(&own, fitted));
   if (own.state == RDC_SWEEPING) RDC_TRY(finish(&own, fit));
+  if (fit->count == 0) fit->stuck = rdc_sweep_end(&own)->lo;
   cx->sampled = sampled || (cx->sampled && fit->count > 0);
   rdc_free(cx, own.fit.pieces), rdc_free(cx, own.fit.coefficients),
       rdc_free(cx, own.piece.spots.at);

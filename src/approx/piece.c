@@ -23,8 +23,9 @@ static const double NEGLIGIBLE = 1.0 / 3, PLATEAU = 3;
 /* More points are tried only where the terms have fallen by this factor for every eight. */
 static const double PROMISING = 1e-3;
 
-/* A piece with more blind spots is shortened, before the search gives up on it. */
-enum { MOST_SPOTS = 512 };
+/* A search soon gives up beyond so many blind spots. A fit halves this many such ranges, which is
+ * enough for a few million items of a table, and then rests on its samples. */
+enum { MOST_SPOTS = 512, MOST_SEARCHES = 1 << 13 };
 
 /* Of n samples, the largest is within about the second over sqrt n of the noise's bound, and a term
  * is noise if it is within the first over sqrt n of that. */
@@ -126,30 +127,42 @@ rdc_status rdc_check_gaps(const rdc_piece_fitter *own, const rdc_series *series,
   return RDC_OK;
 }
 
-/* The pieces limit this reading, so it leaves the call's allowance to the kernel. */
-static rdc_status check_blind_spots(rdc_piece_fitter *own, int samples_taken,
-                                    rdc_tried_piece *tried) {
-  rdc_context *cx = own->cx;
-  rdc_in_t f = rdc_in_t_of(own->asked.f, own->asked.domain);
-  if (!rdc_can_search(cx, &f.sampler)) return RDC_OK;
-  double reading = cx->reading, t[BATCH];
-  bool sampled = cx->sampled;
-  rdc_box box = {.range = {tried->series.on},
-                 .gap = {M_PI_2 * rdc_width(tried->series.on) / (samples_taken - 1)}};
+/* A range with too many is searched by halves, for as long as the misfit is within `allowed`. */
+static rdc_status check_spots_in(rdc_piece_fitter *own, const rdc_search *search, rdc_box box,
+                                 rdc_tried_piece *tried) {
+  bool sampled = own->cx->sampled;
+  double t[BATCH];
   own->spots.count = 0;
-  RDC_TRY(rdc_find_spots(&(rdc_search){cx, &f.sampler, own->asked.domain, tried->aim}, box,
-                         &own->spots));
-  cx->reading = reading;
-  if (own->spots.count > MOST_SPOTS) {
-    cx->sampled = sampled, tried->misfit = INFINITY;
-    return RDC_OK;
-  }
+  RDC_TRY(rdc_find_spots(search, box, &own->spots));
+  bool halve = own->spots.count > MOST_SPOTS;
   for (int k = 0, count = 0; k < own->spots.count; k++) {
     count += rdc_spot_points(own->spots.at[k], t + count);
     if (k + 1 < own->spots.count && count + RDC_SPOT_GAPS < BATCH) continue;
     RDC_TRY(check_points(own, &tried->series, count, t, &tried->misfit));
     count = 0;
   }
+  if (!halve || own->searches > MOST_SEARCHES) return RDC_OK;
+  own->cx->sampled = sampled, own->searches++;
+  rdc_interval whole = box.range[0];
+  for (int side = 0; side < 2 && tried->misfit <= tried->allowed; side++) {
+    box.range[0] = rdc_between(rdc_middle(whole), side ? whole.hi : whole.lo);
+    RDC_TRY(check_spots_in(own, search, box, tried));
+  }
+  return RDC_OK;
+}
+
+/* The pieces limit this reading, so it leaves the call's allowance to the kernel. */
+static rdc_status check_blind_spots(rdc_piece_fitter *own, int samples_taken,
+                                    rdc_tried_piece *tried) {
+  rdc_context *cx = own->cx;
+  rdc_in_t f = rdc_in_t_of(own->asked.f, own->asked.domain);
+  if (!rdc_can_search(cx, &f.sampler)) return RDC_OK;
+  double reading = cx->reading;
+  rdc_box box = {.range = {tried->series.on},
+                 .gap = {M_PI_2 * rdc_width(tried->series.on) / (samples_taken - 1)}};
+  RDC_TRY(check_spots_in(own, &(rdc_search){cx, &f.sampler, own->asked.domain, tried->aim}, box,
+                         tried));
+  cx->reading = reading;
   return RDC_OK;
 }
 
@@ -215,7 +228,7 @@ rdc_status rdc_smooth_piece(rdc_piece_fitter *own, int count, const double *plac
   rdc_fit_series((rdc_series_samples){count, place, t, values}, series);
   rdc_chop_series(TERM_SCATTER / sqrt(count) * rdc_series_misfit(series, count, t, values), series);
   tried->misfit = rdc_series_misfit(series, count, t, values);
-  tried->aim = tried->misfit / sqrt(count);
+  tried->aim = tried->misfit / sqrt(count), tried->allowed = INFINITY;
   RDC_TRY(rdc_check_gaps(own, series, &tried->misfit));
   RDC_TRY(check_blind_spots(own, count, tried));
   tried->error = (1 + BOUND_SCATTER / sqrt(count)) * tried->misfit;

@@ -30,6 +30,7 @@ typedef struct {
 
   double place[RDC_SERIES_TERMS];
   rdc_spots spots;
+  int searches; /* that have been halved */
 } rdc_piece_fitter;
 
 typedef struct {

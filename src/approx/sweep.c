@@ -163,7 +163,14 @@ static double next_limit(rdc_sweep *own, double end, bool *given) {
   return more ? breaks.at[own->next_break] : end;
 }
 
-rdc_status rdc_add_next_piece(rdc_sweep *own, double end) {
+/* Towards infinity a piece spans an octave at most, so that a power keeps its digits all over it.
+ */
+static double end_of_octave(const rdc_domain *domain, double lo) {
+  if (isinf(domain->a) && 2 * lo - domain->lo < domain->core_lo) return 2 * lo - domain->lo;
+  return isinf(domain->b) ? domain->hi - (domain->hi - fmax(lo, domain->core_hi)) / 2 : INFINITY;
+}
+
+static rdc_status add_piece(rdc_sweep *own, double end) {
   bool given, done = false;
   double lo = rdc_sweep_end(own)->lo, limit = next_limit(own, end, &given);
   double margin = RDC_NARROWEST_PIECE * own->piece.grain, width = fmax(own->width, margin);
@@ -179,4 +186,13 @@ rdc_status rdc_add_next_piece(rdc_sweep *own, double end) {
   own->width = (roomy ? GROWTH : 1) * (piece.hi - lo);
   if (piece.hi < limit && limit - piece.hi < margin) piece.hi = limit;
   return append(own, &piece.tried, piece.hi, piece.hi == limit && limit < end);
+}
+
+rdc_status rdc_add_next_piece(rdc_sweep *own, double end) {
+  double octave = end_of_octave(own->piece.asked.domain, rdc_sweep_end(own)->lo);
+  if (octave > end - RDC_NARROWEST_PIECE * own->piece.grain) return add_piece(own, end);
+  RDC_TRY(add_piece(own, octave));
+  if (rdc_domain_beyond(own->piece.asked.domain, rdc_sweep_end(own)->lo) < 1)
+    own->last_knot = own->fit.count;
+  return RDC_OK;
 }
