@@ -10,7 +10,9 @@ static const double NEAR_INFINITY = 1e-6;
 /* A function that turns at every few nodes has more waves than the panel can hold. */
 enum { NODES_PER_TURN = 4 };
 
-static bool oscillates(const rdc_panel *panel, const double *values) {
+bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
+  const double *values =
+      set->values + rdc_at(set->panels[panel->at.index].function, mesh->size) + panel->at.first;
   int turns = 0;
   for (int j = 2; j < panel->order; j++)
     turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]);
@@ -18,7 +20,6 @@ static bool oscillates(const rdc_panel *panel, const double *values) {
 }
 
 rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
-  int function = set->panels[panel->at.index].function;
   double middle = panel->lo + (panel->hi - panel->lo) / 2,
          beyond = rdc_domain_beyond(panel->domain, middle);
   rdc_diagnosis place = {.cause = RDC_UNRESOLVED_SOLUTION,
@@ -27,7 +28,7 @@ rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const
   if (set->given && rdc_largest_at_points(mesh, panel, set->given) == RDC_CLIPPED)
     place.cause = RDC_OUTGROWN_KERNEL;
   else if (beyond < RDC_FAR_OUT && (!panel->noisy || panel->needs) &&
-           oscillates(panel, set->values + rdc_at(function, mesh->size) + panel->at.first))
+           rdc_oscillates_on(mesh, set, panel))
     place.cause = RDC_OSCILLATING_TAIL;
   else if (panel->noisy)
     place.cause = panel->needs > 0 ? RDC_ROUGH_DATA : RDC_NOISY_DATA;

@@ -25,6 +25,9 @@ static inline double rdc_estimate_total(const rdc_estimate *e) {
   return e->residual + e->quadrature + e->rounding;
 }
 
+/* Whether the worst function there has more waves than the panel can hold. */
+bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel);
+
 /* The `place` of an estimate whose residual matters most on this panel. */
 rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel);
 

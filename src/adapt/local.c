@@ -69,7 +69,7 @@ static double floor_at_start(const rdc_mesh *mesh, int unknown, rdc_nodal_soluti
   if (first > ZERO_START * late) return fmin(first, f);
   return late < FLAT_START * early
              ? f
-             : rdc_largest(start[1].first - start->first, solution.given + start->first);
+             : fmax(f, rdc_largest(start[1].first - start->first, solution.given + start->first));
 }
 
 void rdc_local_sizes(const rdc_mesh *mesh, rdc_nodal_solution solution, double floor,

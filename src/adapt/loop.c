@@ -100,7 +100,6 @@ static rdc_status run_round(loop *own, bool *more) {
   rdc_collocation *c = &own->c;
   double tol = own->goal->tol;
   RDC_TRY(rdc_collocation_assemble(c));
-  c->cx->unknowns = c->mesh.size;
   RDC_TRY(rdc_poll(c->cx));
   rdc_attempt attempt = {.estimate.place.cause = RDC_UNRESOLVED_SPECTRUM,
                          .bisect = RDC_NEW(c->cx, bool, c->mesh.count)};

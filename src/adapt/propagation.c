@@ -142,74 +142,112 @@ static void apportion(const rdc_mesh *mesh, const double *effects, double tol, r
   }
 }
 
-/* What of the rows' plain rounding cancels in the worst row's sum. `nodal` is room. */
-static double averaged_out(const rdc_collocation *c, const rdc_residuals *set,
-                           const double *worst_row, double *nodal) {
+/* The room of one estimate. Vectors over the nodes and densities have space for all their parts. */
+typedef struct {
+  const rdc_collocation *c;
+  rdc_propagation of;
+  double *weights, *errors, *worst_row, *nodal;
+  double *density, *reach;
+} propagator;
+
+/* Sets *total to what errors as large as `density` do, by the resolvent; and `reach` to its worst
+ * row.
+ */
+static rdc_status amplify_density(const propagator *own, double *density, double *total) {
+  rdc_density_operator a = rdc_density_operator_of(own->of.linear);
+  return amplify(own->c, own->of.factors, own->weights, &a.op, density, total, own->reach);
+}
+
+/* Takes from *rounding what of the rows' plain rounding cancels in the worst row's sum. The part
+ * that is the same in all rows is an error in the density, so the resolvent bounds that; with a
+ * margin, since rows near the diagonal have rules of their own. */
+static rdc_status average_out(const propagator *own, double *rounding) {
+  const rdc_collocation *c = own->c;
+  const rdc_residuals *set = own->of.sets;
   int n = c->mesh.size;
-  rdc_fill(n, 0, nodal);
+  double *given = own->nodal, *terms = own->errors, common = 0, by_resolvent;
+  rdc_fill(n, 0, given), rdc_fill(n, 0, terms);
   for (int k = 0; k < set->count; k++)
     rdc_raise_to(n, 1 / rdc_unit_of(&c->mesh, set, k), set->given + rdc_at(k, c->mesh.points),
-                 nodal);
-  rdc_collocation_bound(c, set->density_size, false, nodal);
-  for (int j = 0; j < n; j++)
-    nodal[j] = INDEPENDENT * worst_row[j] * fmin(RDC_ROW_ROUNDING * nodal[j], set->rounding[j]);
-  return fmax(0, rdc_sum_abs(n, nodal) - DEVIATIONS / sqrt(3) * rdc_norm(n, nodal));
+                 given);
+  rdc_collocation_bound(c, set->density_size, false, terms);
+  for (int j = 0; j < n; j++) {
+    double plain = fmin(RDC_ROW_ROUNDING * (given[j] + terms[j]), set->rounding[j]);
+    common += own->worst_row[j] * fmin(RDC_ROW_ROUNDING * terms[j], plain);
+    terms[j] = INDEPENDENT * own->worst_row[j] * plain;
+  }
+  *rounding -= fmax(0, rdc_sum_abs(n, terms) - DEVIATIONS / sqrt(3) * rdc_norm(n, terms));
+  if (c->equation->iterate) return RDC_OK; /* an integrand has no density to blame */
+  rdc_copy(c->discrete.density_size, set->density_size, own->density);
+  RDC_TRY(amplify_density(own, own->density, &by_resolvent));
+  if (LARGE_OPERATOR * RDC_ROW_ROUNDING * by_resolvent < common)
+    *rounding -= (1 - INDEPENDENT) * (common - LARGE_OPERATOR * RDC_ROW_ROUNDING * by_resolvent);
+  return RDC_OK;
 }
 
-/* Adds what the rows' own errors do, which is all of `total` that is no residual's. */
-static void add_row_errors(const rdc_collocation *c, const rdc_residuals *set, double total,
-                           const double *worst_row, double tol, double *room, rdc_estimate *e) {
-  double rounding = rdc_dot(c->mesh.size, worst_row, set->rounding);
-  double quadrature = rdc_dot(c->mesh.size, worst_row, set->quadrature);
-  e->rounding += rounding;
-  if (rounding > RDC_PROPAGATED_SHARE * tol) e->rounding -= averaged_out(c, set, worst_row, room);
+/* Adds what the rows' own errors do. The rest of `total` is the residuals'. */
+static rdc_status add_row_errors(const propagator *own, double total, double tol, rdc_estimate *e) {
+  int n = own->c->mesh.size;
+  double rounding = rdc_dot(n, own->worst_row, own->of.sets->rounding);
+  double quadrature = rdc_dot(n, own->worst_row, own->of.sets->quadrature);
   e->quadrature += quadrature;
   e->residual += fmax(0, total - rounding - quadrature);
+  if (rounding > RDC_PROPAGATED_SHARE * tol) RDC_TRY(average_out(own, &rounding));
+  e->rounding += rounding;
+  return RDC_OK;
 }
 
-/* `reach` is the effect of an error at each node of the density. */
-static void find_carried(const rdc_collocation *c, rdc_residuals *set, const double *reach,
-                         double *density, double *nodal) {
-  rdc_copy(c->discrete.density_size, set->density_size, density);
-  rdc_weigh(c->discrete.density_size, reach, density);
-  rdc_gather(&c->discrete, density, nodal);
+/* Leaves in `reach` the effect of an error at each node of the density. */
+static void find_carried(const propagator *own) {
+  const rdc_collocation *c = own->c;
+  rdc_residuals *set = own->of.sets;
+  int length = c->discrete.density_size;
+  rdc_fill(length, 0, own->reach);
+  rdc_collocation_bound_transposed(c, own->worst_row, own->reach);
+  rdc_copy(length, set->density_size, own->density);
+  rdc_weigh(length, own->reach, own->density);
+  rdc_gather(&c->discrete, own->density, own->nodal);
   for (int k = 0; k < c->mesh.count; k++) {
     const rdc_panel *panel = c->mesh.panels[k];
-    set->panels[k].carried = RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, nodal + panel->at.first);
+    set->panels[k].carried =
+        RDC_ROW_ROUNDING * rdc_sum_abs(panel->order, own->nodal + panel->at.first);
   }
 }
 
 rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of, double tol,
                                     rdc_estimate *e) {
   rdc_context *cx = c->cx;
-  rdc_residuals *solution = of.sets;
   int n = c->mesh.size, size = of.factors->size, length = rdc_density_length(&c->discrete);
   size_t mark = rdc_mark(cx);
-  double *weights = RDC_NEW(cx, double, rdc_at(3, size) + rdc_at(1 + of.count, n));
-  double *sum = RDC_NEW(cx, double, rdc_at(3, length));
+  double *room = RDC_NEW(cx, double, rdc_at(4, size) + rdc_at(3, length) + rdc_at(of.count, n));
   RDC_TRY(cx->status);
-  double *errors = weights + size, *worst_row = errors + size, *nodal = worst_row + size;
-  double *bounds = nodal + n, *reach = sum + length, total, largest = 0;
-  perturb(c, of, bounds, sum);
-  rdc_collocation_bound(c, sum, false, errors);
-  bool by_resolvent = rdc_largest(n, errors) > LARGE_OPERATOR * rdc_largest(of.count * n, bounds);
-  if (by_resolvent) rdc_fill(n, 0, errors);
-  rdc_add_scaled(n, 1, solution->rounding, errors);
-  rdc_add_scaled(n, 1, solution->quadrature, errors);
-  weigh_nodes(c, solution, weights);
-  RDC_TRY(amplify(c, of.factors, weights, NULL, errors, &total, worst_row));
-  add_row_errors(c, solution, total, worst_row, tol, nodal, e);
-  rdc_collocation_bound_transposed(c, worst_row, reach);
-  find_carried(c, solution, reach, reach + length, nodal);
-  if (by_resolvent) {
-    rdc_density_operator a = rdc_density_operator_of(of.linear);
-    RDC_TRY(amplify(c, of.factors, weights, &a.op, sum, &total, reach));
+  propagator own = {c,
+                    of,
+                    room,
+                    room + size,
+                    room + rdc_at(2, size),
+                    room + rdc_at(3, size),
+                    room + rdc_at(4, size),
+                    room + rdc_at(4, size) + length};
+  double *perturbed = own.reach + length, *bounds = perturbed + length, total, largest = 0;
+  perturb(c, of, bounds, perturbed);
+  rdc_collocation_bound(c, perturbed, false, own.errors);
+  bool large = rdc_largest(n, own.errors) > LARGE_OPERATOR * rdc_largest(of.count * n, bounds);
+  if (large) rdc_fill(n, 0, own.errors);
+  rdc_add_scaled(n, 1, of.sets->rounding, own.errors);
+  rdc_add_scaled(n, 1, of.sets->quadrature, own.errors);
+  weigh_nodes(c, of.sets, own.weights);
+  RDC_TRY(amplify(c, of.factors, own.weights, NULL, own.errors, &total, own.worst_row));
+  RDC_TRY(add_row_errors(&own, total, tol, e));
+  find_carried(&own);
+  if (large) {
+    RDC_TRY(amplify_density(&own, perturbed, &total));
     e->residual += total;
   }
   for (int s = 0; s < of.count; s++) {
-    trace_back(c, of, s, reach, nodal);
-    rdc_weigh(n, bounds + rdc_at(s, n), nodal);
-    apportion(&c->mesh, nodal, tol, &of.sets[s], e, &largest);
+    trace_back(c, of, s, own.reach, own.nodal);
+    rdc_weigh(n, bounds + rdc_at(s, n), own.nodal);
+    apportion(&c->mesh, own.nodal, tol, &of.sets[s], e, &largest);
   }
   rdc_release(cx, mark);
   return RDC_OK;

@@ -13,6 +13,7 @@
 
 #include "adapt/cut.h"
 #include "adapt/echo.h"
+#include "adapt/estimate.h"
 #include "adapt/grade.h"
 #include "adapt/noise.h"
 #include "adapt/plan.h"
@@ -22,6 +23,9 @@
  * this factor, as one that helps at all does not. */
 static const double LEAST_GAIN = 4;
 
+/* A residual of this part of the function leaves it no digit that could show a feature. */
+static const double ALIASED = 1e-2;
+
 static rdc_status refine_all_over(rdc_candidate *p) {
   const rdc_panel *panel = p->panel;
   double middle = panel->lo + (panel->hi - panel->lo) / 2;
@@ -29,6 +33,13 @@ static rdc_status refine_all_over(rdc_candidate *p) {
   if (panel->order < rdc_order_limit(panel->lo, panel->hi))
     return rdc_add_part(p, panel->lo, panel->hi, 2 * panel->order, &higher);
   return rdc_can_cut(panel, middle) ? rdc_split_at(p, middle, panel->order, false) : RDC_OK;
+}
+
+/* Waves that the nodes cannot follow have their largest residual anywhere, by chance. */
+static bool is_aliased(const rdc_candidate *p) {
+  return p->residual.largest > ALIASED * p->residual.size && p->panel->order >= RDC_MIDDLE_ORDER &&
+         !p->panel->sliver && rdc_domain_is_finite(p->panel->domain) &&
+         rdc_oscillates_on(&p->c->mesh, p->set, p->panel);
 }
 
 static rdc_status reduce_residual(rdc_candidate *p) {
@@ -46,6 +57,7 @@ static rdc_status reduce_residual(rdc_candidate *p) {
       LEAST_GAIN * p->residual.largest > panel->parent_residual)
     RDC_TRY(rdc_test_for_noise(p));
   if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
+  if (!p->done && is_aliased(p)) return refine_all_over(p);
   for (int side = 0; side < 2; side++) {
     if (!locus.at_end[side]) continue;
     if (!p->done && panel->end[side].levels == 0) RDC_TRY(rdc_avoid_noisy_end(p, side));

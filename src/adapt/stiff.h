@@ -2,12 +2,10 @@
 #ifndef RDC_ADAPT_STIFF_H
 #define RDC_ADAPT_STIFF_H
 
-#include "adapt/residual.h"
-#include "equation/linearisation.h"
+#include "adapt/propagation.h"
 
 /* Takes away the targets of the panels whose residual is only that of an earlier one, which is
  * about to be refined. */
-rdc_status rdc_spare_heirs(const rdc_mesh *mesh, const rdc_linearisation *linear,
-                           rdc_residuals *set);
+rdc_status rdc_spare_heirs(const rdc_mesh *mesh, rdc_propagation of);
 
 #endif

@@ -6,8 +6,9 @@
  * met a formula whose enclosures do not tighten, or a table with an item for every sample. */
 enum { MAX_LOOKS = 1 << 14, MAX_SPOTS = 1 << 10 };
 
-/* In the units of rdc_tick: the enclosures of one call get a few seconds, as its samples do. */
-static const double MAX_READING = 3e9;
+/* In the units of rdc_tick: the enclosures of one call get a few seconds, as its samples do. A
+ * large mesh gets enough more for a ridge in each of its rows. */
+static const double MAX_READING = 3e9, READING_PER_UNKNOWN = 3e5;
 
 /* A tail is searched until this fraction of it is left, which has a few hundred numbers. */
 static const double FARTHEST = 0x1p-44;
@@ -58,7 +59,7 @@ rdc_interval rdc_around_spot(const rdc_spots *spots, int k, rdc_interval whole) 
 }
 
 bool rdc_can_search(rdc_context *cx, const rdc_sampler *f) {
-  bool able = f->enclose && cx->reading < MAX_READING;
+  bool able = f->enclose && cx->reading < MAX_READING + READING_PER_UNKNOWN * cx->unknowns;
   cx->sampled |= !able;
   return able;
 }

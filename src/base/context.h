@@ -41,6 +41,7 @@ struct rdc_context {
   size_t serial;                  /* blocks handed out so far */
   double bytes, max_memory;
   double evaluations, max_evaluations; /* kernel values */
+  double default_budget;               /* what that began as, if it was not given; otherwise 0 */
   double reading;                      /* the work that enclosures have taken */
   bool sampled;                        /* some function was not searched for narrow features */
   int unknowns;                        /* of the discretisation in hand, for the poll to report */

@@ -83,6 +83,7 @@ static void do_item(rdc_crew *crew, int worker, int item) {
   size_t mark = rdc_mark(&own->cx);
   own->cx.evaluations = own->reported = crew->evaluations;
   own->cx.max_evaluations = crew->max_evaluations, own->cx.reading = crew->reading;
+  own->cx.unknowns = crew->cx->unknowns;
   crew->task(crew->state, worker, item);
   report(own);
   rdc_recover(&own->cx);

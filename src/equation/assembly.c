@@ -11,9 +11,13 @@ static const double COMPLEX_WORK = 4;
 /* Up to this many nodes, compression costs more than it saves. */
 enum { LARGEST_DENSE = 512 };
 
-/* What each node of a compressed mesh costs beside its kernel values and its solver's ranks. By
- * default a mesh may so have a quarter of a million, after as many on the way there. */
-static const double WORK_PER_NODE = 1.5e5;
+/* What a node of a compressed mesh costs beside its kernel values and its solver's ranks: when it
+ * is new, and in every round. By default a mesh may so reach a third of a million. */
+static const double WORK_PER_NEW_NODE = 1e5, WORK_PER_NODE = 3e4;
+
+/* A default budget is meant for the hardness of a kernel, and not for the size of a solution. So it
+ * grows by this part of itself with each node of a compressed mesh, which is 10,000 values. */
+static const double BUDGET_PER_NODE = 5e-5;
 
 rdc_status rdc_collocation_init(rdc_context *cx, const rdc_equation *equation, int least,
                                 rdc_tolerance tolerance, rdc_collocation *c) {
@@ -92,7 +96,8 @@ static rdc_status update_block(rdc_collocation *c, rdc_block *block, bool compre
 }
 
 static double affordable_work(const rdc_context *cx) {
-  return fmax(LEAST_WORK, WORK_PER_EVALUATION * cx->max_evaluations);
+  double budget = cx->default_budget > 0 ? cx->default_budget : cx->max_evaluations;
+  return fmax(LEAST_WORK, WORK_PER_EVALUATION * budget);
 }
 
 static bool can_compress(const rdc_collocation *c) {
@@ -103,12 +108,21 @@ double rdc_affordable_size(const rdc_context *cx) { return cbrt(affordable_work(
 
 double rdc_largest_mesh(const rdc_collocation *c) {
   return fmax(rdc_affordable_size(c->cx),
-              can_compress(c) ? affordable_work(c->cx) / (2 * WORK_PER_NODE) : 0);
+              can_compress(c) ? affordable_work(c->cx) / (2 * (WORK_PER_NEW_NODE + WORK_PER_NODE))
+                              : 0);
 }
 
 static rdc_status charge_work(rdc_collocation *c, bool compressed) {
-  double size = c->mesh.size, cube = c->work_per_mesh * pow(size, 3);
-  c->work += compressed && can_compress(c) ? fmin(cube, WORK_PER_NODE * size) : cube;
+  rdc_context *cx = c->cx;
+  double size = c->mesh.size, work = c->work_per_mesh * pow(size, 3), fresh = 0;
+  if (compressed && can_compress(c)) {
+    for (int k = 0; k < c->mesh.count; k++)
+      fresh += c->mesh.panels[k]->was.index < 0 ? c->mesh.panels[k]->order : 0;
+    work = fmin(work, WORK_PER_NEW_NODE * fresh + WORK_PER_NODE * size);
+    cx->max_evaluations =
+        fmax(cx->max_evaluations, cx->default_budget * (1 + BUDGET_PER_NODE * size));
+  }
+  c->work += work;
   if (c->work <= affordable_work(c->cx)) return RDC_OK;
   return rdc_fail(
       c->cx, RDC_BUDGET,
@@ -122,6 +136,7 @@ rdc_status rdc_collocation_assemble(rdc_collocation *c) {
   bool compressed = c->solver != RDC_DENSE && !rdc_is_draft(c) &&
                     (c->solver != RDC_ANY_SOLVER || c->mesh.size > LARGEST_DENSE);
   RDC_TRY(charge_work(c, compressed));
+  c->cx->unknowns = c->mesh.size;
   c->gains = NULL, discrete->follow = NULL, discrete->clusters = NULL;
   discrete->x = c->mesh.x, discrete->may_march = c->solver != RDC_HIERARCHICAL;
   for (int u = 0; u <= c->equation->unknown_count; u++)

@@ -299,7 +299,7 @@ static rdc_status assess_set(const assessor *own, int first) {
   if (own->solutions->nonlinear)
     RDC_TRY(rdc_measure_densities(c, own->solutions->nonlinear->latest, own->solutions->data, &of));
   RDC_TRY(estimate_both(own, of, first, &promised, &local));
-  if (rdc_is_causal(c->equation)) RDC_TRY(rdc_spare_heirs(&c->mesh, of.linear, set));
+  if (rdc_is_causal(c->equation)) RDC_TRY(rdc_spare_heirs(&c->mesh, of));
   if (rdc_estimate_total(&promised) <= own->tol)
     RDC_TRY(rdc_check_resting_points(c, set, own->tol, &(double){0}));
   if (rdc_estimate_total(&promised) <= own->tol && own->floor == 0)

@@ -7,8 +7,13 @@
 #include "equation/span.h"
 
 /* In an explicit equation a shorter panel is nearer to a contraction. So after this many halvings
- * of Newton's steps, each of which integrates an integrand again, a bisection is cheaper. */
+ * of Newton's steps, a bisection is cheaper. */
 enum { PATIENCE = 8 };
+
+/* A linearisation holds for a step of this part of the solution. An advance that has gained no node
+ * this often has met something that the panel does not resolve. */
+static const double TRUSTED_STEP = 0.25;
+enum { MAX_STALLS = 4 };
 
 typedef struct {
   rdc_collocation *c;
@@ -78,16 +83,62 @@ static void continue_from_last(const marcher *own) {
   }
 }
 
-/* From the value that the last panel ended on. Where that fails, as beyond a jump, it starts from
- * the guess, or else from the known part of the equation. A guess also starts the first panel. The
- * steps of an integrand are dear, and it first tries the solution on the last mesh. */
+/* The first node at which a step is too large to trust, or the order. */
+static int end_of_trust(const marcher *own, const double *step) {
+  int end = own->order, before = rdc_min(own->first, RDC_MAX_ORDER);
+  for (int k = 0; k < rdc_components(own->c->equation); k++) {
+    int start = rdc_component_start(&own->local, k), j = 0;
+    const double *past = own->f + rdc_component_start(&own->c->discrete, k) + own->first - before;
+    double size = fmax(rdc_largest(before, past), rdc_largest(own->order, own->values + start));
+    while (j < end && (size == 0 || fabs(step[start + j]) <= TRUSTED_STEP * size)) j++;
+    end = j;
+  }
+  return end;
+}
+
+/* A causal equation's Newton step is good up to where it grows large, whatever comes after. So each
+ * is taken that far, and the last value held from there on, until one reaches the panel's end. */
+static rdc_status advance(const marcher *own, rdc_fixed_point *equation, bool *through) {
+  rdc_context *cx = own->c->cx;
+  double *step = rdc_alloc_matrix(cx, 1, (size_t)equation->size);
+  RDC_TRY(cx->status);
+  continue_from_last(own);
+  for (int reached = 0, stalls = 0; !*through && stalls < MAX_STALLS;) {
+    if (equation->rescale) RDC_TRY(equation->rescale(equation, cx, own->values));
+    RDC_TRY(equation->apply(equation, cx, own->values, step));
+    rdc_add_scaled(equation->size, 1, equation->g, step);
+    rdc_add_scaled(equation->size, -1, own->values, step);
+    RDC_TRY(equation->solve(equation, cx, 1, own->values, step));
+    int end = end_of_trust(own, step);
+    for (int k = 0; k < rdc_components(own->c->equation) && end > 0; k++) {
+      int start = rdc_component_start(&own->local, k);
+      rdc_add_scaled(end, 1, step + start, own->values + start);
+      rdc_fill(own->order - end, own->values[start + end - 1], own->values + start + end);
+    }
+    stalls += end <= reached;
+    reached = rdc_max(reached, end), *through = end == own->order;
+  }
+  return RDC_OK;
+}
+
+/* From the solution on the last mesh if that is trusted, and then from the value that the last
+ * panel ended on, at once or by advancing. Where that fails, as beyond a jump, it starts from the
+ * guess, or else from the known part of the equation. A guess also starts the first panel. */
 static rdc_status solve_panel(const marcher *own, rdc_fixed_point *equation) {
   rdc_context *cx = own->c->cx;
-  for (int start = !(own->how.trusted && own->how.follower); start < 2; start++) {
+  for (int start = !own->how.trusted; start < 2; start++) {
     if (start == 1 && own->first == 0 && rdc_has_guess(own->c->equation)) break;
     start ? continue_from_last(own) : exchange(own, own->f, own->values, false);
     rdc_status status = rdc_newton(cx, equation, own->values);
     if (!rdc_newton_failed(status)) return status;
+    rdc_recover(cx);
+  }
+  if (!own->how.follower && !(own->first == 0 && rdc_has_guess(own->c->equation))) {
+    bool through = false;
+    rdc_status status = advance(own, equation, &through);
+    if (through) status = rdc_newton(cx, equation, own->values);
+    if (through && status == RDC_OK) return RDC_OK;
+    if (status == RDC_RAISED || status == RDC_NO_MEMORY || status == RDC_BUDGET) return status;
     rdc_recover(cx);
   }
   RDC_TRY(rdc_sample_guess(cx, &own->local, own->known, own->values));
@@ -115,7 +166,7 @@ static rdc_status take_step(marcher *own, const rdc_panel *panel) {
   RDC_TRY(restrict_to_panel(own));
   RDC_TRY(rdc_discrete_map_init(c->cx, &own->local, own->known, &map));
   map.fixed_point.noise = rdc_integrand_noise(c);
-  map.fixed_point.patience = own->how.follower && !c->equation->implicit ? PATIENCE : 0;
+  map.fixed_point.patience = c->equation->implicit ? 0 : PATIENCE;
   RDC_TRY(solve_panel(own, &map.fixed_point));
   RDC_TRY(record_panel(own, map.density));
   rdc_release(c->cx, mark);

@@ -37,6 +37,7 @@ void rdc_default_budget(rdc_context *cx, const rdc_equation *equation) {
   cx->max_evaluations = COMPILED_BUDGET;
   for (int t = 0; t < equation->term_count; t++)
     if (equation->terms[t].kernel.formula->interpreted) cx->max_evaluations = INTERPRETED_BUDGET;
+  cx->default_budget = cx->max_evaluations;
 }
 
 static const char ADAPTIVE_CAN[] = "method 'adaptive' can (leave out n)";

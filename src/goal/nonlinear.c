@@ -12,6 +12,9 @@
  * a point's width if need be, and may meet several such places. */
 enum { FREDHOLM_RETRIES = 3, LARGEST_RETRIED = 256, VOLTERRA_RETRIES = 200 };
 
+/* A panel that is this part of another's width is as wide, and no half of one that was. */
+static const double ALIKE = 0.75;
+
 /* A guess that takes more rounds or nodes than these is noisy or singular, and has been followed
  * far enough. */
 enum { GUESS_ROUNDS = 8, LARGEST_FOR_GUESS = 512 };
@@ -51,6 +54,17 @@ static rdc_status fail_in_march(const rdc_nonlinear *own, rdc_context *cx, rdc_s
                   cx->message, own->stuck_at);
 }
 
+/* A march that has got past one hard place to the next will meet more like it, and should not need
+ * a round for each. One that stays at its place may be at a blow-up, and has nothing beyond. */
+static void mark_stuck(rdc_nonlinear *own, const rdc_mesh *mesh, const rdc_panel *stuck,
+                       bool *bisect) {
+  bool moved_on = own->failures > 1 && stuck->lo >= own->stuck_until;
+  own->stuck_until = stuck->hi;
+  bisect[stuck->at.index] = true;
+  for (int k = stuck->at.index + 1; moved_on && k < mesh->starts[1].index; k++)
+    bisect[k] = mesh->panels[k]->hi - mesh->panels[k]->lo > ALIKE * (stuck->hi - stuck->lo);
+}
+
 /* `stuck` is the panel at which a march failed, or NULL. */
 static rdc_status ask_for_finer_mesh(rdc_nonlinear *own, const rdc_collocation *c,
                                      rdc_status status, const rdc_panel *stuck,
@@ -63,7 +77,8 @@ static rdc_status ask_for_finer_mesh(rdc_nonlinear *own, const rdc_collocation *
             : own->failures <= FREDHOLM_RETRIES && status != RDC_NOT_FINITE &&
                   c->mesh.starts[1].first <= LARGEST_RETRIED;
   if (attempt->provisional) {
-    for (int k = 0; k < c->mesh.count; k++) attempt->bisect[k] = !stuck || k == stuck->at.index;
+    for (int k = 0; k < c->mesh.count; k++) attempt->bisect[k] = !stuck;
+    if (stuck) mark_stuck(own, &c->mesh, stuck, attempt->bisect);
     rdc_recover(c->cx);
     return RDC_OK;
   }
@@ -114,7 +129,7 @@ static rdc_status iterate(const rdc_nonlinear *own, rdc_collocation *c, const do
   bool marches = rdc_is_causal(c->equation);
   rdc_follower *follower = c->equation->iterate ? RDC_NEW(c->cx, rdc_follower, 1) : NULL;
   RDC_TRY(c->cx->status);
-  if (follower || !marches) RDC_TRY(sample_start(own, c, g, f));
+  if (follower || !marches || own->trusted) RDC_TRY(sample_start(own, c, g, f));
   if (follower) {
     RDC_TRY(rdc_follower_init(c, own->rhs, given, g, f, follower));
     rdc_follow_rows(follower, 0, &c->discrete);

@@ -14,6 +14,7 @@ typedef struct {
   bool trusted;           /* whether that is near enough to start from */
   int failures;           /* in a row */
   double stuck_at;        /* where a march last failed */
+  double stuck_until;     /* the end of that panel, in t */
 } rdc_nonlinear;
 
 rdc_status rdc_nonlinear_init(rdc_context *cx, const rdc_equation *equation,

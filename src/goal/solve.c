@@ -25,6 +25,9 @@ typedef struct {
   rdc_rough_data *rough;
 } solve_goal;
 
+/* A polynomial whose last coefficient is this part of its size does not resolve its function. */
+static const double UNRESOLVED = 1e-4;
+
 static rdc_status factorise(rdc_context *cx, const rdc_linearisation *linear, const double *units,
                             rdc_solutions *own) {
   own->linear = linear;
@@ -41,7 +44,28 @@ static void add_given(const rdc_collocation *c, const rdc_solutions *own, double
                    v + rdc_at(k, c->mesh.size));
 }
 
-static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own) {
+/* Collocation is unstable on panels that hold many waves, and then grows where the equation does
+ * not. A true growth is resolved on most of the panels before it overflows. */
+static rdc_status deal_with_overflow(const rdc_collocation *c, const double *f,
+                                     rdc_attempt *attempt) {
+  const rdc_mesh *mesh = &c->mesh;
+  int balance = 0;
+  for (int k = 0; k < mesh->count; k++) {
+    const rdc_panel *panel = mesh->panels[k];
+    double size = rdc_largest_at_nodes(panel, f);
+    double last = rdc_dot(panel->order, panel->gauss.basis.barycentric, f + panel->at.first) /
+                  rdc_sum_abs(panel->order, panel->gauss.basis.barycentric);
+    if (size > 0 && size < RDC_HUGE) balance += fabs(last) > UNRESOLVED * size ? 1 : -1;
+    attempt->bisect[k] = true;
+  }
+  attempt->provisional = balance > 0 && !rdc_is_draft(c);
+  if (attempt->provisional) return RDC_OK;
+  return rdc_fail(c->cx, RDC_INVALID,
+                  "the solution overflows a double as it grows; shorten the domain, or solve for f "
+                  "times a factor that takes the growth out");
+}
+
+static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own, rdc_attempt *attempt) {
   int n = rdc_vector_length(&c->discrete), length = rdc_density_length(&c->discrete);
   double *units;
   const double *slopes = rdc_linear_slopes(c->cx, &c->discrete);
@@ -55,11 +79,7 @@ static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own) {
   RDC_TRY(factorise(c->cx, linear, units, own));
   RDC_TRY(rdc_solve_and_refine(c->cx, &linear->op, own->factors, own->count, own->f));
   if (!(rdc_largest(n, own->f) < RDC_HUGE) && given < RDC_HUGE && rdc_is_causal(c->equation))
-    return rdc_fail(
-        c->cx, RDC_INVALID,
-        "the solution overflows a double as it grows; shorten the domain, or solve for f "
-        "times a factor that takes the growth out");
-
+    return deal_with_overflow(c, own->f, attempt);
   for (int k = 0; k < own->count; k++)
     RDC_TRY(rdc_linearise(c->cx, &c->discrete, own->f + rdc_at(k, n),
                           own->density + rdc_at(k, length), NULL));
@@ -115,7 +135,8 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
     if (own.data && own.data->averages)
       RDC_TRY(rdc_bound_averaged_slopes(own.data->averages, &own.linear));
   } else {
-    RDC_TRY(solve_linear(c, &own));
+    RDC_TRY(solve_linear(c, &own, attempt));
+    if (attempt->provisional) return RDC_OK;
   }
   RDC_TRY(rdc_assess(c, &own, self->tol, goal->abstol, attempt));
   attempt->solver = own.factors->kind;
