@@ -93,7 +93,11 @@ static rdc_status add_level(rdc_candidate *p, int side, const plan *own, int lev
   if (own->layer) order = rdc_max(order, BESIDE_LAYER_ORDER);
   rdc_panel *part;
   RDC_TRY(rdc_add_part(p, fmin(inner, outer), fmax(inner, outer), order, &part));
-  if (inner != end) return RDC_OK;
+  part->end[!side].plain = true;
+  if (inner != end) {
+    part->end[side].plain = true;
+    return RDC_OK;
+  }
   bool thin = is_sliver_wide(part, end, outer - end);
   part->end[side].levels = own->count;
   part->end[side].sharp |= thin && isfinite(rdc_domain_x(part->domain, end));
@@ -109,13 +113,20 @@ static rdc_status add_levels(rdc_candidate *p, plan left, plan right) {
   RDC_TRY(rdc_add_part(p, left.count ? left.edges[0] : p->panel->lo,
                        right.count ? right.edges[0] : p->panel->hi, order, &rest));
   rest->end[0].levels = rest->end[1].levels = 0;
+  rest->end[0].plain |= left.count > 0, rest->end[1].plain |= right.count > 0;
   for (int level = 0; level < right.count; level++) RDC_TRY(add_level(p, 1, &right, level));
   return RDC_OK;
 }
 
+/* A residual at a plain end says that the kernel is too narrow to reach the next panel from the
+ * nodes. Grading would only leave another such end. */
+static bool may_grade(const rdc_candidate *p, int side) {
+  return !p->panel->end[side].plain || p->panel->end[side].sharp;
+}
+
 rdc_status rdc_grade(rdc_candidate *p, const bool chosen[2]) {
-  return add_levels(p, chosen[0] ? plan_towards(p, 0, 0) : (plan){0},
-                    chosen[1] ? plan_towards(p, 1, 0) : (plan){0});
+  return add_levels(p, chosen[0] && may_grade(p, 0) ? plan_towards(p, 0, 0) : (plan){0},
+                    chosen[1] && may_grade(p, 1) ? plan_towards(p, 1, 0) : (plan){0});
 }
 
 rdc_status rdc_grade_to_layers(rdc_candidate *p) {
@@ -123,7 +134,7 @@ rdc_status rdc_grade_to_layers(rdc_candidate *p) {
   plan plans[2] = {{0}};
   for (int side = 0; side < 2; side++) RDC_TRY(rdc_find_layer(p, side, &layers[side]));
   for (int side = 0; side < 2 && layers[0] + layers[1] > 0; side++)
-    if (layers[side] > 0 || p->residual.locus.at_end[side])
+    if (may_grade(p, side) && (layers[side] > 0 || p->residual.locus.at_end[side]))
       plans[side] = plan_towards(p, side, layers[side]);
   return add_levels(p, plans[0], plans[1]);
 }

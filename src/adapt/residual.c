@@ -300,16 +300,25 @@ rdc_status rdc_measure_residuals(rdc_collocation *c, rdc_residuals *set) {
   return RDC_OK;
 }
 
-/* A sliver's residual is all at one end, and its nodes far from that end would carry most of the
- * weight. So each node goes by the test points on either side of it. */
+/* Where a residual is all at one end, as a sliver's is, the nodes far from that end would carry
+ * most of the weight. So each node goes by the test points on either side of it. */
 void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
                         double *bounds) {
-  bool local = panel->sliver && rdc_tests_in(mesh, panel) == panel->order + 1;
-  rdc_fill(panel->order, local ? 0 : set->panels[panel->at.index].bound, bounds);
+  const rdc_panel_residual *residual = &set->panels[panel->at.index];
+  bool at_end = (residual->locus.at_end[0] || residual->locus.at_end[1]) &&
+                residual->bound <= END_SAFETY * residual->largest;
+  int tests = rdc_tests_in(mesh, panel), order = panel->order;
+  bool local = tests > 0 && (panel->sliver || at_end);
+  rdc_fill(order, local ? 0 : residual->bound, bounds);
   for (int k = 0; local && k < set->count; k++) {
     const double *r = set->r + rdc_at(k, mesh->points) + panel->at.first_test;
-    for (int side = 0; side < 2; side++)
-      rdc_raise_to(panel->order, SLIVER_SAFETY / rdc_unit_of(mesh, set, k), r + side, bounds);
+    for (int i = 0, next = 0; i < tests; i++) {
+      while (next < order && panel->gauss.nodes[next] < panel->tests[i]) next++;
+      double bound = SLIVER_SAFETY * fabs(r[i]) / rdc_unit_of(mesh, set, k);
+      if (!panel->sliver) bound = fmin(bound, residual->bound);
+      for (int j = rdc_max(0, next - 1); j <= rdc_min(next, order - 1); j++)
+        bounds[j] = rdc_worse(bounds[j], bound);
+    }
   }
 }
 

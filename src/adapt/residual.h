@@ -98,7 +98,7 @@ static inline bool rdc_is_curable(const rdc_panel *panel, const rdc_panel_residu
   return !panel->noisy && residual->largest > rdc_residual_floor(residual);
 }
 
-/* A panel's bound, node by node. It differs from `bound` only in a sliver. */
+/* A panel's bound, node by node. It differs from `bound` only where that comes from an end. */
 void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
                         double *bounds);
 

@@ -8,8 +8,10 @@ static const double WORK_PER_EVALUATION = 500, LEAST_WORK = 1e9;
 /* A complex factorisation is this many real ones of its order. */
 static const double COMPLEX_WORK = 4;
 
-/* Up to this many nodes, compression costs more than it saves. */
+/* Up to this many nodes compression costs more than it saves, unless the kernel has already taken
+ * several times the values that an easy one needs for them. */
 enum { LARGEST_DENSE = 512 };
+static const double DEAR_KERNEL = 4e6;
 
 /* What a node of a compressed mesh costs beside its kernel values and its solver's ranks: when it
  * is new, and in every round. By default a mesh may so reach a third of a million. */
@@ -134,7 +136,8 @@ rdc_status rdc_collocation_assemble(rdc_collocation *c) {
   rdc_discrete *discrete = &c->discrete;
   RDC_TRY(rdc_mesh_number(&c->mesh));
   bool compressed = c->solver != RDC_DENSE && !rdc_is_draft(c) &&
-                    (c->solver != RDC_ANY_SOLVER || c->mesh.size > LARGEST_DENSE);
+                    (c->solver != RDC_ANY_SOLVER || c->mesh.size > LARGEST_DENSE ||
+                     c->cx->evaluations > DEAR_KERNEL);
   RDC_TRY(charge_work(c, compressed));
   c->cx->unknowns = c->mesh.size;
   c->gains = NULL, discrete->follow = NULL, discrete->clusters = NULL;

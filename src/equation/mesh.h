@@ -22,6 +22,7 @@ static const double RDC_WIDEST_MARGIN = 0.25;
 typedef struct {
   double margin;   /* how far inside it the outermost test point is */
   int levels;      /* of the grading towards it that made this panel */
+  bool plain;      /* a grading made it, so nothing of the solution's own is here */
   bool sharp;      /* the solution may jump or be singular here */
   double fading;   /* of that, if it is an echo of another such place; see adapt/echo.c */
   bool degenerate; /* the equation reads 0 = 0 here, and so has no digits nearby */

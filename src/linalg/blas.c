@@ -21,7 +21,7 @@ typedef struct {
 
 /* Two rows times four vectors. One sum alone would wait for each of its additions, and one row for
  * the vectors to be read. */
-enum { ROWS = 2, VECTORS = 4 };
+enum { ROWS = 2, VECTORS = 4, STRIP = 4 };
 
 RDC_VECTORISED static void multiply_tile(const images *job, int i, int k) {
   const double *r = job->a.at + rdc_at(i, job->a.stride), *s = r + job->a.stride;
@@ -39,14 +39,30 @@ RDC_VECTORISED static void multiply_tile(const images *job, int i, int k) {
     job->out[rdc_at(k + j / ROWS, job->out_stride) + i + j % ROWS] += sums[j / ROWS][j % ROWS];
 }
 
+/* Four rows times one vector, for the same reasons. */
+RDC_VECTORISED static void multiply_strip(const images *job, int i, int k) {
+  const double *r = job->a.at + rdc_at(i, job->a.stride), *s = r + job->a.stride;
+  const double *t = s + job->a.stride, *u = t + job->a.stride,
+               *v = job->v + rdc_at(k, job->v_stride);
+  double rv = 0, sv = 0, tv = 0, uv = 0, *out = job->out + rdc_at(k, job->out_stride) + i;
+  int n = job->a.columns;
+#pragma omp simd reduction(+ : rv, sv, tv, uv)
+  for (int j = 0; j < n; j++)
+    rv += r[j] * v[j], sv += s[j] * v[j], tv += t[j] * v[j], uv += u[j] * v[j];
+  out[0] += rv, out[1] += sv, out[2] += tv, out[3] += uv;
+}
+
+/* The items are strips, so that a row's sum does not depend on how many workers there are. */
 static void multiply_rows(void *state, int worker, int begin, int end) {
   const images *job = state;
   (void)worker;
-  for (int i = begin; i < end; i += ROWS) {
-    int rows = rdc_min(ROWS, end - i), tiled = rows == ROWS ? job->count / VECTORS * VECTORS : 0;
-    for (int k = 0; k < tiled; k += VECTORS) multiply_tile(job, i, k);
-    for (int row = i; row < i + rows; row++)
-      for (int k = tiled; k < job->count; k++)
+  for (int i = begin * STRIP; i < end * STRIP; i += STRIP) {
+    int rows = rdc_min(STRIP, job->a.rows - i), k = 0;
+    for (; rows == STRIP && k + VECTORS <= job->count; k += VECTORS)
+      for (int row = i; row < i + STRIP; row += ROWS) multiply_tile(job, row, k);
+    for (; rows == STRIP && k < job->count; k++) multiply_strip(job, i, k);
+    for (; k < job->count; k++)
+      for (int row = i; row < i + rows; row++)
         job->out[rdc_at(k, job->out_stride) + row] +=
             rdc_dot(job->a.columns, job->a.at + rdc_at(row, job->a.stride),
                     job->v + rdc_at(k, job->v_stride));
@@ -72,7 +88,8 @@ rdc_status rdc_add_images(rdc_context *cx, rdc_matrix a, int count, const double
   double size = (double)count * a.rows * a.columns;
   images job = {a, count, v_stride, out_stride, v, out};
   if (passes >= BLAS_PASSES && size > BLAS_SIZE) return multiply_by_blas(cx, &job);
-  rdc_parallel(rdc_workers(cx, RDC_LOOP_WORK * size), a.rows, multiply_rows, &job);
+  rdc_parallel(rdc_workers(cx, RDC_LOOP_WORK * size), (a.rows + STRIP - 1) / STRIP, multiply_rows,
+               &job);
   return rdc_tick(cx, RDC_LOOP_WORK * size);
 }
 
