@@ -104,7 +104,7 @@ describe("The solver", function()
   end)
 
   it("is dense after all where no block compresses", function()
-    assert.equal("dense", solved(ramps.fredholm.chirp(check.random(3)), { solver = "hierarchical" }).solver)
+    assert.equal("dense", solved(ramps.fredholm.chirp(check.random(3000)), { solver = "hierarchical" }).solver)
   end)
 
   it("has the error of its compression in the estimate", function()

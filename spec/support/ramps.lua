@@ -86,7 +86,7 @@ function ramps.fredholm.peak(random)
     fields = { kernel = function(x, y) return 0.25 + height(x) * k(y0 - y) end },
     ramp = function(x, c) return (2 - c) ^ 2 / 8 + height(x) * peak.ramp(y0, c) end,
     level = function(x) return 0.25 + height(x) * peak.level(y0) end,
-    narrow = true,
+
   }
 end
 

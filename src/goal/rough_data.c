@@ -21,6 +21,8 @@ static rdc_status examine(rdc_context *cx, rdc_rough_data *own) {
   own->examined = true, cx->sampled = own->sampled;
   RDC_TRY(rdc_fit_data(cx, &own->job->equation, &own->data, &own->found));
   own->sampled = cx->sampled, cx->sampled |= so_far;
+  RDC_TRY(rdc_choose_data_use(cx, &own->job->equation, &own->data, &own->use));
+  own->found &= own->use != RDC_FOLLOW_DATA;
   return RDC_OK;
 }
 
@@ -91,14 +93,16 @@ static rdc_status run_with_knots(rdc_context *cx, rdc_rough_data *own, rdc_rough
   return status;
 }
 
-/* A right-hand side that has no fit needs the breaks in the mesh after all. */
+/* A right-hand side that is not projected needs the breaks in the mesh after all. */
 static rdc_status run_with_hints(rdc_context *cx, rdc_rough_data *own, rdc_rough_runner *run,
                                  void *goal) {
   rdc_equation *equation = &own->job->equation;
   RDC_TRY(examine(cx, own));
-  for (int u = 0; u < equation->unknown_count && !are_all_fitted(equation, &own->data); u++)
+  bool spared = own->use == RDC_PROJECT_DATA && are_all_fitted(equation, &own->data);
+  for (int u = 0; u < equation->unknown_count && !spared; u++)
     equation->unknowns[u].breaks = equation->unknowns[u].hints;
-  return run_projected(cx, own, run, goal);
+  return own->use == RDC_PROJECT_DATA ? run_projected(cx, own, run, goal)
+                                      : run(cx, goal, own->data.rhs);
 }
 
 static rdc_status run_as_needed(rdc_context *cx, rdc_rough_data *own, rdc_rough_runner *run,
@@ -114,7 +118,7 @@ static rdc_status run_as_needed(rdc_context *cx, rdc_rough_data *own, rdc_rough_
     if (!own->examined) RDC_TRY(examine(cx, own));
     if (!own->found) return stand_by(cx, &last);
   }
-  return (rdc_has_only_integrals(equation) ? run_projected : run_with_knots)(cx, own, run, goal);
+  return (own->use == RDC_PROJECT_DATA ? run_projected : run_with_knots)(cx, own, run, goal);
 }
 
 rdc_status rdc_solve_with_data(rdc_context *cx, rdc_job *job, int functions,

@@ -1,10 +1,10 @@
 /* When a solve puts its right-hand sides on meshes of their own. It starts without, unless there
  * are breaks that only they can have, or a table that they search. It starts again with them once
- * the mesh has proved to be following the data, or has failed. */
+ * the mesh has proved to be following the data, or has failed, if that will spare it work. */
 #ifndef RDC_GOAL_ROUGH_DATA_H
 #define RDC_GOAL_ROUGH_DATA_H
 
-#include "adapt/data.h"
+#include "adapt/worth.h"
 #include "goal/job.h"
 
 typedef struct {
@@ -13,6 +13,7 @@ typedef struct {
   bool sampled;   /* as in the context, but for a run that has been abandoned */
   bool projected; /* the goal solves for the data's sources */
   bool examined, found;
+  rdc_data_use use;
   int unresolved; /* panels, in all the rounds so far */
 } rdc_rough_data;
 

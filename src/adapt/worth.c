@@ -1,0 +1,120 @@
+/* With a projection the mesh follows f - rhs and the kernel's rows, and without it follows f. The
+ * first pays only where the kernel is far smoother than the data. Elsewhere f - rhs is as rough as
+ * they are, and f may well be smoother than both.
+ *
+ * It is a guide to the method, and no result rests on it. */
+#include "adapt/worth.h"
+
+/* The kernel is tried on windows of the highest order, which together have this part of the nodes
+ * that the data would take. A kernel that needs no more than the fewest is cheap in any case. */
+enum { SAVING = 4, FEWEST_WINDOWS = 16 };
+
+/* Of those windows, the part in which a kernel may have features that do not move. */
+enum { WINDOWS_PER_FEATURE = 4 };
+
+/* Data that would take more nodes than these have only the projection to hope for. */
+static const double MOST_NODES = 2.5e5;
+
+/* A last coefficient that is this part of the samples is their rounding. */
+static const double ROUNDING = 1e-13;
+
+/* A table's pieces have at most this many terms, on average. */
+enum { TABLE_ORDER = 6 };
+
+/* Knots this much closer than their mean are the fit's way to a singular point, unless only this
+ * part of them are. */
+static const double CROWDED = 1e-4, FEW_CROWDED = 1.0 / 8;
+
+typedef struct {
+  double knots, crowded, terms; /* in all the fits */
+  double nodes; /* that a mesh would need to follow them; infinite for noise, which none can */
+} census;
+
+static census take_census(const rdc_equation *equation, const rdc_data *data) {
+  census all = {0};
+  for (const rdc_fit *fit = data->fits;
+       fit < data->fits + rdc_at(data->functions, equation->unknown_count); fit++) {
+    double terms = 0, last = -INFINITY;
+    for (const rdc_fit_piece *piece = fit->pieces; piece < fit->pieces + fit->count; piece++) {
+      terms += piece->order;
+      if (!piece->knot) continue;
+      double mean = (fit->pieces[fit->count].lo - fit->pieces->lo) / fit->count;
+      all.knots++, all.crowded += piece->lo - last < CROWDED * mean, last = piece->lo;
+    }
+    all.terms += terms, all.nodes = fmax(all.nodes, fit->noise > 0 ? INFINITY : terms);
+  }
+  all.nodes = fmax(all.nodes, RDC_LEAST_ORDER * all.knots);
+  return all;
+}
+
+/* Along y in the row at `at`, or along x in that column. `allowed` is for the integral. */
+static rdc_status is_resolved(rdc_context *cx, const rdc_kernel *kernel, bool along_x, double at,
+                              rdc_interval window, double allowed, bool *resolved) {
+  enum { COUNT = RDC_MAX_ORDER };
+  double t[COUNT], values[COUNT], last = 0, before = 0;
+  for (int j = 0; j < COUNT; j++)
+    t[j] = rdc_middle(window) + rdc_width(window) / 2 * cos(M_PI * (j + 0.5) / COUNT);
+  RDC_TRY(rdc_sample_grid(cx, kernel->mapped,
+                          along_x ? (rdc_grid){COUNT, 1, t, &at} : (rdc_grid){1, COUNT, &at, t},
+                          values));
+  for (int j = 0; j < COUNT; j++) {
+    double term = (j % 2 ? -2 : 2) * values[j] / COUNT, angle = M_PI * (j + 0.5) / COUNT;
+    last += term * sin(angle), before += term * sin(2 * angle);
+  }
+  *resolved = fabs(last) + fabs(before) <=
+              allowed / rdc_width(window) + ROUNDING * rdc_largest(COUNT, values);
+  return RDC_OK;
+}
+
+/* A feature that is in the same window of every row has only to be cut at. */
+static rdc_status is_smooth_along(rdc_context *cx, const rdc_kernel *kernel, bool along_x,
+                                  int windows, double allowed, bool *smooth) {
+  const rdc_domain *domain = &kernel->domain;
+  rdc_interval core = {domain->core_lo, domain->core_hi}, rows = rdc_meet(kernel->rows, core);
+  if (rdc_width(rows) == 0) rows = kernel->rows;
+  rdc_interval range = along_x ? rows : core, across = along_x ? core : rows;
+  double width = rdc_width(range) / windows;
+  for (int k = 0, features = 0; k < windows && *smooth; k++) {
+    int count = 0;
+    for (int r = 0; r < RDC_PROBE_ROWS; r++) {
+      double at = across.lo + rdc_width(across) * (r + RDC_OFF_CENTRE) / RDC_PROBE_ROWS;
+      bool resolved;
+      RDC_TRY(is_resolved(cx, kernel, along_x, at,
+                          (rdc_interval){range.lo + k * width, range.lo + (k + 1) * width}, allowed,
+                          &resolved));
+      count += !resolved;
+    }
+    features += count > 0;
+    *smooth = count != 1 && WINDOWS_PER_FEATURE * features <= windows;
+  }
+  return RDC_OK;
+}
+
+static rdc_status are_kernels_smooth(rdc_context *cx, const rdc_equation *equation, double nodes,
+                                     double tol, bool *smooth) {
+  *smooth = true;
+  int windows = rdc_max(FEWEST_WINDOWS, (int)(nodes / (SAVING * RDC_MAX_ORDER)));
+  for (int t = 0; t < equation->term_count && *smooth; t++) {
+    const rdc_term *term = &equation->terms[t];
+    const rdc_kernel *kernel = &term->kernel;
+    *smooth = !kernel->volterra && !kernel->singularity && !kernel->survey.ridges &&
+              rdc_moving_places(term, (rdc_sampler *[2]){0}) == 0;
+    for (int along_x = 0; along_x < 2 && rdc_is_surveyed(equation, term); along_x++)
+      RDC_TRY(is_smooth_along(cx, kernel, along_x, windows, tol / cabs(term->multiplier), smooth));
+  }
+  return RDC_OK;
+}
+
+/* A table is what was measured, and not what a kernel has made. The solution has its knots, and
+ * plan.h takes those if it must. */
+rdc_status rdc_choose_data_use(rdc_context *cx, const rdc_equation *equation, const rdc_data *data,
+                               rdc_data_use *use) {
+  census all = take_census(equation, data);
+  bool can_project = rdc_has_only_integrals(equation);
+  bool pays = all.nodes > MOST_NODES || all.terms <= TABLE_ORDER * (all.knots + data->functions);
+  if (can_project && !pays) RDC_TRY(are_kernels_smooth(cx, equation, all.nodes, data->tol, &pays));
+  *use = can_project && pays                     ? RDC_PROJECT_DATA
+         : all.crowded < FEW_CROWDED * all.knots ? RDC_CUT_AT_KNOTS
+                                                 : RDC_FOLLOW_DATA;
+  return RDC_OK;
+}
