@@ -50,6 +50,11 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   starve("GMRES", "problem:solve { n = 100 }(1)", 2, 1e-3)
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
+  starve("the hierarchical solver", [[rdc.Problem { kernel = function(x, y) return math.abs(x - y) end, breaks = breaks,
+    rhs = function(x) return 0.5 + x - x * x end, domain = { 0, 1 } }:solve { solver = "hierarchical" }(1)]],
+    1, 1e-9, BREAKS:format(9))
+  starve("marching", [[rdc.Problem { kernel = 1, rhs = 1, volterra = true, domain = { 0, 1 }, breaks = breaks }
+    :solve { solver = "marching" }(1)]], math.exp(1), 1e-9, BREAKS:format(5))
   starve("solve_many", "problem:solve_many({ 1, identity }, { method = 'gauss', n = 2 })[2](1)", 2)
   starve("a table", [[rdc.Problem { kernel = 0.5, domain = { 0, 1 }, breaks = breaks,
     rhs = function(x) return math.floor(20 * x) % 2 end }:solve()(0.07)]], 1.5, 1e-9, BREAKS:format(20))

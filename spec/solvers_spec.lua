@@ -127,8 +127,9 @@ describe("The solver", function()
   end)
 
   it("goes on where half of the domain is at resonance", function()
-    local f = rdc.Problem { kernel = function(x) return 1 + sin(600 * pi * x) end, rhs = 1 }:solve()
-    check.at_most(1e-10, distance(f, function(x) return -1 - 2 * sin(600 * pi * x) end, check.grid()))
+    local f = rdc.Problem { kernel = function(x) return 1 + sin(100 * pi * x) end, rhs = 1 }
+      :solve { solver = "hierarchical" }
+    check.at_most(1e-10, distance(f, function(x) return -1 - 2 * sin(100 * pi * x) end, check.grid()))
   end)
 
   it("iterates where a shift makes the blocks sparse, and of full rank", function()

@@ -7,15 +7,19 @@
  * settle. */
 static const double NEAR_INFINITY = 1e-6;
 
-/* A function that turns at every few nodes has more waves than the panel can hold. */
+/* A function that turns at every few nodes has more waves than the panel can hold. Turns of less
+ * than this part of the residual are only ripples, as beside a jump. */
 enum { NODES_PER_TURN = 4 };
+static const double RIPPLE = 1e-3;
 
 bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
-  const double *values =
-      set->values + rdc_at(set->panels[panel->at.index].function, mesh->size) + panel->at.first;
+  const rdc_panel_residual *residual = &set->panels[panel->at.index];
+  const double *values = set->values + rdc_at(residual->function, mesh->size) + panel->at.first;
+  double least = RIPPLE * residual->largest * rdc_unit_of(mesh, set, residual->function);
   int turns = 0;
   for (int j = 2; j < panel->order; j++)
-    turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]);
+    turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]) &&
+             fabs(values[j] - values[j - 1]) > least;
   return NODES_PER_TURN * turns >= panel->order;
 }
 
