@@ -51,14 +51,14 @@ end
 
 checks["keeps every degree of the basis, far from the origin and across a power of two"] = function()
   for _, a in ipairs { 0, 1023.1, -65537.3 } do
-    for _, d in ipairs { 1e-2, 1e-4 } do
-      local w = 100
+    for d, order in pairs { [1e-2] = 64, [1e-4] = 64, [1e-3] = 32 } do
+      local w = order == 64 and 100 or 35
       local function side(x, u, rate)
         local function primitive(v) return exp(rate * v) * (rate * cos(w * (x - a + v)) + w * sin(w * (x - a + v))) end
         return (primitive(u) - primitive(0)) / (rate ^ 2 + w ^ 2) / (2 * d)
       end
       agrees_both_ways(function(x, y) return exp(-abs(x - y) / d) / (2 * d) end,
-        { domain = { a, a + 2 }, f = function(y) return cos(w * (y - a)) end },
+        { domain = { a, a + 2 }, order = order, f = function(y) return cos(w * (y - a)) end },
         function(x, from, to) return side(x, to, -1 / d) - side(x, from, 1 / d) end, 1e-13)
     end
   end

@@ -5,13 +5,14 @@
  * where l_k is the Lagrange basis of as many points as the largest panel has. So it integrates the
  * kernel times any panel's polynomials. It is the rung below, applied to that basis, plus the
  * adaptive quadrature from r / 2 to r. The points are Chebyshev's extreme ones: they include u = 0,
- * so the mass of a narrow ridge stays in one weight, and its rounding is not amplified. */
+ * so the mass of a narrow ridge stays in one weight, and its rounding is not amplified. A rung is
+ * also kept on half as many points, for panels of a lower order. */
 #include "quad/ladder.h"
 
 #include "approx/basis_sum.h"
 #include "base/vector.h"
 
-enum { POINTS = RDC_MAX_ORDER, LEVELS = 64 };
+enum { POINTS = RDC_MAX_ORDER, FEWER = POINTS / 2, LEVELS = 64 };
 
 /* A rung takes at most this part of a side, so that the rest is never narrow. */
 static const double MOST_TAKEN = 31.0 / 32;
@@ -20,14 +21,18 @@ static const double MOST_TAKEN = 31.0 / 32;
 static const double LEVEL_SHARE = 1.0 / LEVELS;
 
 typedef struct {
-  double weights[POINTS], error;
+  double weights[POINTS], fewer[FEWER], error;
   rdc_wide mass; /* their sum, whose rounding would be the same in all rows */
   double edge;   /* the kernel at its far end */
   bool valid;
 } rung;
 
-typedef struct rdc_ladder {
+typedef struct {
   double place[POINTS], barycentric[POINTS];
+} point_set;
+
+typedef struct rdc_ladder {
+  point_set all, fewer;
   bool refused;              /* the kernel is not finite somewhere, which a row should report */
   rdc_tolerance tolerance;   /* that the rungs have */
   rung *rungs[2][2][LEVELS]; /* by family and side, from the width of the domain down */
@@ -44,12 +49,16 @@ static int level_of(const rdc_quadrature *q, double width) {
   return ilogb(q->kernel->length) - ilogb(width);
 }
 
+static void place_points(int count, point_set *own) {
+  for (int k = 0; k < count; k++) own->place[k] = pow(sin(M_PI_2 * k / (count - 1)), 2);
+  rdc_barycentric_weights(count, own->place, own->barycentric);
+}
+
 static rdc_status make_ladder(rdc_quadrature *q) {
   RDC_TRY(rdc_require_ownership(q));
   rdc_ladder *own = q->ladder = rdc_keep(q->cx, RDC_NEW(q->cx, rdc_ladder, 1));
   RDC_TRY(q->cx->status);
-  for (int k = 0; k < POINTS; k++) own->place[k] = pow(sin(M_PI_2 * k / (POINTS - 1)), 2);
-  rdc_barycentric_weights(POINTS, own->place, own->barycentric);
+  place_points(POINTS, &own->all), place_points(FEWER, &own->fewer);
   return RDC_OK;
 }
 
@@ -61,16 +70,16 @@ typedef struct {
   int side;
 } request;
 
-static rdc_basis basis_of(request to, double width) {
-  const rdc_ladder *own = to.q->ladder;
-  return (rdc_basis){to.side ? 0 : -width, to.side ? width : 0, POINTS, own->place,
+static rdc_basis basis_of(request to, int count, double width) {
+  const point_set *own = count == POINTS ? &to.q->ladder->all : &to.q->ladder->fewer;
+  return (rdc_basis){to.side ? 0 : -width, to.side ? width : 0, count, own->place,
                      own->barycentric};
 }
 
 /* Sets a rung to the part from `from` to `width`, by a quadrature of the row at x = 0. */
 static rdc_status integrate_stretch(request to, double from, double width, rung *own) {
   rdc_workspace *w = to.q->workspace;
-  const rdc_basis *outer_basis = w->basis, basis = basis_of(to, width);
+  const rdc_basis *outer_basis = w->basis, basis = basis_of(to, POINTS, width);
   const rdc_moment_table outer_table = w->table;
   rdc_kernel kernel = *to.q->kernel;
   kernel.breaks = (rdc_breaks){0};
@@ -93,21 +102,35 @@ static rdc_status integrate_stretch(request to, double from, double width, rung 
   return RDC_OK;
 }
 
-static rdc_wide mass_of(const rung *own) {
-  rdc_wide mass = rdc_widen(0);
-  for (int k = 0; k < POINTS; k++) mass = rdc_wide_add(mass, rdc_widen(own->weights[k]));
-  return mass;
+static rdc_wide sum_of(int count, const double *weights) {
+  double sum = 0, lost = 0;
+  for (int k = 0; k < count; k++) {
+    rdc_wide next = rdc_exact_sum(sum, weights[k]);
+    sum = next.hi, lost += next.lo;
+  }
+  return rdc_corrected(sum, lost);
 }
 
-static void add_rung_below(request to, const rung *below, rung *own) {
-  rdc_basis basis = basis_of(to, 1);
-  double place[POINTS];
-  for (int k = 0; k < POINTS; k++) place[k] = (!to.side + basis.place[k]) / 2;
-  rdc_add_basis_sums(&basis, POINTS, place, below->weights, own->weights);
-  own->error += below->error;
-  own->mass = rdc_wide_add(own->mass, below->mass);
-  double defect = rdc_wide_subtract(own->mass, mass_of(own)).hi;
-  if (isfinite(defect)) own->weights[rdc_index_of_largest(POINTS, own->weights)] += defect;
+/* Adds to a rule's weights a rung that has its points at these places, and makes their sum right.
+ */
+static void transfer(const rung *from, const double *place, rdc_basis to, rdc_wide mass,
+                     double *weights) {
+  rdc_add_basis_sums(&to, POINTS, place, from->weights, weights);
+  double defect = rdc_wide_subtract(mass, sum_of(to.order, weights)).hi;
+  if (isfinite(defect)) weights[rdc_index_of_largest(to.order, weights)] += defect;
+}
+
+static void complete_rung(request to, const rung *below, rung *own) {
+  rdc_basis basis = basis_of(to, POINTS, 1);
+  own->mass = sum_of(POINTS, own->weights);
+  if (below) {
+    double place[POINTS];
+    for (int k = 0; k < POINTS; k++) place[k] = (!to.side + basis.place[k]) / 2;
+    own->mass = rdc_wide_add(own->mass, below->mass), own->error += below->error;
+    transfer(below, place, basis, own->mass, own->weights);
+  }
+  transfer(own, basis.place, basis_of(to, FEWER, 1), own->mass, own->fewer);
+  own->valid = true;
 }
 
 static rdc_status find_rung(request to, double width, const rung **found) {
@@ -122,9 +145,7 @@ static rdc_status find_rung(request to, double width, const rung **found) {
   if (width > q->innermost[to.side] && level_of(q, width) + 1 < LEVELS)
     RDC_TRY(find_rung(to, width / 2, &below));
   RDC_TRY(integrate_stretch(to, below ? width / 2 : 0, width, *own));
-  (*own)->mass = mass_of(*own);
-  if (below) add_rung_below(to, below, *own);
-  (*own)->valid = true;
+  complete_rung(to, below, *own);
   return RDC_OK;
 }
 
@@ -145,11 +166,12 @@ static rdc_status follow_tolerance(rdc_quadrature *q) {
 /* The rest begins at a number, which may be a little `beyond` the rung's end. */
 static void add_rung(request to, const rung *own, double width, double beyond, int row) {
   double offset[POINTS], terms[POINTS], missing = beyond * own->edge;
-  rdc_fill(POINTS, to.side ? 0 : -width, offset);
-  rdc_add_scaled(POINTS, width, to.q->ladder->place, offset);
-  rdc_copy(POINTS, own->weights, terms);
-  terms[to.side ? POINTS - 1 : 0] += missing;
-  rdc_add_terms(to.q, &(rdc_row){.index = row}, to.x, POINTS, offset, terms);
+  int count = to.q->workspace->basis->order > FEWER ? POINTS : FEWER;
+  rdc_basis points = basis_of(to, count, width);
+  rdc_fill(count, points.lo, offset), rdc_add_scaled(count, width, points.place, offset);
+  rdc_copy(count, count == POINTS ? own->weights : own->fewer, terms);
+  terms[to.side ? count - 1 : 0] += missing;
+  rdc_add_terms(to.q, &(rdc_row){.index = row}, to.x, count, offset, terms);
   rdc_add_error(to.q, own->error + fabs(missing * beyond) / width, 1, &row);
 }
 
