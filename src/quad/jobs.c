@@ -74,6 +74,7 @@ typedef struct {
   desk *desks;
   rdc_moment_job *batches;
   outcome *outcomes;
+  int carried; /* the first so many batches come from the last round */
 } round_of_batches;
 
 static rdc_quadrature borrow(const rdc_quadrature *q, const desk *at) {
@@ -131,26 +132,43 @@ static rdc_status furnish(const rdc_quadrature *q, rdc_context *cx, desk *at) {
   return rdc_kernel_copy(cx, q->kernel, &at->kernel);
 }
 
+/* The caller takes the batches that failed, until one changes what the copies share. That may be
+ * what the rest lacked, so they are carried into the next round, but only once. */
+static rdc_status finish_round(round_of_batches *own, int count) {
+  rdc_quadrature *q = own->q;
+  long changes = q->changes;
+  int left = 0;
+  for (int k = 0; k < count; k++)
+    if (own->outcomes[k].done) merge(q, &own->outcomes[k]);
+  for (int k = 0; k < count; k++) {
+    if (own->outcomes[k].done) continue;
+    if (k >= own->carried && q->changes != changes && rdc_can_copy_kernel(q->kernel))
+      own->batches[left++] = own->batches[k];
+    else
+      RDC_TRY(run_batch(q, &own->batches[k]));
+  }
+  own->carried = left;
+  return RDC_OK;
+}
+
 /* Leaves the queue as it is if there is no room for a thread. */
 static rdc_status run_rounds(rdc_quadrature *q, queue *left, int threads) {
   rdc_crew *crew;
   RDC_TRY(rdc_crew_new(q->cx, threads, &crew));
   round_of_batches own = {q, RDC_NEW(q->cx, desk, rdc_crew_size(crew)),
                           RDC_NEW(q->cx, rdc_moment_job, LONGEST_ROUND),
-                          RDC_NEW(q->cx, outcome, LONGEST_ROUND)};
+                          RDC_NEW(q->cx, outcome, LONGEST_ROUND), 0};
   RDC_TRY(q->cx->status);
   bool ready = rdc_crew_size(crew) > 0;
   for (int k = 0; k < rdc_crew_size(crew); k++)
     ready &= furnish(q, rdc_crew_context(crew, k), &own.desks[k]) == RDC_OK;
   for (int most = FIRST_ROUND; ready; most = rdc_min(2 * most, LONGEST_ROUND)) {
-    int count = 0;
+    int count = own.carried;
     while (count < most && take_batch(left, &own.batches[count])) count++;
-    if (count > 0) RDC_TRY(rdc_crew_run(crew, count, run_on_copy, &own));
-    for (int k = 0; k < count; k++)
-      if (own.outcomes[k].done) merge(q, &own.outcomes[k]);
-    for (int k = 0; k < count; k++)
-      if (!own.outcomes[k].done) RDC_TRY(run_batch(q, &own.batches[k]));
-    ready = count == most && rdc_can_copy_kernel(q->kernel);
+    if (count == 0) break;
+    RDC_TRY(rdc_crew_run(crew, count, run_on_copy, &own));
+    RDC_TRY(finish_round(&own, count));
+    ready = rdc_can_copy_kernel(q->kernel);
   }
   return RDC_OK;
 }

@@ -54,6 +54,7 @@ void rdc_note_innermost(rdc_quadrature *q, int side, double width) {
 }
 
 rdc_status rdc_require_ownership(rdc_quadrature *q) {
+  q->changes++;
   return q->borrowed ? rdc_fail(q->cx, RDC_UNRESOLVED, "a thread cannot change the quadrature")
                      : RDC_OK;
 }

@@ -65,6 +65,7 @@ typedef struct {
   long failures;           /* rules that have been tried in vain */
   struct rdc_side_plan *plan; /* that notes the subintervals which are tried; or NULL */
   struct rdc_ladder *ladder;  /* or NULL */
+  long changes;               /* to `cuts` and `ladder` */
   bool borrowed;              /* it is a thread's copy, which may only read `cuts` and `ladder` */
 
   rdc_unit_rule *rules;
@@ -82,7 +83,8 @@ void rdc_learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origi
 /* Keeps the lesser of two widths that are not 0. */
 void rdc_note_innermost(rdc_quadrature *q, int side, double width);
 
-/* Fails if the quadrature is borrowed. Its owner then does the work again. */
+/* Precedes a change to what copies share. It fails if the quadrature is borrowed. Its owner then
+ * does the work again. */
 rdc_status rdc_require_ownership(rdc_quadrature *q);
 
 /* Notes a jump in the row at x. One that two rows have at one place becomes a cut in all. */
