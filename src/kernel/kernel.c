@@ -28,6 +28,12 @@ bool rdc_kernel_is_singular_at(const rdc_kernel *kernel, double point, double x)
   return (kernel->factor && point == x) || rdc_kernel_exponent(kernel, point, NAN) != 0;
 }
 
+RDC_VECTORISED static void divide_by_root(int count, double base, const double *offset,
+                                          double *values) {
+  RDC_SIMD
+  for (int k = 0; k < count; k++) values[k] /= sqrt(fabs(base + offset[k]));
+}
+
 RDC_VECTORISED void rdc_multiply_by_power(int count, double base, const double *offset,
                                           double power, double *values) {
   if (power == 0) return;
@@ -35,8 +41,7 @@ RDC_VECTORISED void rdc_multiply_by_power(int count, double base, const double *
     RDC_SIMD
     for (int k = 0; k < count; k++) values[k] *= fabs(base + offset[k]);
   } else if (power == -0.5) {
-    RDC_SIMD
-    for (int k = 0; k < count; k++) values[k] /= sqrt(fabs(base + offset[k]));
+    divide_by_root(count, base, offset, values);
   } else {
     RDC_SIMD
     for (int k = 0; k < count; k++) values[k] *= pow(fabs(base + offset[k]), power);
