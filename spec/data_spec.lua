@@ -288,6 +288,18 @@ describe("Fast forcing", function()
       breaks = check.grid(20, 0, 1) }, function(x) return slower(x) + 5e-6 end, { tol = 1e-7, compile = false })
   end)
 
+  it("is followed by the mesh in a Volterra equation", function()
+    local _, info = solves({ kernel = -1, volterra = true, domain = UNIT,
+      rhs = function(x) return wave(x) + (1 - cos(w * x)) / w end }, wave)
+    check.at_most(10, info.unknowns / 1000)
+  end)
+
+  it("is taken as it is where a resonance would amplify the error of its fit", function()
+    local fast = sqrt(6.25 + 5.5)
+    solves({ kernel = function(x, y) return -2.2 * sin(2.5 * (x - y)) end, volterra = true, domain = { 0, 1000 },
+      rhs = function(x) return sin(2.5 * x) end }, function(x) return 2.5 * sin(fast * x) / fast end, { tol = 1e-6 })
+  end)
+
   it("decays along a half-line", function()
     local f = rdc.Problem { kernel = function(x, y) return exp(-x - y) end, domain = { 0, math.huge },
       rhs = function(x) return sin(300 * x) * exp(-x) end }:solve()
@@ -315,7 +327,8 @@ describe("Rounded data", function()
   end)
 
   it("may be a table of small steps", function()
-    local fields, exact = tables.equations.smooth(tables.new("constant", 3000, true, function(x) return 2 + sin(5 * x) end))
+    local data = tables.new("constant", 3000, true, function(x) return 2 + sin(5 * x) end)
+    local fields, exact = tables.equations.smooth(data)
     check.at_most(64, select(2, solves(fields, exact, { tol = 1e-3 })).unknowns)
   end)
 

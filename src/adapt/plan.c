@@ -11,14 +11,20 @@
 /* A panel of the highest order costs as much as this many of the least. */
 enum { FEW_PIECES = RDC_MAX_ORDER / RDC_LEAST_ORDER };
 
+/* It holds that many pieces of a wave outright, so a trial among those has this many. */
+enum { FEW_SOFT_PIECES = 4 * FEW_PIECES };
+
 /* One of them may hold a jump of the kernel's by chance. */
 enum { TRIALS = 3 };
 
-/* An integral of a piece has about this many more terms. Pieces with no knot between them share a
- * panel while their orders add up to no more than the second, since each has spent some on its
- * ends.
- */
-enum { MORE_TERMS = 3, JOINED_TERMS = 3 * RDC_MAX_ORDER / 2 };
+/* An integral of a piece has about this many more terms. */
+enum { MORE_TERMS = 3 };
+
+/* Of tol: the remainder of pieces with no knot between them that share a panel. */
+static const double HELD = 1.0 / 64;
+
+/* That is at this order, and the highest then has terms to spare for the rest of the solution. */
+enum { TRIED_ORDER = RDC_MAX_ORDER - RDC_LEAST_ORDER };
 
 /* Towards a weight's singular end, panels of the middle order hold it if they shrink by this. */
 static const double RATIO = 4;
@@ -32,11 +38,12 @@ typedef struct {
 
 typedef struct {
   rdc_mesh *mesh;
-  const rdc_data *data;
+  rdc_data *data;
   const rdc_panel *panel;
   rdc_projector projector;
-  int count;
-  edge *edges; /* of the pieces of all the fits in the panel, ascending; and then its own end */
+  bool waves;     /* most edges are no knots, and those that are may be only rounding */
+  int count, few; /* of the pieces: in the panel, and in a trial */
+  edge *edges;    /* of the pieces of all the fits in the panel, ascending; and then its own end */
 } planner;
 
 static int compare_edges(const void *a, const void *b) {
@@ -103,15 +110,48 @@ static bool plan_part(const rdc_panel *panel, double hi, int order, rdc_plan *pl
   return true;
 }
 
-static rdc_status plan_at_edges(const planner *own, rdc_plan *plan) {
+/* Whether one panel holds the fits as well as they hold their functions. */
+static rdc_status can_join(planner *own, double lo, double hi, bool *joins) {
+  rdc_gauss_basis gauss;
+  *joins = rdc_order_limit(lo, hi) >= TRIED_ORDER;
+  if (*joins)
+    RDC_TRY(rdc_gauss_basis_init(own->mesh->cx, &own->mesh->rules, lo, hi, TRIED_ORDER, &gauss));
+  for (int k = 0; k < rough_count(own) && *joins; k++) {
+    double values[RDC_MAX_ORDER];
+    const rdc_fit *fit = rough_fit(own, k, &(double){0});
+    rdc_remainder there;
+    if (!fit) continue;
+    RDC_TRY(rdc_project_fit(&own->projector, fit, &gauss.basis, values, &there));
+    *joins =
+        there.bound <= fmax(there.error, HELD * own->data->tol * rdc_largest(TRIED_ORDER, values));
+  }
+  return RDC_OK;
+}
+
+/* The pieces from edge `first` on that share a panel. *count starts as the last panel's. */
+static rdc_status count_joined(planner *own, int first, int *count) {
+  double lo = first ? own->edges[first - 1].at : own->panel->lo;
+  int most = 1;
+  bool joins = true;
+  while (first + most < own->count && (own->waves || !own->edges[first + most - 1].knot) &&
+         most <= 2 * *count)
+    most++;
+  for (*count = rdc_min(*count, most); *count < most && joins; *count += joins)
+    RDC_TRY(can_join(own, lo, own->edges[first + *count].at, &joins));
+  for (joins = false; *count > 1 && !joins; *count -= !joins)
+    RDC_TRY(can_join(own, lo, own->edges[first + *count - 1].at, &joins));
+  return RDC_OK;
+}
+
+static rdc_status plan_at_edges(planner *own, rdc_plan *plan) {
   RDC_TRY(start_plan(own, own->count, plan));
-  int terms = 0, soft = 0;
-  for (const edge *e = own->edges, *end = e + own->count; e < end; e++) {
-    terms = rdc_max(terms, soft + e->order), soft = e->knot ? 0 : soft + e->order;
-    bool last = e + 1 == end, full = !last && soft + e[1].order > JOINED_TERMS;
-    if ((last || (e->at < own->panel->hi && (e->knot || full))) &&
-        plan_part(own->panel, e->at, terms + MORE_TERMS, plan))
-      terms = soft = 0;
+  own->data->cut += own->count;
+  for (int first = 0, count = FEW_PIECES, order = 0; first < own->count; first += count) {
+    int terms = 0;
+    RDC_TRY(count_joined(own, first, &count));
+    for (int k = first; k < first + count; k++) terms += own->edges[k].order;
+    order = rdc_max(order, terms + MORE_TERMS);
+    if (plan_part(own->panel, own->edges[first + count - 1].at, order, plan)) order = 0;
   }
   return RDC_OK;
 }
@@ -145,9 +185,9 @@ static double effect_of(const rdc_panel_loss *loss, int unknowns) {
 static rdc_status try_small_panel(planner *own, const rdc_panel_loss *loss, double place,
                                   double *part) {
   const rdc_panel *panel = own->panel;
-  int middle = FEW_PIECES / 2 + (int)(place * (own->count - FEW_PIECES - 1)),
+  int middle = own->few / 2 + (int)(place * (own->count - own->few - 1)),
       unknowns = own->mesh->equation->unknown_count;
-  double lo = own->edges[middle - FEW_PIECES / 2].at, hi = own->edges[middle + FEW_PIECES / 2].at;
+  double lo = own->edges[middle - own->few / 2].at, hi = own->edges[middle + own->few / 2].at;
   rdc_gauss_basis gauss;
   rdc_panel_loss small;
   *part = 0;
@@ -179,8 +219,12 @@ static rdc_status plan_for_remainders(planner *own, rdc_plan *plan) {
   own->edges = RDC_NEW(own->mesh->cx, edge, own->count);
   RDC_TRY(own->mesh->cx->status);
   list_edges(own);
+  int knots = 0;
+  for (int k = 0; k < own->count; k++) knots += own->edges[k].knot;
+  own->waves = 2 * knots < own->count;
+  own->few = own->waves ? FEW_SOFT_PIECES : FEW_PIECES;
   double part = INFINITY;
-  for (int k = 0; k < TRIALS && own->count > FEW_PIECES && part * own->data->excess[p] > 1; k++)
+  for (int k = 0; k < TRIALS && own->count > own->few && part * own->data->excess[p] > 1; k++)
     RDC_TRY(try_small_panel(own, loss, (k + RDC_OFF_CENTRE) / TRIALS, &part));
   if (part * own->data->excess[p] > 1) RDC_TRY(plan_at_edges(own, plan));
   if (plan->count > 1 || (plan->count == 1 && plan->parts->order > own->panel->order &&
@@ -214,7 +258,7 @@ static bool is_unresolved(int count, const rdc_residuals *sets, int p) {
   return false;
 }
 
-rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets,
+rdc_status rdc_plan_for_data(rdc_mesh *mesh, rdc_data *data, int count, rdc_residuals *sets,
                              double *nodes) {
   *nodes = 0;
   planner own = {mesh, data, .projector = {.cx = mesh->cx}};

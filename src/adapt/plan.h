@@ -6,7 +6,7 @@
 
 /* Gives a plan to each panel of the first set whose remainders are in excess, and to each that a
  * small unfitted piece keeps from being projected. *nodes is the number in all the plans. */
-rdc_status rdc_plan_for_data(rdc_mesh *mesh, const rdc_data *data, int count, rdc_residuals *sets,
+rdc_status rdc_plan_for_data(rdc_mesh *mesh, rdc_data *data, int count, rdc_residuals *sets,
                              double *nodes);
 
 /* Adds a panel's parts to the next mesh. */

@@ -17,6 +17,10 @@ static const double ROUNDING_UNITS = 64;
 static const double SMALL = 1.0 / 64;
 enum { MANY_PANELS = 64 };
 
+/* One within this many errors of its fit is the seams between the pieces. No mesh is worth refining
+ * for those, so up to this part of tol they count as that error. */
+static const double SEAMS = 8, MOST_OF_SEAMS = 1.0 / 16;
+
 typedef struct {
   const rdc_collocation *c;
   rdc_data *data;
@@ -34,6 +38,8 @@ static rdc_remainder remainder_on(weigher own, const rdc_panel *panel) {
     most.bound = rdc_worse(most.bound, one->bound / unit);
     most.error = fmax(most.error, one->error / unit);
   }
+  if (most.bound <= fmin(SEAMS * most.error, MOST_OF_SEAMS * own.data->tol))
+    most.error += most.bound, most.bound = 0;
   return most;
 }
 
@@ -179,6 +185,16 @@ static rdc_status count_remainders(weigher own, tally *all) {
   return RDC_OK;
 }
 
+/* The worst row of a causal equation reads nothing beyond it, and so sets no target there. Those
+ * panels are taken to have the amplification of the others. */
+static void complete_targets(const rdc_mesh *mesh, double excess, rdc_residuals *set) {
+  double largest = 0;
+  for (int p = 0; p < mesh->count; p++)
+    largest = fmax(largest, set->panels[p].bound / set->panels[p].size);
+  for (int p = 0; p < mesh->count && excess > 1; p++)
+    set->panels[p].target = fmin(set->panels[p].target, largest * set->panels[p].size / excess);
+}
+
 /* Where a nonlinearity is not averaged it is linearised at p, so a plain remainder must be small in
  * itself. */
 static rdc_status add_effect_of_remainders(weigher own, double tol, rdc_estimate *e) {
@@ -187,6 +203,7 @@ static rdc_status add_effect_of_remainders(weigher own, double tol, rdc_estimate
   tally all;
   RDC_TRY(count_remainders(own, &all));
   RDC_TRY(propagate(own, &all.set, tol / 2, e));
+  complete_targets(mesh, e->residual / share, &all.set);
   if (!rdc_is_linear(own.c->equation)) rdc_add_local_error(mesh, &all.set, tol / 4, e);
   for (int p = 0; p < mesh->count; p++) {
     const rdc_panel_residual *plain = &all.set.panels[p];
