@@ -1,5 +1,6 @@
 #include "adapt/candidate.h"
 
+#include "approx/series.h"
 #include "base/vector.h"
 
 static rdc_status sample_residual(rdc_sampler *self, rdc_context *cx, int count, const double *t,
@@ -39,26 +40,22 @@ double rdc_inner_residual(const rdc_candidate *p) {
   return rdc_largest_at_tests(p, 1, p->panel->test_count - 2);
 }
 
-/* What an order would miss of the panel's polynomial on a part: its next two Chebyshev coefficients
- * there. The second matters where symmetry makes the first 0. */
+/* What an order would miss of the panel's polynomial on a part. */
 static double loss_on(const rdc_candidate *p, double lo, double hi, int order) {
   const rdc_mesh *mesh = &p->c->mesh;
-  int function = p->residual.function, degree = order + 1;
+  int function = p->residual.function;
   const double *nodal = p->set->values + rdc_at(function, mesh->size) + p->panel->at.first;
-  double last = 0, before = 0;
-  for (int j = 0; j <= degree; j++) {
-    double place = cos(M_PI * j / degree);
-    double value = rdc_basis_value(&p->panel->gauss.basis, nodal, lo + (hi - lo) * (1 + place) / 2);
-    value *= (j % 2 ? -1 : 1) * (j % degree ? 1 : 0.5) / degree;
-    last += value, before += 2 * place * value;
-  }
-  return (fabs(last) + fabs(before)) / rdc_unit_of(mesh, p->set, function);
+  double values[RDC_MAX_ORDER + 2];
+  rdc_place_chebyshev_zeros((rdc_interval){lo, hi}, order + 2, values);
+  for (int j = 0; j < order + 2; j++)
+    values[j] = rdc_basis_value(&p->panel->gauss.basis, nodal, values[j]);
+  return rdc_last_coefficients(order + 2, values) / rdc_unit_of(mesh, p->set, function);
 }
 
 /* A panel that is cut for one small feature may be full of waves, which its parts must still hold.
  */
 rdc_status rdc_add_part(rdc_candidate *p, double lo, double hi, int order, rdc_panel **part) {
-  while (order < p->panel->order && loss_on(p, lo, hi, order) > p->residual.bound) order *= 2;
+  while (order < p->panel->order && loss_on(p, lo, hi, order) > p->residual.largest) order *= 2;
   RDC_TRY(rdc_mesh_add(&p->c->mesh, p->panel, lo, hi, order, part));
   (*part)->parent_residual = p->residual.largest;
   p->done = true;

@@ -5,6 +5,7 @@
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
  *     a boundary layer  grade down to its width             layer.c
+ *     many waves        divide it for them                  waves.c
  *     an end            grade towards it                    grade.c
  *     a point inside    cut there                           cut.c
  *     all over          double the order, or else bisect
@@ -13,18 +14,15 @@
 
 #include "adapt/cut.h"
 #include "adapt/echo.h"
-#include "adapt/estimate.h"
 #include "adapt/grade.h"
 #include "adapt/noise.h"
 #include "adapt/plan.h"
+#include "adapt/waves.h"
 #include "base/vector.h"
 
 /* The test for noise costs rows of its own, so it runs only if the last refinement gained less than
  * this factor, as one that helps at all does not. */
 static const double LEAST_GAIN = 4;
-
-/* A residual of this part of the function leaves it no digit that could show a feature. */
-static const double ALIASED = 1e-2;
 
 static rdc_status refine_all_over(rdc_candidate *p) {
   const rdc_panel *panel = p->panel;
@@ -35,11 +33,9 @@ static rdc_status refine_all_over(rdc_candidate *p) {
   return rdc_can_cut(panel, middle) ? rdc_split_at(p, middle, panel->order, false) : RDC_OK;
 }
 
-/* Waves that the nodes cannot follow have their largest residual anywhere, by chance. */
-static bool is_aliased(const rdc_candidate *p) {
-  return p->residual.largest > ALIASED * p->residual.size && p->panel->order >= RDC_MIDDLE_ORDER &&
-         !p->panel->sliver && rdc_domain_is_finite(p->panel->domain) &&
-         rdc_oscillates_on(&p->c->mesh, p->set, p->panel);
+static rdc_status follow_waves(rdc_candidate *p) {
+  RDC_TRY(rdc_divide_for_source(p));
+  return p->done ? RDC_OK : refine_all_over(p);
 }
 
 static rdc_status reduce_residual(rdc_candidate *p) {
@@ -57,7 +53,7 @@ static rdc_status reduce_residual(rdc_candidate *p) {
       LEAST_GAIN * p->residual.largest > panel->parent_residual)
     RDC_TRY(rdc_test_for_noise(p));
   if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
-  if (!p->done && is_aliased(p)) return refine_all_over(p);
+  if (!p->done && rdc_is_full_of_waves(p)) return follow_waves(p);
   for (int side = 0; side < 2; side++) {
     if (!locus.at_end[side]) continue;
     if (!p->done && panel->end[side].levels == 0) RDC_TRY(rdc_avoid_noisy_end(p, side));

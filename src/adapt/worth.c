@@ -51,17 +51,12 @@ static census take_census(const rdc_equation *equation, const rdc_data *data) {
 static rdc_status is_resolved(rdc_context *cx, const rdc_kernel *kernel, bool along_x, double at,
                               rdc_interval window, double allowed, bool *resolved) {
   enum { COUNT = RDC_MAX_ORDER };
-  double t[COUNT], values[COUNT], last = 0, before = 0;
-  for (int j = 0; j < COUNT; j++)
-    t[j] = rdc_middle(window) + rdc_width(window) / 2 * cos(M_PI * (j + 0.5) / COUNT);
+  double t[COUNT], values[COUNT];
+  rdc_place_chebyshev_zeros(window, COUNT, t);
   RDC_TRY(rdc_sample_grid(cx, kernel->mapped,
                           along_x ? (rdc_grid){COUNT, 1, t, &at} : (rdc_grid){1, COUNT, &at, t},
                           values));
-  for (int j = 0; j < COUNT; j++) {
-    double term = (j % 2 ? -2 : 2) * values[j] / COUNT, angle = M_PI * (j + 0.5) / COUNT;
-    last += term * sin(angle), before += term * sin(2 * angle);
-  }
-  *resolved = fabs(last) + fabs(before) <=
+  *resolved = rdc_last_coefficients(COUNT, values) <=
               allowed / rdc_width(window) + ROUNDING * rdc_largest(COUNT, values);
   return RDC_OK;
 }

@@ -107,3 +107,17 @@ int rdc_order_on_part(int order, double part) {
     error *= part / 2 / (m + 1) * (degree * degree - m * m) / (2 * m + 1);
   return m;
 }
+
+void rdc_place_chebyshev_zeros(rdc_interval on, int count, double *t) {
+  for (int j = 0; j < count; j++)
+    t[j] = rdc_middle(on) + rdc_width(on) / 2 * cos(M_PI * (j + 0.5) / count);
+}
+
+double rdc_last_coefficients(int count, const double *values) {
+  double last = 0, before = 0;
+  for (int j = 0; j < count; j++) {
+    double term = (j % 2 ? -2 : 2) * values[j] / count, angle = M_PI * (j + 0.5) / count;
+    last += term * sin(angle), before += term * sin(2 * angle);
+  }
+  return fabs(last) + fabs(before);
+}

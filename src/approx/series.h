@@ -44,4 +44,9 @@ double rdc_series_growth(const rdc_series *series, double t);
  */
 int rdc_order_on_part(int order, double part);
 
+/* The zeros of T_count on a range. From a function's values there, the sum of the moduli of its
+ * last two coefficients: symmetry may make one of them 0. */
+void rdc_place_chebyshev_zeros(rdc_interval on, int count, double *t);
+double rdc_last_coefficients(int count, const double *values);
+
 #endif

@@ -27,7 +27,7 @@ enum { SMALLEST_SKETCHED = 128, SIZE_PER_RANK = 4, LARGEST_LEAF = 1024 };
 enum { MAX_RANK = 256 };
 
 /* A cluster of size n and rank r takes as long as this many times n r^2 of a dense LU's n^3. */
-static const double SKETCH_WORK = 100;
+static const double SKETCH_WORK = 25;
 
 typedef struct node node;
 struct node {
