@@ -87,7 +87,7 @@ $(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
 	$(LINK) $(RDC_LIBS)
 
 # The clock is that of LuaSystem, which comes with busted.
-bench: NEEDS = $(TOOLCHAIN) busted scipy
+bench: NEEDS = $(TOOLCHAIN) busted gnuplot scipy
 do-bench: module $(BUILD)/sampling $(BUILD)/host/moments
 	$(MAKE) module BUILD=$(BUILD)/avx2 SIMD=avx2
 	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)

@@ -11,9 +11,9 @@ local missed = 0
 
 local function measure(command, ...)
   local pipe = assert(io.popen(command .. " " .. table.concat({ ... }, " ")))
-  local seconds, err, bytes = pipe:read("n", "n", "n")
+  local seconds, err, bytes, unknowns = pipe:read("n", "n", "n", "n")
   assert(pipe:close() and bytes, "failed: " .. command)
-  return { seconds = seconds, error = err, bytes = bytes }
+  return { seconds = seconds, error = err, bytes = bytes, unknowns = unknowns }
 end
 
 local function lua_with(folder)
@@ -140,6 +140,37 @@ section("data", "A table in the right-hand side, to 1e-10", function()
     target("peak memory over 2^30", large.bytes / (1 << 30), "<", 1)
     target("larger error", math.max(small.error, large.error), "<", 1e-10)
   end
+end)
+
+section("scale", "Large problems, to 1e-8", function()
+  local curves = {}
+  local function trace(label, sizes, run_at)
+    local curve, runs = { label = label, style = "linepoints", x = {}, y = {} }, {}
+    for k, size in ipairs(sizes) do
+      runs[k] = run_at(size)
+      curve.x[k], curve.y[k] = runs[k].unknowns or size, runs[k].seconds
+      show(("%s, %d"):format(label, curve.x[k]), runs[k])
+    end
+    curves[#curves + 1] = curve
+    return runs
+  end
+  local function solve(...) return measure(lua .. " spec/bench/scale.lua", ...) end
+  local sizes = { 1000, 3000, 10000, 30000, 100000 }
+  for _, case in ipairs {
+    { "smooth", "Volterra, smooth" }, { "abel", "Volterra, Abel" }, { "narrow", "Fredholm, narrow" },
+  } do
+    local runs = trace(case[2], sizes, function(size) return solve("time", case[1], size) end)
+    local small, large = runs[3], runs[5]
+    target("times as many unknowns", large.unknowns / small.unknowns, ">=", 8)
+    target("times as long", large.seconds / small.seconds, "<", 15)
+    target("peak memory over 2^30", large.bytes / (1 << 30), "<", 1)
+    target("longest wait of progress in seconds", solve("wait", case[1], 100000).seconds, "<", 0.5)
+  end
+  trace("The same, dense", { 250, 500, 1000, 2000 }, function(size) return solve("time", "narrow", size, "dense") end)
+  trace("A table", sizes, function(size) return ours("data", "even", size) end)
+  package.path = "lua/?.lua;" .. package.path
+  require("rdc.internal.gnuplot").draw({ file = build .. "/scale.svg", log = "xy",
+    xlabel = "unknowns, or knots of the table", ylabel = "seconds" }, curves)
 end)
 
 section("rough", "Test 3 to 1e-6, with max_evaluations = 1e11", function()

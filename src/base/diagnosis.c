@@ -57,8 +57,8 @@ rdc_clause rdc_describe(rdc_diagnosis d) {
     return say("the problem is ill-conditioned, and amplifies rounding errors by %.1e", d.size);
   case RDC_GROWTH:
     return say(
-        "the equation's solutions grow, and amplify an early error by %.1e; shorten the domain, or "
-        "solve for f times a factor that takes the growth out",
+        "the equation is long or stiff, or its solutions grow, and it amplifies an early error by "
+        "%.1e; shorten the domain, or solve for f times a factor that takes any growth out",
         d.size);
   case RDC_CANCELLATION: return say("the kernel is noisy; " RDC_CANCELLATION_ADVICE);
   case RDC_ROUNDING: return say("rounding errors in double precision prevent more");
