@@ -171,7 +171,7 @@ rdc_status rdc_fit_data(rdc_context *cx, const rdc_equation *equation, rdc_data 
   int unknowns = equation->unknown_count, knots = 0;
   rdc_drop_data(cx, equation, data);
   RDC_TRY(make_sources(cx, unknowns, data));
-  *rough = false, data->cut = 0;
+  *rough = false;
   for (int k = 0; k < data->functions * unknowns; k++) {
     const rdc_unknown *unknown = &equation->unknowns[k % unknowns];
     int part = k / unknowns % equation->parts;

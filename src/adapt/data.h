@@ -19,8 +19,6 @@ typedef struct {
   rdc_sampler **sources;    /* what the mesh has in their place */
   double tol, noise, floor; /* that they were fitted for. The last two are as in rdc_fit_data */
 
-  double cut; /* the pieces that plans have given panels to */
-
   /* Of the mesh in hand, in scratch memory; for each function. */
   const rdc_mesh *mesh;
   rdc_remainder *remainders; /* on each panel */

@@ -145,7 +145,7 @@ static rdc_status count_joined(planner *own, int first, int *count) {
 
 static rdc_status plan_at_edges(planner *own, rdc_plan *plan) {
   RDC_TRY(start_plan(own, own->count, plan));
-  own->data->cut += own->count;
+
   for (int first = 0, count = FEW_PIECES, order = 0; first < own->count; first += count) {
     int terms = 0;
     RDC_TRY(count_joined(own, first, &count));

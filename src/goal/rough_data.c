@@ -9,10 +9,6 @@ enum { MOST_UNRESOLVED = 12 };
  * the data. If it proves too much, the data are taken as they are. */
 static const double TOLERABLE_NOISE = 4;
 
-/* As parts of the pieces: data with no more knots are waves, and a mesh that has panels for the
- * second follows them. */
-static const double FEW_KNOTS = 1.0 / 32, MOST_PIECES = 1.0 / 4;
-
 /* Fits that have taken this part of tol are made again, for the second part. */
 static const double TOO_MUCH = 0.5, ENOUGH = 1.0 / 16;
 
@@ -37,24 +33,6 @@ rdc_status rdc_watch_data(rdc_rough_data *own, const rdc_mesh *mesh, const doubl
   RDC_TRY(examine(mesh->cx, own));
   return own->found ? rdc_fail(mesh->cx, RDC_UNRESOLVED, "the data need a mesh of their own")
                     : RDC_OK;
-}
-
-bool rdc_release_waves(rdc_rough_data *own) {
-  rdc_data *data = &own->data;
-  const rdc_equation *equation = &own->job->equation;
-  double pieces = 0, knots = 0;
-  if (data->cut == 0 || !(data->fixed > TOO_MUCH / 2 * own->job->options.tol) ||
-      rdc_has_spare_hints(equation))
-    return false;
-  for (const rdc_fit *fit = data->fits;
-       fit < data->fits + rdc_at(data->functions, equation->unknown_count); fit++) {
-    if (fit->noise > 0) return false;
-    pieces += fit->count;
-    for (int k = 0; k < fit->count; k++) knots += fit->pieces[k].knot;
-  }
-  if (knots > FEW_KNOTS * pieces || data->cut < MOST_PIECES * pieces) return false;
-  own->projected = false, data->fixed = 0;
-  return true;
 }
 
 /* How a run ended, while it is decided whether to make another. */

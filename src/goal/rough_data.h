@@ -28,9 +28,4 @@ rdc_status rdc_solve_with_data(rdc_context *cx, rdc_job *job, int functions,
 /* For an attempt that has missed its tolerance. It fails if the run is to start again. */
 rdc_status rdc_watch_data(rdc_rough_data *own, const rdc_mesh *mesh, const double *given);
 
-/* For an attempt with projections. If the mesh follows a wave after all, and the equation amplifies
- * the error of its fit too much, it is better taken as it is from that mesh on. If so, this clears
- * `projected` and returns true. */
-bool rdc_release_waves(rdc_rough_data *own);
-
 #endif

@@ -112,12 +112,6 @@ static rdc_status solve_nonlinear(const solve_goal *goal, rdc_collocation *c, rd
   }
 }
 
-static void take_rhs_as_given(solve_goal *goal, rdc_collocation *c) {
-  goal->rhs = goal->rough->data.rhs;
-  if (goal->nonlinear) goal->nonlinear->rhs = goal->rhs;
-  c->discrete.average = NULL;
-}
-
 static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt *attempt) {
   solve_goal *goal = (solve_goal *)self;
   rdc_solutions own = {
@@ -151,7 +145,7 @@ static rdc_status attempt_solve(rdc_goal *self, rdc_collocation *c, rdc_attempt 
   if (attempt->provisional) return RDC_OK;
   if (!(rdc_estimate_total(&attempt->estimate) <= self->tol))
     RDC_TRY(rdc_watch_data(goal->rough, &c->mesh, own.given));
-  if (own.data && rdc_release_waves(goal->rough)) take_rhs_as_given(goal, c);
+
   if (c->equation->unknown_count > 1 && !c->equation->implicit && goal->count == 1)
     weigh_terms(c, attempt->sets);
   if (goal->nonlinear)

@@ -4,6 +4,8 @@
  * that. */
 #include "quad/skeleton.h"
 
+#include <stdlib.h>
+
 #include "approx/resolution.h"
 
 /* The first grid serves for a kernel that is analytic within one box of this one. */
@@ -111,23 +113,60 @@ static rdc_status measure_noise(const rdc_quadrature *q, const rdc_interval box[
   return RDC_OK;
 }
 
-/* Returns the error of the worst row, beyond what noise explains. */
-static double measure_errors(const grid *g) {
-  rdc_skeleton *own = g->skeleton;
+/* Raises the cells' errors to those of one row, which has a value in each. Returns the row's error
+ * beyond what noise explains. */
+static double record_row(rdc_skeleton *own, int count, const double *row, const double *residual) {
+  double sum = 0;
+  for (int j = 0; j < count; j++) {
+    double error = fabs(residual[j]) - VALUE_ROUNDING * fabs(row[j]) - RDC_TINY;
+    own->errors[j] = rdc_greater(own->errors[j], error * own->masses[j]);
+    sum += rdc_worse(0, error - RDC_NOISE_EXPLAINS * own->noise) * own->masses[j];
+  }
+  return sum;
+}
+
+static double error_on_grid(const grid *g) {
   int n = g->size;
   double worst = 0;
-  rdc_fill(n, 0, own->errors);
-  for (int i = 0; i < n; i++) {
-    const double *residual = own->cross.residual + rdc_at(i, n), *row = g->samples + rdc_at(i, n);
-    double sum = 0;
-    for (int j = 0; j < n; j++) {
-      double error = fabs(residual[j]) - VALUE_ROUNDING * fabs(row[j]) - RDC_TINY;
-      own->errors[j] = rdc_greater(own->errors[j], error * own->masses[j]);
-      sum += rdc_greater(0, error - RDC_NOISE_EXPLAINS * own->noise) * own->masses[j];
-    }
-    worst = rdc_worse(worst, sum);
-  }
+  rdc_fill(n, 0, g->skeleton->errors);
+  for (size_t at = 0; at < rdc_at(n, n); at += (size_t)n)
+    worst = rdc_worse(
+        worst, record_row(g->skeleton, n, g->samples + at, g->skeleton->cross.residual + at));
   return worst;
+}
+
+static bool has_neighbours(int count, const int *indices) {
+  for (int k = 0; k < count; k++)
+    for (int j = 0; j < k; j++)
+      if (abs(indices[k] - indices[j]) == 1) return true;
+  return false;
+}
+
+/* Between two pivots that are neighbours the grid shows nothing. So the points halfway are tried,
+ * each for the cell that it ends. */
+static rdc_status raise_to_error_between(const grid *g, double *worst) {
+  const rdc_cross *cross = &g->skeleton->cross;
+  int n = g->size - 1, rank = cross->rank, size = n + rank;
+  if (!has_neighbours(rank, cross->rows) && !has_neighbours(rank, cross->columns)) return RDC_OK;
+  double *points = rdc_alloc_matrix(g->q->cx, (size_t)size + 3, (size_t)size);
+  RDC_TRY(g->q->cx->status);
+  double *residual = points + rdc_at(2, size), *samples = residual + size;
+  for (int k = 0; k < 2; k++) {
+    const double *old = g->points[k];
+    double *own = points + rdc_at(k, size);
+    for (int j = 0; j < n; j++) own[j] = old[j] + (old[j + 1] - old[j]) / 2;
+    for (int r = 0; r < rank; r++) own[n + r] = old[(k ? cross->columns : cross->rows)[r]];
+  }
+  RDC_TRY(rdc_sample_rows(g->q, (rdc_grid){size, size, points, points + size}, samples));
+  double *rule = samples + rdc_at(n, size);
+  rdc_cross_solve(cross, n, rule, size);
+  for (const double *row = samples; row < rule; row += size) {
+    rdc_copy(n, row, residual);
+    for (int r = 0; r < rank; r++) rdc_add_scaled(n, -row[n + r], rule + rdc_at(r, size), residual);
+    *worst = rdc_worse(*worst, record_row(g->skeleton, n, row, residual));
+  }
+  rdc_free(g->q->cx, points);
+  return RDC_OK;
 }
 
 /* The cells from first[k] up to end[k] in each variable. */
@@ -219,9 +258,12 @@ static rdc_status try_grid(grid *g, const rdc_interval box[2], int most, bool *c
                                 ABOVE_NOISE * own->noise + RDC_TINY, own->allowed / n,
                                 rdc_min(most, n / 2), &own->cross, found));
   *crowded = !*found;
-  *found = *found && measure_errors(g) <= fmax(own->allowed, ROW_ROUNDING * own->size);
+  if (!*found) return RDC_OK;
+  double error = error_on_grid(g), most_error = fmax(own->allowed, ROW_ROUNDING * own->size);
+  if (error <= most_error) RDC_TRY(raise_to_error_between(g, &error));
+  *found = error <= most_error;
   if (*found) RDC_TRY(hides_nothing(g, found));
-  own->allowed = fmax(own->allowed, ROW_ROUNDING * own->size);
+  own->allowed = most_error;
   return RDC_OK;
 }
 
