@@ -21,9 +21,9 @@ static const double ROUNDING = 1e-13;
 /* A table's pieces have at most this many terms, on average. */
 enum { TABLE_ORDER = 6 };
 
-/* Knots this much closer than their mean are the fit's way to a singular point, unless only this
- * part of them are. */
-static const double CROWDED = 1e-4, FEW_CROWDED = 1.0 / 8;
+/* Knots that are within this part of the widest piece are the fit's way to a singular point, unless
+ * only this part of them are. */
+static const double CROWDED = 1e-3, FEW_CROWDED = 1.0 / 8;
 
 typedef struct {
   double knots, crowded, terms; /* in all the fits */
@@ -34,13 +34,12 @@ static census take_census(const rdc_equation *equation, const rdc_data *data) {
   census all = {0};
   for (const rdc_fit *fit = data->fits;
        fit < data->fits + rdc_at(data->functions, equation->unknown_count); fit++) {
-    double terms = 0, last = -INFINITY;
-    for (const rdc_fit_piece *piece = fit->pieces; piece < fit->pieces + fit->count; piece++) {
-      terms += piece->order;
-      if (!piece->knot) continue;
-      double mean = (fit->pieces[fit->count].lo - fit->pieces->lo) / fit->count;
-      all.knots++, all.crowded += piece->lo - last < CROWDED * mean, last = piece->lo;
-    }
+    double terms = 0, widest = 0, last = -INFINITY;
+    for (const rdc_fit_piece *piece = fit->pieces; piece < fit->pieces + fit->count; piece++)
+      terms += piece->order, widest = fmax(widest, piece[1].lo - piece->lo);
+    for (const rdc_fit_piece *piece = fit->pieces; piece < fit->pieces + fit->count; piece++)
+      if (piece->knot)
+        all.knots++, all.crowded += piece->lo - last < CROWDED * widest, last = piece->lo;
     all.terms += terms, all.nodes = fmax(all.nodes, fit->noise > 0 ? INFINITY : terms);
   }
   all.nodes = fmax(all.nodes, RDC_LEAST_ORDER * all.knots);
@@ -105,11 +104,12 @@ static rdc_status are_kernels_smooth(rdc_context *cx, const rdc_equation *equati
 rdc_status rdc_choose_data_use(rdc_context *cx, const rdc_equation *equation, const rdc_data *data,
                                rdc_data_use *use) {
   census all = take_census(equation, data);
-  bool can_project = rdc_has_only_integrals(equation);
-  bool pays = all.nodes > MOST_NODES || all.terms <= TABLE_ORDER * (all.knots + data->functions);
+  bool can_project = rdc_has_only_integrals(equation),
+       has_knots = all.crowded < FEW_CROWDED * all.knots;
+  bool is_table =
+      (has_knots || all.knots == 0) && all.terms <= TABLE_ORDER * (all.knots + data->functions);
+  bool pays = is_table || all.nodes > MOST_NODES;
   if (can_project && !pays) RDC_TRY(are_kernels_smooth(cx, equation, all.nodes, data->tol, &pays));
-  *use = can_project && pays                     ? RDC_PROJECT_DATA
-         : all.crowded < FEW_CROWDED * all.knots ? RDC_CUT_AT_KNOTS
-                                                 : RDC_FOLLOW_DATA;
+  *use = can_project && pays ? RDC_PROJECT_DATA : has_knots ? RDC_CUT_AT_KNOTS : RDC_FOLLOW_DATA;
   return RDC_OK;
 }
