@@ -27,7 +27,8 @@ static const double CROWDED = 1e-3, FEW_CROWDED = 1.0 / 8;
 
 typedef struct {
   double knots, crowded, terms; /* in all the fits */
-  double nodes; /* that a mesh would need to follow them; infinite for noise, which none can */
+  double nodes;                 /* that a mesh would need to follow them */
+  bool noisy;
 } census;
 
 static census take_census(const rdc_equation *equation, const rdc_data *data) {
@@ -40,7 +41,7 @@ static census take_census(const rdc_equation *equation, const rdc_data *data) {
     for (const rdc_fit_piece *piece = fit->pieces; piece < fit->pieces + fit->count; piece++)
       if (piece->knot)
         all.knots++, all.crowded += piece->lo - last < CROWDED * widest, last = piece->lo;
-    all.terms += terms, all.nodes = fmax(all.nodes, fit->noise > 0 ? INFINITY : terms);
+    all.terms += terms, all.nodes = fmax(all.nodes, terms), all.noisy |= fit->noise > 0;
   }
   all.nodes = fmax(all.nodes, RDC_LEAST_ORDER * all.knots);
   return all;
@@ -100,15 +101,14 @@ static rdc_status are_kernels_smooth(rdc_context *cx, const rdc_equation *equati
 }
 
 /* A table is what was measured, and not what a kernel has made. The solution has its knots, and
- * plan.h takes those if it must. */
+ * plan.h takes those if it must. Noise is what no mesh can follow. */
 rdc_status rdc_choose_data_use(rdc_context *cx, const rdc_equation *equation, const rdc_data *data,
                                rdc_data_use *use) {
   census all = take_census(equation, data);
   bool can_project = rdc_has_only_integrals(equation),
        has_knots = all.crowded < FEW_CROWDED * all.knots;
-  bool is_table =
-      (has_knots || all.knots == 0) && all.terms <= TABLE_ORDER * (all.knots + data->functions);
-  bool pays = is_table || all.nodes > MOST_NODES;
+  bool is_table = all.terms <= TABLE_ORDER * (all.knots + data->functions);
+  bool pays = ((is_table || all.noisy) && (has_knots || all.knots == 0)) || all.nodes > MOST_NODES;
   if (can_project && !pays) RDC_TRY(are_kernels_smooth(cx, equation, all.nodes, data->tol, &pays));
   *use = can_project && pays ? RDC_PROJECT_DATA : has_knots ? RDC_CUT_AT_KNOTS : RDC_FOLLOW_DATA;
   return RDC_OK;

@@ -110,7 +110,7 @@ rdc_status rdc_point_operator(rdc_context *cx, const rdc_system *system, const r
   if (row || are_equal(rows, at, rdc_nodes(unknown->shape))) {
     thin_operator *thin = RDC_NEW(cx, thin_operator, 1);
     RDC_TRY(cx->status);
-    *thin = (thin_operator){{rows, size, apply_thin, form_thin, 0, false}, factors, row};
+    *thin = (thin_operator){{rows, size, apply_thin, .form = form_thin}, factors, row};
     *op = &thin->op;
     return RDC_OK;
   }

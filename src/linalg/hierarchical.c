@@ -138,7 +138,7 @@ static rdc_status factorise_coupling(hierarchy *own, rdc_context *cx, node *n) {
     rdc_matrix y = n->blocks[k].left, v = n->blocks[!k].right;
     RDC_TRY(solve_node(own, cx, n->halves[k], (vectors){false, y.rows, y.stride, y.at}));
     RDC_TRY(rdc_add_images(cx, y, v.rows, v.at, v.stride,
-                           product + (k ? ranks[0] : rdc_at(ranks[0], rank)), rank));
+                           product + (k ? (size_t)ranks[0] : rdc_at(ranks[0], rank)), rank));
   }
   if (!isfinite(rdc_largest(rank * rank, product))) {
     own->failed = true;

@@ -84,7 +84,7 @@ rdc_status rdc_sketch_operator(rdc_context *cx, const rdc_operator *op, double t
   double *left = RDC_NEW(cx, double, rdc_at(rank, m + n));
   RDC_TRY(cx->status);
   *sketch = (rdc_sketch){{left, rank, m, m}, {left + rdc_at(rank, m), rank, n, n}};
-  memcpy(left, own.basis, rdc_at(rank, m) * sizeof *left);
+  if (rank > 0) memcpy(left, own.basis, rdc_at(rank, m) * sizeof *left);
   rdc_free(cx, own.basis);
   rdc_window whole = rdc_whole_window(m, n, true, rank, left, sketch->right.at);
   return rank > 0 ? op->add_window(op, cx, &whole) : RDC_OK;

@@ -47,6 +47,6 @@ double rdc_sum_over_cells(const rdc_skeleton *skeleton, const double *values, rd
 /* values[i] = k(x[i], y), and values[i * columns + j] = k(x[i], y[j]). */
 rdc_status rdc_sample_column(const rdc_quadrature *q, int count, const double *x, double y,
                              double *values);
-rdc_status rdc_sample_rows(const rdc_quadrature *q, rdc_grid grid, double *values);
+rdc_status rdc_sample_rows(const rdc_quadrature *q, rdc_grid on, double *values);
 
 #endif
