@@ -18,15 +18,16 @@ local fields = ({
     rhs = function(x) return math.cos(size * x) end, domain = { 0, 1 } },
 })[name]
 
-local figures, spent, info = { time = math.huge, wait = 0 }, 0, nil
-while spent < 3 do
+-- The least of one run would set a cold start at the largest size against the best of many at the smallest.
+local figures, spent, runs, info = { time = math.huge, wait = 0 }, 0, 0, nil
+while spent < 3 or how == "time" and runs < 3 do
   collectgarbage()
   local start = clock()
   local turn = start
   local function progress() turn, figures.wait = clock(), math.max(figures.wait, clock() - turn) end
   info = select(2, rdc.Problem(fields):solve { tol = 1e-8, solver = solver, progress = progress })
   progress()
-  spent, figures.time = spent + turn - start, math.min(figures.time, turn - start)
+  spent, runs, figures.time = spent + turn - start, runs + 1, math.min(figures.time, turn - start)
 end
 
 local status <close> = io.open "/proc/self/status"

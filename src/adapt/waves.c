@@ -12,6 +12,10 @@ enum { FEWEST_PANELS = 16 };
  * within the precision. On one that is shorter by the margin, they are resolved to rounding. */
 static const double RESOLVED = 1e-7, PRECISION = 1.02, MARGIN = 1.3;
 
+/* A sharp end has a transient, on the scale of a wave or two. One more panel for that spares a
+ * round on the whole mesh. */
+static const double END_PART = 1.0 / 4;
+
 /* The source is tried at this many places, and the slowest counts: later rounds see to the rest. */
 enum { PLACES = 3 };
 
@@ -49,6 +53,13 @@ static rdc_status count_parts(const rdc_candidate *p, rdc_sampler *source, doubl
   return RDC_OK;
 }
 
+static rdc_status add_up_to(rdc_candidate *p, double *lo, double hi) {
+  rdc_panel *part;
+  RDC_TRY(rdc_add_part(p, *lo, hi, RDC_MAX_ORDER, &part));
+  *lo = hi;
+  return RDC_OK;
+}
+
 rdc_status rdc_divide_for_source(rdc_candidate *p) {
   const rdc_panel *panel = p->panel;
   size_t index = rdc_at(p->residual.function, p->c->equation->unknown_count) + panel->unknown;
@@ -59,11 +70,13 @@ rdc_status rdc_divide_for_source(rdc_candidate *p) {
   int count = (int)ceil(MARGIN * parts);
   if (count <= 2) return RDC_OK;
   double width = (panel->hi - panel->lo) / count, far = fmax(-panel->lo, panel->hi);
-  if (rdc_order_limit(far - width, far) < RDC_MAX_ORDER) return RDC_OK;
-  for (int k = 0; k < count; k++) {
-    rdc_panel *part;
-    double hi = k + 1 < count ? panel->lo + (k + 1) * width : panel->hi;
-    RDC_TRY(rdc_add_part(p, panel->lo + k * width, hi, RDC_MAX_ORDER, &part));
+  if (rdc_order_limit(far - END_PART * width, far) < RDC_MAX_ORDER) return RDC_OK;
+  double lo = panel->lo;
+  for (int k = 1; k <= count; k++) {
+    double hi = k < count ? panel->lo + k * width : panel->hi;
+    if (k == 1 && panel->end[0].sharp) RDC_TRY(add_up_to(p, &lo, lo + END_PART * width));
+    if (k == count && panel->end[1].sharp) RDC_TRY(add_up_to(p, &lo, hi - END_PART * width));
+    RDC_TRY(add_up_to(p, &lo, hi));
   }
   return RDC_OK;
 }
