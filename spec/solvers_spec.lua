@@ -123,6 +123,7 @@ describe("The solver", function()
     local problem = rdc.Problem { kernel = 0.25, rhs = 1 }
     check.raises("reads f nowhere beyond x", problem.solve, problem, { solver = "marching" })
     check.raises("solver", problem.solve, problem, { solver = "fast" })
+    check.raises("only for solve", problem.determinant, problem, { solver = "hierarchical" })
     check.raises("cannot honour the option 'solver'", problem.solve, problem, { solver = "dense", n = 16 })
   end)
 

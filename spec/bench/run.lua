@@ -169,7 +169,7 @@ section("scale", "Large problems, to 1e-8", function()
   trace("The same, dense", { 250, 500, 1000, 2000 }, function(size) return solve("time", "narrow", size, "dense") end)
   trace("A table", sizes, function(size) return ours("data", "even", size) end)
   package.path = "lua/?.lua;" .. package.path
-  require("rdc.internal.gnuplot").draw({ file = build .. "/scale.svg", log = "xy",
+  require("rdc.internal.gnuplot").draw({ file = build .. "/scale.svg", log = "xy", xrange = { 250, 150000 },
     xlabel = "unknowns, or knots of the table", ylabel = "seconds" }, curves)
 end)
 

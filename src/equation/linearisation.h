@@ -9,6 +9,7 @@
 #ifndef RDC_EQUATION_LINEARISATION_H
 #define RDC_EQUATION_LINEARISATION_H
 
+#include "base/vector.h"
 #include "equation/discrete.h"
 #include "linalg/factors.h"
 
@@ -20,6 +21,26 @@ typedef struct {
 
 rdc_linearisation rdc_linearisation_of(const rdc_discrete *discrete, const double *slopes,
                                        const double *gains);
+
+/* The components that part p of a term's image goes to, and its weights in one of them. */
+static inline rdc_range rdc_targets_of(const rdc_linearisation *own, const rdc_term *term, int p) {
+  const rdc_equation *equation = own->discrete->equation;
+  int component = term->equation * equation->parts + p;
+  return own->gains ? (rdc_range){0, rdc_components(equation)}
+                    : (rdc_range){component, component + 1};
+}
+
+static inline const double *rdc_gains_of(const rdc_linearisation *own, const rdc_term *term, int p,
+                                         int component) {
+  const rdc_equation *equation = own->discrete->equation;
+  int index = (component * equation->slot_count + term->slot) * equation->parts + p;
+  return own->gains ? own->gains + rdc_at(index, own->discrete->starts[1]) : NULL;
+}
+
+/* linear_window.c: its `add_window` and `is_zero`. */
+rdc_status rdc_add_linear_window(const rdc_operator *self, rdc_context *cx,
+                                 const rdc_window *window);
+bool rdc_is_linear_zero(const rdc_operator *self, rdc_range rows, rdc_range columns);
 
 /* sum_t G_t A_t, which takes a change in the density to one in f. The terms must have windows. */
 typedef struct {

@@ -2,6 +2,8 @@
 
 rdc_status rdc_pursue(rdc_context *cx, rdc_job *job, rdc_goal *goal) {
   rdc_attempt best;
+  if (job->options.solver != RDC_ANY_SOLVER && !goal->solver)
+    return rdc_fail(cx, RDC_INVALID, "the option 'solver' is only for solve and solve_many");
   goal->tol = job->options.tol;
   goal->best_effort = job->options.best_effort;
   RDC_TRY(rdc_adapt(cx, &job->equation, goal, &best));
