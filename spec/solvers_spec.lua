@@ -119,6 +119,34 @@ describe("The solver", function()
     end
   end)
 
+  it("sees a callback's feature that is narrow in x and y, where breaks name it", function()
+    local function kernel(x, y)
+      return 0.1 + (math.abs(x - 0.31) < 1e-3 and math.abs(y + 0.52) < 1e-3 and 100 or 0)
+    end
+    local f = rdc.Problem { kernel = kernel, rhs = 1, breaks = { -0.521, -0.519, 0.309, 0.311, 0.5, 0.7, 0.9 } }
+      :solve { solver = "hierarchical", compile = false }
+    local level = 1 / (0.8 - 0.1 * 0.2 * 2e-3)
+    check.relative(1.2 * level, f(0.31), 1e-10)
+  end)
+
+  it("does not trust its resolvent where a resonance or a growth is finer than the mesh", function()
+    local lambda = (50 * pi) ^ 2 * (1 - 1e-3)
+    local f = rdc.Problem { kernel = function(x, y) return math.min(x, y) - x * y end, lambda = lambda,
+      rhs = function(x) return sin(pi * x) * (1 - lambda / pi ^ 2) + 1e-9 * sin(50 * pi * x) end, domain = { 0, 1 },
+    }:solve { tol = 1e-7 }
+    check.at_most(1e-7,
+      distance(f, function(x) return sin(pi * x) + 1e-6 * sin(50 * pi * x) end, check.grid(999, 0, 1)))
+    f = rdc.Problem { kernel = 300, rhs = function(x) return 1 - 300 * x + 1e-9 end, volterra = true,
+      domain = { 0, 1 } }:solve { tol = 1e-4 }
+    check.relative(1e-9 * exp(300), f(1), 1e-4)
+  end)
+
+  it("follows no ripple that is far below tol", function()
+    local _, info = rdc.Problem { kernel = -1, volterra = true, domain = { 0, 1 },
+      rhs = function(x) return sin(2500 * x) + 1e-6 * sin(1e5 * x) end }:solve { tol = 1e-3 }
+    check.at_most(4096, info.unknowns)
+  end)
+
   it("cannot march through a Fredholm equation, or have another name", function()
     local problem = rdc.Problem { kernel = 0.25, rhs = 1 }
     check.raises("reads f nowhere beyond x", problem.solve, problem, { solver = "marching" })
@@ -179,6 +207,17 @@ describe("With no option but tol, the adaptive method solves", function()
     k = 1e6
     solves({ kernel = { { -1, 1 }, { k, -k } }, rhs = { 1, 0 }, volterra = true, domain = { 0, 10 } },
       function(x) return (k + exp(-(k + 1) * x)) / (k + 1) end, 1e-6, "marching", 4000)
+  end)
+
+  it("a stiff nonlinear equation", function()
+    local k = 1e6 -- f' = -k (f + f^3)
+    solves({ kernel = -k, nonlinearity = function(_, f) return f + f ^ 3 end, rhs = 1, volterra = true,
+      domain = { 0, 10 } }, function(x) return exp(-k * x) / sqrt(2 - exp(-2 * k * x)) end, 1e-8, "marching", 3000)
+    local f, info = rdc.Problem { kernel = -k, nonlinearity = function(y, f) return f ^ 3 - 2 - sin(y) end, rhs = 2,
+      volterra = true, domain = { 0, 10 } }:solve { tol = 1e-8 }
+    local slow = (2 + sin(5)) ^ (1 / 3) -- it follows this, with a lag
+    check.near(slow - cos(5) / (9 * k * slow ^ 4), f(5), 2e-8)
+    check.at_most(3000, info.unknowns)
   end)
 
   it("a long oscillation, though collocation overflows on the way", function()

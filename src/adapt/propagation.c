@@ -7,6 +7,7 @@
  * The row that attains the maximum says how much of it is due to each cause and to each panel. */
 #include "adapt/propagation.h"
 
+#include "adapt/finest.h"
 #include "base/vector.h"
 
 /* A residual at its floor has a bound of twice that, which is what the rows' own errors account
@@ -19,7 +20,8 @@ static const double FLOORS_IN_BOUND = 2;
 static const double INDEPENDENT = 0.5, DEVIATIONS = 3;
 
 /* |S^-1| |A| overstates the resolvent |S^-1 A| by up to the norm of A, which in a stiff or a long
- * equation is huge. Above this norm the resolvent is worth a second estimate. */
+ * equation is huge. Above this norm the resolvent is worth a second estimate, if the mesh can be
+ * trusted for it. */
 static const double LARGE_OPERATOR = 16;
 
 /* From one level of a grading to the next, a function with a limit changes by less than this part
@@ -177,7 +179,9 @@ static rdc_status average_out(const propagator *own, double *rounding) {
     terms[j] = INDEPENDENT * own->worst_row[j] * plain;
   }
   *rounding -= fmax(0, rdc_sum_abs(n, terms) - DEVIATIONS / sqrt(3) * rdc_norm(n, terms));
-  if (c->equation->iterate) return RDC_OK; /* an integrand has no density to blame */
+  bool held = false; /* an integrand has no density to blame */
+  if (!c->equation->iterate) RDC_TRY(rdc_holds_all_modes(&c->mesh, own->of.linear, set, &held));
+  if (!held) return RDC_OK;
   rdc_copy(c->discrete.density_size, set->density_size, own->density);
   RDC_TRY(amplify_density(own, own->density, &by_resolvent));
   if (LARGE_OPERATOR * RDC_ROW_ROUNDING * by_resolvent < common)
@@ -233,6 +237,7 @@ rdc_status rdc_add_propagated_error(const rdc_collocation *c, rdc_propagation of
   perturb(c, of, bounds, perturbed);
   rdc_collocation_bound(c, perturbed, false, own.errors);
   bool large = rdc_largest(n, own.errors) > LARGE_OPERATOR * rdc_largest(of.count * n, bounds);
+  if (large) RDC_TRY(rdc_holds_all_modes(&c->mesh, of.linear, of.sets, &large));
   if (large) rdc_fill(n, 0, own.errors);
   rdc_add_scaled(n, 1, of.sets->rounding, own.errors);
   rdc_add_scaled(n, 1, of.sets->quadrature, own.errors);

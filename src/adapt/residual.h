@@ -39,6 +39,7 @@ typedef struct {
   double size; /* what its errors are relative to: the error scale, or |F| if more */
   rdc_locus locus;
   double target;    /* for the bound. It is infinite until an estimate lowers it */
+  double share;     /* of the tolerance, which is the target unless the bound is amplified; or 0 */
   double remainder; /* on a panel that reaches infinity: what a finer mesh should follow further */
 
   double carried;       /* what the rounding of its density does to the solution, once estimated */

@@ -4,6 +4,8 @@
  * Only the panel that began it, the *head*, needs refining, as a step-size control would find. */
 #include "adapt/stiff.h"
 
+#include "adapt/finest.h"
+
 /* A panel is stiff if the integral up to its first node takes this part off the value there. It
  * then damps an error by less than a few digits. */
 static const double STIFF = 1.0 / 32;
@@ -16,25 +18,6 @@ static const double LIKENESS = 1.0 / 8;
 /* After an error of this part of the solution, a nonlinear equation's residuals have no shape. They
  * are then taken to be inherited where nothing at all is damped. */
 static const double LOST = 1e-3, VERY_STIFF = 2;
-
-/* The trace at the first node is the sum of the rates of decay, in which waves count for nothing.
- */
-static rdc_status find_stiffness(const rdc_mesh *mesh, const rdc_linearisation *linear,
-                                 const rdc_panel *panel, double *stiffness) {
-  const rdc_equation *equation = mesh->equation;
-  double trace = 0;
-  for (int k = 0; k < rdc_components(equation); k++) {
-    int unknown = k / equation->parts;
-    if (!rdc_same_interval(equation, unknown, panel->unknown)) continue;
-    const rdc_panel *beside = rdc_panel_at(mesh, unknown, panel->gauss.nodes[0]);
-    int node = k % equation->parts * mesh->size + beside->at.first;
-    rdc_range first = {node, node + 1};
-    RDC_TRY(linear->op.add_window(
-        &linear->op, mesh->cx, &(rdc_window){first, first, false, 1, &(double){1}, 1, &trace, 1}));
-  }
-  *stiffness = -trace;
-  return RDC_OK;
-}
 
 static double nodes_polynomial(const rdc_panel *panel, double t) {
   double product = 1;
@@ -78,7 +61,7 @@ static rdc_status is_heir(const lineage *own, int k, bool lost, bool *heir) {
   for (int j = k; j < own->mesh->count && !alike; j += own->stride)
     alike = looks_inherited(own->mesh, own->of.sets, own->mesh->panels[j]);
   double stiffness = 0;
-  if (alike || shapeless) RDC_TRY(find_stiffness(own->mesh, own->of.linear, panel, &stiffness));
+  if (alike || shapeless) RDC_TRY(rdc_find_stiffness(own->mesh, own->of.linear, panel, &stiffness));
   *heir = stiffness > (alike ? STIFF : VERY_STIFF);
   return RDC_OK;
 }

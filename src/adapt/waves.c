@@ -12,6 +12,9 @@ enum { FEWEST_PANELS = 16 };
  * within the precision. On one that is shorter by the margin, they are resolved to rounding. */
 static const double RESOLVED = 1e-7, PRECISION = 1.02, MARGIN = 1.3;
 
+/* A ripple this far within the panel's share of the tolerance need not be followed at all. */
+static const double SPARE = 64;
+
 /* A sharp end has a transient, on the scale of a wave or two. One more panel for that spares a
  * round on the whole mesh. */
 static const double END_PART = 1.0 / 4;
@@ -27,6 +30,8 @@ bool rdc_is_full_of_waves(const rdc_candidate *p) {
 static rdc_status suffices(const rdc_candidate *p, rdc_sampler *source, double parts,
                            bool *enough) {
   double width = (p->panel->hi - p->panel->lo) / parts, x[RDC_MAX_ORDER], values[RDC_MAX_ORDER];
+  double ignored =
+      p->residual.share * rdc_unit_of(&p->c->mesh, p->set, p->residual.function) / SPARE;
   *enough = false;
   for (int k = 0; k < PLACES && !*enough; k++) {
     double lo = p->panel->lo + (parts - 1) * width * k / (PLACES - 1);
@@ -34,7 +39,7 @@ static rdc_status suffices(const rdc_candidate *p, rdc_sampler *source, double p
     for (int j = 0; j < RDC_MAX_ORDER; j++) x[j] = rdc_domain_x(p->panel->domain, x[j]);
     RDC_TRY(rdc_sample(p->c->cx, source, RDC_MAX_ORDER, x, NULL, values));
     *enough = !(rdc_last_coefficients(RDC_MAX_ORDER, values) >
-                RESOLVED * rdc_largest(RDC_MAX_ORDER, values));
+                fmax(ignored, RESOLVED * rdc_largest(RDC_MAX_ORDER, values)));
   }
   return RDC_OK;
 }

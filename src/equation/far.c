@@ -184,7 +184,8 @@ static double estimate_panel(const builder *own, int k, const double *weights) {
                         own->missed * rdc_width(range) / rdc_width(own->tile->columns.t));
   double error = quadrature + SAFETY * rdc_worse(sampled, seen) + (own->rank ? 0 : doubt);
   double explained = RDC_NOISE_EXPLAINS * skeleton->noise * mass;
-  own->tile->errors[k] = rdc_worse(0, error - (1 + own->rank) * explained);
+  double of_rows = fmin(quadrature, rdc_sum_abs(own->rank, weights) * explained / 2);
+  own->tile->errors[k] = rdc_worse(0, error - of_rows - explained);
   own->tile->noise[k] =
       fmin(error, DEVIATIONS * skeleton->noise * rdc_norm(own->rank, weights) * mass) /
       sqrt(panel->order);

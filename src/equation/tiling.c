@@ -100,6 +100,29 @@ static rdc_interval range_of_x(const tiler *own, const rdc_span *rows) {
   return (rdc_interval){own->at->x[tests.first], own->at->x[tests.end - 1]};
 }
 
+static bool has_break(rdc_breaks breaks, rdc_interval range) {
+  int first = 0;
+  for (int end = breaks.count; first < end;) {
+    int middle = (first + end) / 2;
+    if (breaks.at[middle] < range.lo)
+      first = middle + 1;
+    else
+      end = middle;
+  }
+  return first < breaks.count && breaks.at[first] <= range.hi;
+}
+
+/* Where a formula cannot be searched, breaks in both variables may name a feature that is narrow in
+ * both. Only dense rows are sure to meet it. */
+static bool may_hold_feature(const tiler *own, const rdc_tile *tile) {
+  const rdc_term *term = own->block->term;
+  rdc_breaks across = term->equation == term->unknown
+                          ? term->kernel.breaks
+                          : own->c->equation->unknowns[term->equation].breaks;
+  return (!term->kernel.mapped->enclose || own->c->cx->sampled) &&
+         has_break(term->kernel.breaks, tile->columns.t) && has_break(across, tile->rows.t);
+}
+
 /* Across the diagonal only a formula can say that nothing peaks or kinks there. */
 static bool may_be_far(const tiler *own, const rdc_tile *tile) {
   const rdc_kernel *kernel = &own->block->term->kernel;
@@ -146,7 +169,8 @@ static rdc_status fill_tile(const tiler *own, rdc_tile **old, const rdc_tile *sa
   int rank = rdc_worthwhile_rank(tile);
   if (coverage == RDC_READS_ALL && rank == 0) return make_dense(own, *old, tile);
   tile->refused_rank = same ? same->refused_rank : 0;
-  if (coverage == RDC_READS_ALL && rank > tile->refused_rank && may_be_far(own, tile)) {
+  if (coverage == RDC_READS_ALL && rank > tile->refused_rank && may_be_far(own, tile) &&
+      !may_hold_feature(own, tile)) {
     RDC_TRY(rdc_try_far_tile(&own->c->mesh, own->block->q, own->at->x, tile));
     if (tile->kind != RDC_SPLIT_TILE) return RDC_OK;
   }

@@ -7,8 +7,9 @@
 #include "equation/span.h"
 
 /* In an explicit equation a shorter panel is nearer to a contraction. So after this many halvings
- * of Newton's steps, a bisection is cheaper. */
-enum { PATIENCE = 8 };
+ * of Newton's steps, a bisection is cheaper. On a few panels it costs little to go on, unless each
+ * step integrates an integrand again, and that may give a best effort its first result. */
+enum { PATIENCE = 8, FEW_PANELS = 4 };
 
 /* A linearisation holds for a step of this part of the solution. An advance that has gained no node
  * this often has met something that the panel does not resolve. */
@@ -166,7 +167,10 @@ static rdc_status take_step(marcher *own, const rdc_panel *panel) {
   RDC_TRY(restrict_to_panel(own));
   RDC_TRY(rdc_discrete_map_init(c->cx, &own->local, own->known, &map));
   map.fixed_point.noise = rdc_integrand_noise(c);
-  map.fixed_point.patience = c->equation->implicit ? 0 : PATIENCE;
+  map.fixed_point.patience =
+      c->equation->implicit || (c->mesh.starts[1].index <= FEW_PANELS && !own->how.follower)
+          ? 0
+          : PATIENCE;
   RDC_TRY(solve_panel(own, &map.fixed_point));
   RDC_TRY(record_panel(own, map.density));
   rdc_release(c->cx, mark);

@@ -78,8 +78,9 @@ static rdc_status solve_linear(const rdc_collocation *c, rdc_solutions *own, rdc
   RDC_TRY(rdc_find_units(c->cx, linear, own->count, own->f, &units));
   RDC_TRY(factorise(c->cx, linear, units, own));
   RDC_TRY(rdc_solve_and_refine(c->cx, &linear->op, own->factors, own->count, own->f));
-  if (!(rdc_largest(n, own->f) < RDC_HUGE) && given < RDC_HUGE && rdc_is_causal(c->equation))
-    return deal_with_overflow(c, own->f, attempt);
+  for (const double *f = own->f; f < own->f + rdc_at(own->count, n); f += n)
+    if (!(rdc_largest(n, f) < RDC_HUGE) && given < RDC_HUGE && rdc_is_causal(c->equation))
+      return deal_with_overflow(c, f, attempt);
   for (int k = 0; k < own->count; k++)
     RDC_TRY(rdc_linearise(c->cx, &c->discrete, own->f + rdc_at(k, n),
                           own->density + rdc_at(k, length), NULL));
