@@ -22,7 +22,7 @@
 
 /* What a solve asks for at the default tol. */
 static const double TOL = 1e-10;
-static const rdc_tolerance TOLERANCE = {TOL / 256, 0, DBL_EPSILON, 12};
+static const rdc_tolerance TOLERANCE = {TOL / 256, 0, DBL_EPSILON, .max_depth = 12};
 
 typedef struct {
   int panels, order, reach, rows;

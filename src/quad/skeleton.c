@@ -25,6 +25,9 @@ static const double ABOVE_NOISE = 16;
  * must be this part of those. */
 static const double EVEN = 1.0 / 64;
 
+/* A change of this part of the values, from one number to the next, is a jump and no slope. */
+static const double JUMP = 1e-6;
+
 /* As in blind_spots.c, a part of the error that is allowed. A box that takes more enclosures than
  * these is as well divided. */
 static const double IGNORED = 1.0 / 1024;
@@ -110,6 +113,23 @@ static rdc_status measure_noise(const rdc_quadrature *q, const rdc_interval box[
     *noise = fmax(*noise, fmin(largest, fabs(found)));
     largest = fmax(largest, fabs(found));
   }
+  return RDC_OK;
+}
+
+/* The largest of a few rows', since a wave may be at its crest in one. */
+static rdc_status measure_jitter(const rdc_quadrature *q, const rdc_interval box[2],
+                                 double *jitter) {
+  enum { STEPS = 64 };
+  double y = box[1].lo + RDC_OFF_CENTRE * rdc_width(box[1]), x[RDC_PROBE_ROWS];
+  double values[2 * RDC_PROBE_ROWS], slopes[RDC_PROBE_ROWS];
+  for (int k = 0; k < RDC_PROBE_ROWS; k++)
+    x[k] = box[0].lo + rdc_width(box[0]) * (k + RDC_OFF_CENTRE) / RDC_PROBE_ROWS;
+  const double ys[] = {y, fmin(y + STEPS * rdc_spacing(y, y), box[1].hi)};
+  RDC_TRY(rdc_sample_rows(q, (rdc_grid){RDC_PROBE_ROWS, 2, x, ys}, values));
+  for (size_t k = 0; k < RDC_PROBE_ROWS; k++)
+    slopes[k] = (values[2 * k + 1] - values[2 * k]) / STEPS;
+  *jitter = rdc_largest(RDC_PROBE_ROWS, slopes);
+  if (!(*jitter < JUMP * rdc_largest(2 * RDC_PROBE_ROWS, values))) *jitter = 0;
   return RDC_OK;
 }
 
@@ -284,7 +304,7 @@ rdc_status rdc_find_skeleton(rdc_quadrature *q, const rdc_interval box[2], int m
     g.corner = (box[0].lo >= box[1].hi) - (box[0].hi <= box[1].lo);
   }
   list_points(&g);
-  return RDC_OK;
+  return measure_jitter(q, box, &skeleton->jitter);
 }
 
 rdc_status rdc_find_if_vanishing(rdc_quadrature *q, const rdc_interval box[2], bool *vanishes) {

@@ -23,6 +23,7 @@ typedef struct {
   double size;    /* the largest integral of a row's modulus */
   double allowed; /* as an error in such an integral */
   double noise;   /* of a value */
+  double jitter;  /* what a value changes by from one y to the next number */
 
   /* The grid's columns, as cells: the integral of w over each, and that of the worst row's error.
    */
