@@ -235,6 +235,13 @@ describe("With no option but tol, the adaptive method solves", function()
     end
   end)
 
+  it("an oscillator whose kernel rounds its argument", function()
+    local w = sqrt(2.5 * 2.5 + 2.5 * 2.2)
+    local f, info = rdc.Problem { kernel = function(x, y) return -2.2 * sin(2.5 * (x - y)) end, volterra = true,
+      rhs = function(x) return sin(2.5 * x) end, domain = { 0, 4000 } }:solve { tol = 1e-6 }
+    for x = 0, 4000, 7 do check.near(2.5 * sin(w * x) / w, f(x), info.error) end
+  end)
+
   it("a pendulum over a hundred swings", function()
     local a, b = 1, cos(0.5) -- its period is by Gauss's mean
     for _ = 1, 8 do a, b = (a + b) / 2, sqrt(a * b) end

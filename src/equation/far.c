@@ -166,7 +166,8 @@ static double subtract_rule(const builder *own, int check, double *terms) {
 }
 
 /* Returns what the checks' rows miss on the panel, beyond the quadrature's errors and noise. What
- * the rounding of y explains of that is independent from node to node. */
+ * the rounding of y explains, of that or of the samples' errors, is independent from node to node.
+ */
 static double estimate_panel(const builder *own, int k, const double *weights) {
   const rdc_skeleton *skeleton = &own->skeleton;
   const rdc_panel *panel = rdc_tile_panel(own->mesh, own->tile, k);
@@ -183,8 +184,8 @@ static double estimate_panel(const builder *own, int k, const double *weights) {
   }
   double sampled = fmax(rdc_sum_over_cells(skeleton, skeleton->errors, range),
                         own->missed * rdc_width(range) / rdc_width(own->tile->columns.t));
-  double jittery = fmin(seen, skeleton->jitter * mass);
-  double error = quadrature + SAFETY * rdc_worse(sampled, seen - jittery) +
+  double worst = rdc_worse(sampled, seen), jittery = fmin(worst, skeleton->jitter * mass);
+  double error = quadrature + SAFETY * (worst - jittery) +
                  DEVIATIONS * jittery / sqrt(panel->order) + (own->rank ? 0 : doubt);
   double explained = RDC_NOISE_EXPLAINS * skeleton->noise * mass;
   double of_rows = fmin(quadrature, rdc_sum_abs(own->rank, weights) * explained / 2);
