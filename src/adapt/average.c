@@ -155,8 +155,7 @@ static rdc_status average(const rdc_discrete *discrete, rdc_density_part which, 
   for (int p = 0; p < all->count; p++) {
     int first = all->mesh->panels[p]->at.first;
     if (all->panels[p].count == 0) continue;
-    double *largest =
-        all->panels[p].largest + rdc_at(which.term, 1 + rdc_components(equation)) + 1 + which.by;
+    double *largest = rdc_largest_averaged(equation, &all->panels[p], which.term, which.by);
     if (which.part == 0) *largest = 0;
     RDC_TRY(project(all, p, u, arguments + n + first, n, values + first, largest));
   }
@@ -208,7 +207,7 @@ rdc_status rdc_bound_averaged_slopes(const rdc_averages *all, const rdc_linearis
       for (int k = 0; term->nonlinearity.part[0] && k < components * parts; k++)
         rdc_fill(panel->order,
                  rdc_rotation_bound(term) *
-                     all->panels[p].largest[rdc_at(t, 1 + components) + 1 + k / parts],
+                     *rdc_largest_averaged(equation, &all->panels[p], t, k / parts),
                  bounds +
                      rdc_slope_start(discrete, t, k / parts / parts, k % parts, k / parts % parts) +
                      panel->at.first);

@@ -26,6 +26,12 @@ typedef struct {
   double *defects; /* the largest error of the rule, as corrected */
 } rdc_averaged_panel;
 
+/* Of a term's density, or unless `by` is -1 of its slope by that component. */
+static inline double *rdc_largest_averaged(const rdc_equation *equation,
+                                           const rdc_averaged_panel *panel, int term, int by) {
+  return panel->largest + rdc_at(term, 1 + rdc_components(equation)) + 1 + by;
+}
+
 typedef struct rdc_averages {
   const rdc_mesh *mesh;
   const rdc_data *data;

@@ -50,10 +50,11 @@ static rdc_status make_curves(const rdc_averages *all, int index, const double *
 }
 
 static double largest_density(const rdc_averages *all, int term) {
-  size_t at = rdc_at(term, 1 + rdc_components(all->mesh->equation));
   double largest = RDC_TINY;
   for (int p = 0; p < all->count; p++)
-    if (all->panels[p].count > 0) largest = fmax(largest, all->panels[p].largest[at]);
+    if (all->panels[p].count > 0)
+      largest =
+          fmax(largest, *rdc_largest_averaged(all->mesh->equation, &all->panels[p], term, -1));
   return largest;
 }
 

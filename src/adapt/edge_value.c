@@ -111,7 +111,7 @@ static rdc_status set_edge_values(rdc_collocation *c, const rdc_residuals *set, 
     RDC_TRY(find_values((edge){c, set, panel, side, side ? panel->hi : panel->lo}, allowed, F));
     for (int k = 0; k < set->count; k++) {
       rdc_interpolant *own = f[rdc_at(k, c->equation->unknown_count) + unknown];
-      rdc_values(own)[own->count + e] = F[k];
+      rdc_edge_values(own)[e] = F[k];
     }
   }
   return RDC_OK;

@@ -12,15 +12,20 @@ static const double NEAR_INFINITY = 1e-6;
 enum { NODES_PER_TURN = 4 };
 static const double RIPPLE = 1e-3;
 
-bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
+int rdc_count_turns(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
+                    double ripple) {
   const rdc_panel_residual *residual = &set->panels[panel->at.index];
   const double *values = set->values + rdc_at(residual->function, mesh->size) + panel->at.first;
-  double least = RIPPLE * residual->largest * rdc_unit_of(mesh, set, residual->function);
+  double least = ripple * residual->largest * rdc_unit_of(mesh, set, residual->function);
   int turns = 0;
   for (int j = 2; j < panel->order; j++)
     turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]) &&
              fabs(values[j] - values[j - 1]) > least;
-  return NODES_PER_TURN * turns >= panel->order;
+  return turns;
+}
+
+bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {
+  return NODES_PER_TURN * rdc_count_turns(mesh, set, panel, RIPPLE) >= panel->order;
 }
 
 rdc_diagnosis rdc_place_of(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel) {

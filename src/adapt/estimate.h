@@ -25,7 +25,11 @@ static inline double rdc_estimate_total(const rdc_estimate *e) {
   return e->residual + e->quadrature + e->rounding;
 }
 
-/* Whether the worst function there has more waves than the panel can hold. */
+/* How often the worst function there turns, by more than the part `ripple` of its residual. */
+int rdc_count_turns(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
+                    double ripple);
+
+/* Whether that has more waves than the panel can hold. */
 bool rdc_oscillates_on(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel);
 
 /* The `place` of an estimate whose residual matters most on this panel. */

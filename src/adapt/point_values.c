@@ -151,7 +151,7 @@ static rdc_status add_link(lattice *own, const rdc_term *term, int row) {
 
 static double *edge_value(const lattice *own, rdc_interpolant **f, int k, edge at) {
   rdc_interpolant *g = f[rdc_at(k, own->c->equation->unknown_count) + at.panel->unknown];
-  return rdc_values(g) + g->count + at.number;
+  return rdc_edge_values(g) + at.number;
 }
 
 /* Solves for the excess of each edge value over its polynomial. If that has no finite solution, the

@@ -31,10 +31,9 @@ typedef struct {
 static rdc_remainder remainder_on(weigher own, const rdc_panel *panel) {
   rdc_remainder most = {0};
   for (int k = 0; k < own.of.sets->count; k++) {
-    const rdc_remainder *one =
-        &own.of.sets->remainders[rdc_at(k, own.c->mesh.count) + panel->at.index];
+    const rdc_remainder *one = rdc_remainder_in(&own.c->mesh, own.of.sets, k, panel);
     double unit = rdc_unit_of(&own.c->mesh, own.of.sets, k);
-    if (!one->fitted) continue;
+    if (!one) continue;
     most.bound = rdc_worse(most.bound, one->bound / unit);
     most.error = fmax(most.error, one->error / unit);
   }
@@ -53,7 +52,7 @@ static double add_densities(weigher own, const rdc_panel *panel, bool errors, do
     const rdc_term *term = &own.c->equation->terms[t];
     if (term->unknown != panel->unknown) continue;
     rdc_remainder one = rdc_density_remainder(own.c->equation, averaged, t);
-    double size = averaged->largest[rdc_at(t, 1 + rdc_components(own.c->equation))];
+    double size = *rdc_largest_averaged(own.c->equation, averaged, t, -1);
     double value = (errors ? (one.fitted ? one.error : 0) : one.fitted ? one.bound : size) / unit;
     most = one.fitted ? fmax(most, value) : INFINITY;
     if (densities)

@@ -99,6 +99,14 @@ static inline bool rdc_is_curable(const rdc_panel *panel, const rdc_panel_residu
   return !panel->noisy && residual->largest > rdc_residual_floor(residual);
 }
 
+/* The remainder of the source of function k on a panel; or NULL unless that is projected there. */
+static inline const rdc_remainder *rdc_remainder_in(const rdc_mesh *mesh, const rdc_residuals *set,
+                                                    int k, const rdc_panel *panel) {
+  if (!set->remainders) return NULL;
+  const rdc_remainder *own = &set->remainders[rdc_at(k, mesh->count) + panel->at.index];
+  return own->fitted ? own : NULL;
+}
+
 /* A panel's bound, node by node. It differs from `bound` only where that comes from an end. */
 void rdc_bounds_by_node(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_panel *panel,
                         double *bounds);

@@ -24,17 +24,10 @@ typedef struct {
   double rest[RDC_MAX_ORDER];
 } summands;
 
-static const rdc_remainder *remainder_on(const builder *own, const rdc_panel *panel) {
-  const rdc_remainder *all = own->set->remainders;
-  const rdc_remainder *one =
-      all ? &all[rdc_at(own->function, own->mesh->count) + panel->at.index] : NULL;
-  return one && one->fitted ? one : NULL;
-}
-
 static void find_summands(const builder *own, const rdc_panel *panel, summands *sum) {
   const rdc_residuals *set = own->set;
   const rdc_fit *apart = set->panels[panel->at.index].apart;
-  const rdc_remainder *remainder = remainder_on(own, panel);
+  const rdc_remainder *remainder = rdc_remainder_in(own->mesh, own->set, own->function, panel);
   size_t first = rdc_at(own->function, own->mesh->size) + panel->at.first;
   sum->panel = panel, sum->fit = apart ? apart + own->function : NULL, sum->given = NULL;
   sum->whole = !apart && !(remainder && remainder->bound > 0);
@@ -63,7 +56,7 @@ static double *add_piece(builder *own, rdc_interval part, int order, const doubl
   own->count += order;
   if (!own->f) return NULL;
   rdc_set_piece(own->f, k, first, part, order, t);
-  rdc_values(own->f)[own->f->count + k] = edge;
+  rdc_edge_values(own->f)[k] = edge;
   return rdc_values(own->f) + first;
 }
 
@@ -85,7 +78,7 @@ static rdc_status add_sum(builder *own, const summands *sum, const rdc_fit_piece
                           double of_mesh) {
   const rdc_panel *panel = sum->panel;
   rdc_interval part = rdc_part_of(piece, (rdc_interval){panel->lo, panel->hi});
-  double t[RDC_MAX_ORDER], x[RDC_MAX_ORDER];
+  double t[RDC_MAX_ORDER];
   if (rdc_width(part) == 0) return RDC_OK;
   int order = place_nodes(own, sum, piece, part, t);
   double *values = add_piece(own, part, order, t,
@@ -95,8 +88,7 @@ static rdc_status add_sum(builder *own, const summands *sum, const rdc_fit_piece
     rdc_sum_piece(sum->fit, piece, order, t, values);
   } else {
     size_t k = rdc_at(own->function, own->mesh->equation->unknown_count) + panel->unknown;
-    for (int j = 0; j < order; j++) x[j] = rdc_domain_x(panel->domain, t[j]);
-    RDC_TRY(rdc_sample(own->mesh->cx, own->set->sources[k], order, x, NULL, values));
+    RDC_TRY(rdc_sample_at_t(own->mesh->cx, own->set->sources[k], panel->domain, order, t, values));
   }
   for (int j = 0; j < order; j++)
     values[j] += rdc_basis_value(&panel->gauss.basis, sum->rest, t[j]);
@@ -118,7 +110,7 @@ static rdc_status add_panel(builder *own, const rdc_panel *panel, const double o
   for (; !sum.whole && piece && piece->lo < panel->hi; piece++)
     RDC_TRY(add_sum(own, &sum, piece, of_mesh[0]));
   if (own->f && panel->hi == panel->domain->hi)
-    rdc_values(own->f)[own->f->count + own->panels] =
+    rdc_edge_values(own->f)[own->panels] =
         sum.fit ? edge_value(&sum, rdc_piece_at(sum.fit, panel->hi), panel->hi, of_mesh[1])
                 : of_mesh[1];
   return RDC_OK;
@@ -128,7 +120,7 @@ static rdc_status add_panels(builder *own, int unknown, const rdc_interpolant *o
   own->panels = own->count = 0;
   for (int k = 0; k < of_mesh->panels; k++)
     RDC_TRY(add_panel(own, own->mesh->panels[own->mesh->starts[unknown].index + k],
-                      rdc_values(of_mesh) + of_mesh->count + k));
+                      rdc_edge_values(of_mesh) + k));
   return RDC_OK;
 }
 
@@ -158,7 +150,7 @@ static void spare_remainders(const builder *own, int unknown, int side, double a
   const rdc_position *start = &own->mesh->starts[unknown];
   for (int k = start->index; k < start[1].index && law->holds; k++) {
     const rdc_panel *panel = own->mesh->panels[k];
-    const rdc_remainder *remainder = remainder_on(own, panel);
+    const rdc_remainder *remainder = rdc_remainder_in(own->mesh, own->set, own->function, panel);
     double outer = rdc_domain_x(panel->domain, side ? panel->hi : panel->lo);
     double size = own->set->panels[k].size * rdc_unit_of(own->mesh, own->set, own->function);
     if (remainder && remainder->bound > allowed * size &&

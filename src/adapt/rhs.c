@@ -43,8 +43,8 @@ static bool is_wanted(const rdc_mesh *mesh, const rdc_residuals *set, const rdc_
   const rdc_panel_residual *residual = &set->panels[panel->at.index];
   bool missed =
       residual->bound + rdc_residual_floor(residual) > RDC_LOCAL_SHARE * tol * residual->size;
-  for (int k = 0; set->remainders && k < set->count; k++)
-    if (set->remainders[rdc_at(k, mesh->count) + panel->at.index].fitted) return false;
+  for (int k = 0; k < set->count; k++)
+    if (rdc_remainder_in(mesh, set, k, panel)) return false;
   for (int k = 0; k < set->count; k++) {
     const double *given = set->given + rdc_at(k, mesh->points);
     if (rdc_dominates_on(mesh, panel, given, rest) && (missed || rdc_grows_on(mesh, panel, given)))

@@ -29,15 +29,14 @@ bool rdc_is_full_of_waves(const rdc_candidate *p) {
 
 static rdc_status suffices(const rdc_candidate *p, rdc_sampler *source, double parts,
                            bool *enough) {
-  double width = (p->panel->hi - p->panel->lo) / parts, x[RDC_MAX_ORDER], values[RDC_MAX_ORDER];
+  double width = (p->panel->hi - p->panel->lo) / parts, t[RDC_MAX_ORDER], values[RDC_MAX_ORDER];
   double ignored =
       p->residual.share * rdc_unit_of(&p->c->mesh, p->set, p->residual.function) / SPARE;
   *enough = false;
   for (int k = 0; k < PLACES && !*enough; k++) {
     double lo = p->panel->lo + (parts - 1) * width * k / (PLACES - 1);
-    rdc_place_chebyshev_zeros((rdc_interval){lo, lo + width}, RDC_MAX_ORDER, x);
-    for (int j = 0; j < RDC_MAX_ORDER; j++) x[j] = rdc_domain_x(p->panel->domain, x[j]);
-    RDC_TRY(rdc_sample(p->c->cx, source, RDC_MAX_ORDER, x, NULL, values));
+    rdc_place_chebyshev_zeros((rdc_interval){lo, lo + width}, RDC_MAX_ORDER, t);
+    RDC_TRY(rdc_sample_at_t(p->c->cx, source, p->panel->domain, RDC_MAX_ORDER, t, values));
     *enough = !(rdc_last_coefficients(RDC_MAX_ORDER, values) >
                 fmax(ignored, RESOLVED * rdc_largest(RDC_MAX_ORDER, values)));
   }

@@ -161,3 +161,16 @@ bool rdc_domain_admit(const rdc_domain *domain, double *x) {
   *x = fmin(fmax(*x, domain->a), domain->b);
   return true;
 }
+
+rdc_status rdc_sample_at_t(rdc_context *cx, rdc_sampler *f, const rdc_domain *domain, int count,
+                           const double *t, double *values) {
+  enum { BATCH = 256 };
+  if (rdc_domain_is_plain(domain)) return rdc_sample(cx, f, count, t, NULL, values);
+  for (int first = 0; first < count; first += BATCH) {
+    double x[BATCH];
+    int n = rdc_min(BATCH, count - first);
+    for (int j = 0; j < n; j++) x[j] = rdc_domain_x(domain, t[first + j]);
+    RDC_TRY(rdc_sample(cx, f, n, x, NULL, values + first));
+  }
+  return RDC_OK;
+}

@@ -12,6 +12,7 @@
 
 #include <stdbool.h>
 
+#include "base/sampler.h"
 #include "base/wide.h"
 
 typedef struct {
@@ -49,6 +50,10 @@ double rdc_domain_t(const rdc_domain *domain, double x);
 double rdc_domain_t_from(const rdc_domain *domain, double x, double *origin);
 
 static inline double rdc_domain_length(const rdc_domain *domain) { return domain->hi - domain->lo; }
+
+/* The values of a function of x at some points t. */
+rdc_status rdc_sample_at_t(rdc_context *cx, rdc_sampler *f, const rdc_domain *domain, int count,
+                           const double *t, double *values);
 
 /* The t in one domain of a t in another. It loses no digit if they have the same map. */
 double rdc_domain_convert(const rdc_domain *from, const rdc_domain *to, double t);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/vector.h"
+
 rdc_interpolant *rdc_interpolant_new(rdc_context *cx, rdc_interpolant_kind kind, rdc_domain domain,
                                      int count, size_t extras) {
   rdc_interpolant header = {
@@ -22,10 +24,6 @@ rdc_interpolant *rdc_interpolant_copy(rdc_context *cx, const rdc_interpolant *f)
 
 int rdc_nearest_node(const rdc_interpolant *f, double x) {
   const double *nodes = rdc_nodes(f);
-  int lo = 0, hi = f->count - 1;
-  while (hi - lo > 1) {
-    int middle = (lo + hi) / 2;
-    *(nodes[middle] <= x ? &lo : &hi) = middle;
-  }
+  int lo = rdc_last_up_to(f->count - 1, nodes, x), hi = rdc_min(lo + 1, f->count - 1);
   return x - nodes[lo] <= nodes[hi] - x ? lo : hi;
 }

@@ -35,15 +35,7 @@ static const double LARGEST = 1e300; /* a value that is too near overflow to be 
 
 rdc_status rdc_sample_in_t(const rdc_piece_fitter *own, int count, const double *t,
                            double *values) {
-  if (rdc_domain_is_plain(own->asked.domain))
-    return rdc_sample(own->cx, own->asked.f, count, t, NULL, values);
-  for (int first = 0; first < count; first += BATCH) {
-    double x[BATCH];
-    int n = rdc_min(BATCH, count - first);
-    for (int j = 0; j < n; j++) x[j] = rdc_domain_x(own->asked.domain, t[first + j]);
-    RDC_TRY(rdc_sample(own->cx, own->asked.f, n, x, NULL, values + first));
-  }
-  return RDC_OK;
+  return rdc_sample_at_t(own->cx, own->asked.f, own->asked.domain, count, t, values);
 }
 
 typedef struct {

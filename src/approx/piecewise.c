@@ -11,7 +11,7 @@ typedef struct {
 
 static piecewise_arrays arrays_of(const rdc_interpolant *f) {
   int edges = f->panels + 1;
-  double *at = rdc_extras(f), *place = at + rdc_at(3, edges);
+  double *at = rdc_edge_values(f), *place = at + rdc_at(3, edges);
   return (piecewise_arrays){at, at + edges, at + rdc_at(2, edges), place, place + f->count};
 }
 
@@ -170,13 +170,7 @@ rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first) {
 }
 
 int rdc_piecewise_panel_at(const rdc_interpolant *f, double t) {
-  const double *edge = arrays_of(f).edge;
-  int k = 0, next = f->panels;
-  while (next - k > 1) {
-    int middle = (k + next) / 2;
-    *(edge[middle] <= t ? &k : &next) = middle;
-  }
-  return k;
+  return rdc_last_up_to(f->panels, arrays_of(f).edge, t);
 }
 
 /* *panel is that of the last point, which the next is often in too. */

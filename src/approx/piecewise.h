@@ -49,6 +49,9 @@ rdc_status rdc_piecewise_new(rdc_context *cx, rdc_domain domain, int panels, int
 void rdc_set_piece(rdc_interpolant *f, int k, int first, rdc_interval range, int order,
                    const double *nodes);
 
+/* One for each edge: the value there, or NaN where the panel's polynomial gives it. */
+static inline double *rdc_edge_values(const rdc_interpolant *f) { return rdc_extras(f); }
+
 /* The panel that holds t, or the nearest. */
 int rdc_piecewise_panel_at(const rdc_interpolant *f, double t);
 

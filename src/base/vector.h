@@ -58,6 +58,16 @@ int rdc_index_of_largest(int n, const double *x);
 /* Sorts, drops repeats, and returns how many are left. */
 int rdc_sort_distinct(int n, double *x);
 
+/* The index of the last of n ascending entries that is at most t, or else 0. */
+static inline int rdc_last_up_to(int n, const double *x, double t) {
+  int k = 0;
+  while (n - k > 1) {
+    int middle = (k + n) / 2;
+    *(x[middle] <= t ? &k : &n) = middle;
+  }
+  return k;
+}
+
 /* The index of the first entry that is NaN or infinite, or -1. */
 int rdc_first_not_finite(int n, const double *x);
 

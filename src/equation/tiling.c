@@ -101,15 +101,9 @@ static rdc_interval range_of_x(const tiler *own, const rdc_span *rows) {
 }
 
 static bool has_break(rdc_breaks breaks, rdc_interval range) {
-  int first = 0;
-  for (int end = breaks.count; first < end;) {
-    int middle = (first + end) / 2;
-    if (breaks.at[middle] < range.lo)
-      first = middle + 1;
-    else
-      end = middle;
-  }
-  return first < breaks.count && breaks.at[first] <= range.hi;
+  if (breaks.count == 0) return false;
+  double at = breaks.at[rdc_last_up_to(breaks.count, breaks.at, range.hi)];
+  return at >= range.lo && at <= range.hi;
 }
 
 /* Where a formula cannot be searched, breaks in both variables may name a feature that is narrow in

@@ -32,12 +32,7 @@ static rdc_status sample_density(rdc_sampler *self, rdc_context *cx, int count, 
                                  const double *t, double *values) {
   rdc_density_tree *own = (rdc_density_tree *)self;
   (void)none;
-  for (int first = 0; first < count; first += BATCH) {
-    double x[BATCH];
-    int n = rdc_min(BATCH, count - first);
-    for (int j = 0; j < n; j++) x[j] = rdc_domain_x(&own->kernel->domain, t[first + j]);
-    RDC_TRY(rdc_sample(cx, own->density, n, x, NULL, values + first));
-  }
+  RDC_TRY(rdc_sample_at_t(cx, own->density, &own->kernel->domain, count, t, values));
   own->size = rdc_worse(own->size, rdc_largest(count, values));
   return RDC_OK;
 }

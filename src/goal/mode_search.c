@@ -139,8 +139,6 @@ rdc_status rdc_find_modes(rdc_mode_search *search, rdc_collocation *c, rdc_resid
   return measure_modes(search, c, set);
 }
 
-static double *edge_values_of(const rdc_interpolant *f) { return rdc_values(f) + f->count; }
-
 /* The edge values come as those of K phi. */
 static void divide_edge_values(const rdc_equation *equation, const rdc_spectrum *spectrum,
                                rdc_interpolant *const *f) {
@@ -150,8 +148,8 @@ static void divide_edge_values(const rdc_equation *equation, const rdc_spectrum 
     double size = cabs(mu) > LEAST_DIVISOR * cabs(spectrum->values[0]) ? cabs(mu) : NAN;
     step = parts * rdc_pair_size(parts, mu);
     for (int k = v * unknowns; k < (v + 1) * unknowns; k++)
-      rdc_multiply_parts(conj(mu) / size / size, f[k]->panels + 1, edge_values_of(f[k]),
-                         step == 2 ? edge_values_of(f[k + unknowns]) : NULL);
+      rdc_multiply_parts(conj(mu) / size / size, f[k]->panels + 1, rdc_edge_values(f[k]),
+                         step == 2 ? rdc_edge_values(f[k + unknowns]) : NULL);
   }
 }
 

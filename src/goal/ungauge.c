@@ -189,8 +189,8 @@ static void carry_edge(const product *own, double t, int from, int to, double to
   double u;
   gauge_at(own, 1, &t, &u);
   for (int k = 0; k < own->count; k++)
-    rdc_values(fresh[k])[fresh[k]->count + to] =
-        exp(u - top) * values_of(own, k)[own->f[0]->count + from];
+    rdc_edge_values(fresh[k])[to] =
+        exp(u - top) * rdc_edge_values(own->f[rdc_at(k, own->stride)])[from];
 }
 
 static void fill_part(const product *own, int index, const rdc_gauss_basis *panel, double top,

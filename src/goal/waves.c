@@ -2,6 +2,7 @@
  * of the early modes tell where a late one has its waves. */
 #include "goal/waves.h"
 
+#include "adapt/estimate.h"
 #include "base/vector.h"
 
 /* The projection error of a kernel with a kink is below half the last eigenvalue from about 2.6
@@ -20,11 +21,7 @@ enum { CROWDED = 6 };
 
 /* The function through some ascending points, which goes on straight beyond them. */
 static double interpolate(int count, const double *from, const double *to, double at) {
-  int k = 0;
-  for (int next = count - 1; next - k > 1;) {
-    int middle = (k + next) / 2;
-    *(from[middle] <= at ? &k : &next) = middle;
-  }
+  int k = rdc_last_up_to(count - 1, from, at);
   return to[k] + (to[k + 1] - to[k]) * ((at - from[k]) / (from[k + 1] - from[k]));
 }
 
@@ -145,20 +142,13 @@ rdc_status rdc_make_room_for_modes(rdc_mesh *mesh, const rdc_spectrum *few, int 
   return RDC_OK;
 }
 
-static int turns_on(const rdc_panel *panel, const double *values) {
-  int turns = 0;
-  for (int j = 2; j < panel->order; j++)
-    turns += (values[j] > values[j - 1]) != (values[j - 1] > values[j - 2]);
-  return turns;
-}
-
 void rdc_bisect_for_waves(const rdc_mesh *mesh, rdc_residuals *set, bool *bisect) {
   for (int k = 0; k < mesh->count; k++) {
     const rdc_panel *panel = mesh->panels[k];
     rdc_panel_residual *residual = &set->panels[k];
-    const double *values = set->values + rdc_at(residual->function, mesh->size) + panel->at.first;
     if (residual->bound > residual->target && rdc_is_curable(panel, residual) &&
-        rdc_is_empty(residual->locus.missed) && CROWDED * turns_on(panel, values) >= panel->order)
+        rdc_is_empty(residual->locus.missed) &&
+        CROWDED * rdc_count_turns(mesh, set, panel, 0) >= panel->order)
       bisect[k] = true, residual->target = INFINITY;
   }
 }

@@ -4,10 +4,6 @@
 
 #include "base/vector.h"
 
-/* As a fraction of the error that is allowed. No estimate counts what is ignored, so it must stay
- * harmless when the equation amplifies it. */
-static const double IGNORED = 1.0 / 1024;
-
 /* A row's error covers an interpolant that is off by this many misfits. */
 static const double COVERED = 4;
 
@@ -87,7 +83,7 @@ static rdc_status check_rows(rdc_quadrature *q, rdc_subinterval part, rdc_row **
   if (count < 1 || rdc_is_empty(box.range[0])) return RDC_OK;
   double mass = fmax(rdc_row_mass(q, rows[0]), rdc_row_mass(q, rows[count - 1]));
   rdc_search search = {q->cx, q->kernel->mapped, &q->kernel->domain,
-                       IGNORED * rdc_allowance(q, part) / mass};
+                       RDC_IGNORED * rdc_allowance(q, part) / mass};
   if (count > 1 && (q->kernel->survey.ridges || q->kernel->survey.spots.count > 0)) {
     bool clear;
     RDC_TRY(rdc_is_clear(&search, box, &clear));

@@ -80,6 +80,10 @@ void rdc_quadrature_forget(rdc_quadrature *q);
 rdc_quadrature rdc_quadrature_within(const rdc_quadrature *q, const rdc_kernel *kernel);
 void rdc_learn_from(rdc_quadrature *q, const rdc_quadrature *inner, double origin);
 
+/* As a fraction of the error that is allowed: what a search for blind spots leaves out. No estimate
+ * counts that, so it must stay harmless when the equation amplifies it. */
+static const double RDC_IGNORED = 1.0 / 1024;
+
 /* Keeps the lesser of two widths that are not 0. */
 void rdc_note_innermost(rdc_quadrature *q, int side, double width);
 

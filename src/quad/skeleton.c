@@ -28,9 +28,7 @@ static const double EVEN = 1.0 / 64;
 /* A change of this part of the values, from one number to the next, is a jump and no slope. */
 static const double JUMP = 1e-6;
 
-/* As in blind_spots.c, a part of the error that is allowed. A box that takes more enclosures than
- * these is as well divided. */
-static const double IGNORED = 1.0 / 1024;
+/* A box that takes more enclosures than these is as well divided. */
 enum { MAX_LOOKS = 256 };
 
 typedef struct {
@@ -225,7 +223,7 @@ static rdc_status hides_nothing(const grid *g, bool *clear) {
                          g->points[0][g->size - 1] - g->points[1][0]};
   rdc_multiply_by_singularity(kernel, 2, 0, gaps, factors);
   rdc_search search = {g->q->cx, kernel->mapped, &kernel->domain,
-                       IGNORED * g->skeleton->allowed / mass / rdc_largest(2, factors)};
+                       RDC_IGNORED * g->skeleton->allowed / mass / rdc_largest(2, factors)};
   return is_clear(g, &search, (cells){.end = {g->size - 1, g->size - 1}}, &(int){0}, clear);
 }
 
