@@ -1,5 +1,6 @@
 #include "adapt/candidate.h"
 
+#include "adapt/edge_value.h"
 #include "approx/series.h"
 #include "base/vector.h"
 
@@ -8,12 +9,11 @@ static rdc_status sample_residual(rdc_sampler *self, rdc_context *cx, int count,
   const rdc_candidate *p = (rdc_candidate *)self;
   const rdc_mesh *mesh = &p->c->mesh;
   int function = p->residual.function;
-  const double *nodal = p->set->values + rdc_at(function, mesh->size) + p->panel->at.first;
   double error;
   (void)cx, (void)none;
   RDC_TRY(rdc_evaluate_set(p->c, p->set, function, 1, p->panel->unknown, count, t, values, &error));
   for (int i = 0; i < count; i++)
-    values[i] = (values[i] - rdc_basis_value(&p->panel->gauss.basis, nodal, t[i])) /
+    values[i] = (values[i] - rdc_polynomial_at(mesh, p->set, function, p->panel, t[i])) /
                 rdc_unit_of(mesh, p->set, function);
   return RDC_OK;
 }
@@ -44,11 +44,10 @@ double rdc_inner_residual(const rdc_candidate *p) {
 static double loss_on(const rdc_candidate *p, double lo, double hi, int order) {
   const rdc_mesh *mesh = &p->c->mesh;
   int function = p->residual.function;
-  const double *nodal = p->set->values + rdc_at(function, mesh->size) + p->panel->at.first;
   double values[RDC_MAX_ORDER + 2];
   rdc_place_chebyshev_zeros((rdc_interval){lo, hi}, order + 2, values);
   for (int j = 0; j < order + 2; j++)
-    values[j] = rdc_basis_value(&p->panel->gauss.basis, nodal, values[j]);
+    values[j] = rdc_polynomial_at(mesh, p->set, function, p->panel, values[j]);
   return rdc_last_coefficients(order + 2, values) / rdc_unit_of(mesh, p->set, function);
 }
 

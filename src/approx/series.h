@@ -29,6 +29,7 @@ void rdc_fit_series(rdc_series_samples samples, rdc_series *series);
 /* Drops the last terms for as long as they are within `level`. */
 void rdc_chop_series(double level, rdc_series *series);
 
+/* The values may take the place of the points. */
 void rdc_sum_chebyshev(rdc_interval on, int order, const double *c, int count, const double *t,
                        double *values);
 double rdc_series_at(const rdc_series *series, double t);

@@ -1,5 +1,6 @@
 #include "equation/gauge.h"
 
+#include "approx/series.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -32,22 +33,14 @@ double rdc_gauge_x(const rdc_gauge *gauge, double s) {
   return gauge->centre + gauge->scale * (gauge->finite ? bent : bent / sqrt(1 - bent * bent));
 }
 
-/* Replaces at most BATCH points s by the values there. */
-RDC_VECTORISED static void sum_series(const rdc_gauge *gauge, int count, double *s) {
-  double now[BATCH] = {0}, last[BATCH] = {0};
-  for (int k = gauge->count - 1; k > 0; k--) {
-    RDC_SIMD
-    for (int i = 0; i < count; i++) {
-      double next = gauge->series[k] + (2 * s[i] * now[i] - last[i]);
-      last[i] = now[i], now[i] = next;
-    }
-  }
-  for (int i = 0; i < count; i++) s[i] = gauge->series[0] + (s[i] * now[i] - last[i]);
+/* Replaces points s by the values there. */
+static void sum_series(const rdc_gauge *gauge, int count, double *s) {
+  rdc_sum_chebyshev((rdc_interval){-1, 1}, gauge->count, gauge->series, count, s, s);
 }
 
 void rdc_gauge_values(const rdc_gauge *gauge, int count, const double *x, double *u) {
   for (int i = 0; i < count; i++) u[i] = s_of(gauge, x[i]);
-  for (int i = 0; i < count; i += BATCH) sum_series(gauge, rdc_min(BATCH, count - i), u + i);
+  sum_series(gauge, count, u);
   for (int k = 0; k < gauge->jumps; k++)
     for (int i = 0; i < count; i++) u[i] += x[i] >= gauge->at[k] ? gauge->heights[k] : 0;
 }

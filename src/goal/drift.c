@@ -148,16 +148,10 @@ static bool expand(double *u, rdc_gauge *gauge) {
   return false;
 }
 
-static bool can_have_gauge(const rdc_equation *equation) {
-  for (int t = 0; t < equation->term_count; t++)
-    if (equation->terms[t].kind != RDC_INTEGRAL) return false;
-  return equation->unknown_count <= MOST_UNKNOWNS;
-}
-
 rdc_status rdc_find_drift(rdc_context *cx, const rdc_equation *equation, rdc_drift *drift) {
   int unknowns = equation->unknown_count, n = unknowns * POINTS;
   *drift = (rdc_drift){0};
-  if (!can_have_gauge(equation)) return RDC_OK;
+  if (!rdc_has_only_integrals(equation) || unknowns > MOST_UNKNOWNS) return RDC_OK;
   size_t mark = rdc_mark(cx);
   *drift = (rdc_drift){rdc_keep(cx, RDC_NEW(cx, rdc_gauge, unknowns)), .exact = true};
   samples *at = RDC_NEW(cx, samples, unknowns);

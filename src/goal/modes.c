@@ -7,8 +7,8 @@
 #include "base/vector.h"
 #include "goal/reach.h"
 #include "goal/symmetry.h"
-#include "linalg/blas.h"
 #include "linalg/scalar.h"
+#include "linalg/window.h"
 #include "quad/integral.h"
 
 /* The sign is taken from the first value this near the largest, since an odd mode has two largest
@@ -118,14 +118,10 @@ static rdc_status weigh(rdc_context *cx, const rdc_equation *equation, family *a
   return RDC_OK;
 }
 
-/* Some modes in a row. */
-typedef struct {
-  int first, end;
-} span;
-
-static rdc_status find_products(rdc_context *cx, const family *all, span earlier, span block) {
-  int columns = (earlier.end - earlier.first) * all->parts;
-  int rows = (block.end - block.first) * all->parts;
+static rdc_status find_products(rdc_context *cx, const family *all, rdc_range earlier,
+                                rdc_range block) {
+  int columns = rdc_range_size(earlier) * all->parts;
+  int rows = rdc_range_size(block) * all->parts;
   rdc_matrix others = {weighed(all, earlier.first * all->parts), columns, all->points, all->length};
   rdc_fill(rows * columns, 0, all->products);
   return rdc_add_images(cx, others, rows, weighed(all, block.first * all->parts), all->length,
@@ -133,8 +129,8 @@ static rdc_status find_products(rdc_context *cx, const family *all, span earlier
 }
 
 /* Of an earlier mode j, conjugated, and mode k of the block. Both are counted from the first. */
-static double complex inner_product(const family *all, span earlier, int j, int k) {
-  int columns = (earlier.end - earlier.first) * all->parts;
+static double complex inner_product(const family *all, rdc_range earlier, int j, int k) {
+  int columns = rdc_range_size(earlier) * all->parts;
   const double *re = all->products + rdc_at(k * all->parts, columns) + rdc_at(j, all->parts);
   const double *im = re + columns;
   return all->parts == 1 ? re[0] : CMPLX(re[0] + im[1], im[0] - re[1]);
@@ -153,8 +149,8 @@ static rdc_status find_asymmetry(rdc_context *cx, const family *all, double *lar
   RDC_TRY(cx->status);
   *largest = 0;
   for (int k = 0; k < all->pairs.count; k++) {
-    span earlier = {0, rdc_min(all->pairs.count, k / BLOCK * BLOCK + BLOCK)};
-    if (k % BLOCK == 0) RDC_TRY(find_products(cx, all, earlier, (span){k, earlier.end}));
+    rdc_range earlier = {0, rdc_min(all->pairs.count, k / BLOCK * BLOCK + BLOCK)};
+    if (k % BLOCK == 0) RDC_TRY(find_products(cx, all, earlier, (rdc_range){k, earlier.end}));
     norms[k] = norm_of(all, k * all->parts, all->parts);
     *largest = fmax(*largest, fabs(cimag(values[k])));
     for (int j = 0; j < k; j++) {
@@ -166,9 +162,10 @@ static rdc_status find_asymmetry(rdc_context *cx, const family *all, double *lar
 }
 
 /* Takes from the modes of a block their components along some earlier ones, of unit norm. */
-static rdc_status remove_components(rdc_context *cx, const family *all, span earlier, span block) {
-  int parts = all->parts, columns = (earlier.end - earlier.first) * parts;
-  int rows = (block.end - block.first) * parts;
+static rdc_status remove_components(rdc_context *cx, const family *all, rdc_range earlier,
+                                    rdc_range block) {
+  int parts = all->parts, columns = rdc_range_size(earlier) * parts;
+  int rows = rdc_range_size(block) * parts;
   if (columns == 0) return RDC_OK;
   RDC_TRY(find_products(cx, all, earlier, block));
   for (int k = 0; k < rows; k += parts)
@@ -185,15 +182,15 @@ static rdc_status remove_components(rdc_context *cx, const family *all, span ear
 }
 
 /* Sets *shrank if a mode lost so much that rounding has left it less than orthogonal. */
-static rdc_status orthonormalise_block(rdc_context *cx, const family *all, span block,
+static rdc_status orthonormalise_block(rdc_context *cx, const family *all, rdc_range block,
                                        bool *shrank) {
   int parts = all->parts;
   double before[BLOCK];
   for (int k = block.first; k < block.end; k++)
     before[k - block.first] = norm_of(all, k * parts, parts);
-  RDC_TRY(remove_components(cx, all, (span){0, block.first}, block));
+  RDC_TRY(remove_components(cx, all, (rdc_range){0, block.first}, block));
   for (int k = block.first; k < block.end; k++) {
-    RDC_TRY(remove_components(cx, all, (span){block.first, k}, (span){k, k + 1}));
+    RDC_TRY(remove_components(cx, all, (rdc_range){block.first, k}, (rdc_range){k, k + 1}));
     double norm = norm_of(all, k * parts, parts);
     *shrank |= norm < M_SQRT1_2 * before[k - block.first];
     rdc_scale(parts * all->length, 1 / norm, weighed(all, k * parts));
@@ -206,7 +203,7 @@ static rdc_status orthonormalise_block(rdc_context *cx, const family *all, span 
 static rdc_status orthogonalise(rdc_context *cx, const family *all, int count) {
   for (int v = 0; v < count * all->parts; v++) exchange_values(all, v, false);
   for (int first = 0; first < count; first += BLOCK) {
-    span block = {first, rdc_min(count, first + BLOCK)};
+    rdc_range block = {first, rdc_min(count, first + BLOCK)};
     bool shrank = false;
     RDC_TRY(orthonormalise_block(cx, all, block, &shrank));
     if (shrank) RDC_TRY(orthonormalise_block(cx, all, block, &shrank));

@@ -171,16 +171,14 @@ static rdc_status add_parts(product *own, part whole, int bisections) {
 
 static rdc_status make_shape(product *own, rdc_gauss_basis *panels, rdc_interpolant **shape) {
   int count = (int)own->part_count, total = 0;
-  rdc_basis *bases = RDC_NEW(own->cx, rdc_basis, count);
-  double *nodes = RDC_NEW(own->cx, double, rdc_at(count, RDC_MAX_ORDER));
-  RDC_TRY(own->cx->status);
-  for (int k = 0; k < count; total += own->parts[k++].order) {
+  for (int k = 0; k < count; k++) total += own->parts[k].order;
+  RDC_TRY(rdc_piecewise_new(own->cx, own->f[0]->domain, count, total, shape));
+  for (int k = 0, first = 0; k < count; first += own->parts[k++].order) {
     part one = own->parts[k];
     RDC_TRY(rdc_gauss_basis_init(own->cx, &own->rules, one.lo, one.hi, one.order, &panels[k]));
-    bases[k] = panels[k].basis;
-    rdc_copy(one.order, panels[k].nodes, nodes + total);
+    rdc_set_piece(*shape, k, first, (rdc_interval){one.lo, one.hi}, one.order, panels[k].nodes);
   }
-  return rdc_piecewise_shape(own->cx, own->f[0]->domain, count, bases, nodes, shape);
+  return RDC_OK;
 }
 
 /* Edge `from` of g, which is at t, is edge `to` of the product. */
@@ -215,6 +213,7 @@ static void fill_part(const product *own, int index, const rdc_gauss_basis *pane
 static rdc_status multiply(product *own, double top) {
   rdc_gauss_basis *panels = RDC_NEW(own->cx, rdc_gauss_basis, own->part_count);
   rdc_interpolant **fresh = RDC_NEW(own->cx, rdc_interpolant *, own->count), *shape;
+  RDC_TRY(own->cx->status);
   RDC_TRY(make_shape(own, panels, &shape));
   for (int k = 0; k < own->count; k++) fresh[k] = rdc_interpolant_copy(own->cx, shape);
   RDC_TRY(own->cx->status);

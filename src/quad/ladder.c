@@ -10,6 +10,7 @@
 #include "quad/ladder.h"
 
 #include "approx/basis_sum.h"
+#include "approx/series.h"
 #include "base/vector.h"
 
 enum { POINTS = RDC_MAX_ORDER, FEWER = POINTS / 2, LEVELS = 64 };
@@ -50,7 +51,7 @@ static int level_of(const rdc_quadrature *q, double width) {
 }
 
 static void place_points(int count, point_set *own) {
-  for (int k = 0; k < count; k++) own->place[k] = pow(sin(M_PI_2 * k / (count - 1)), 2);
+  rdc_place_extrema(count, own->place);
   rdc_barycentric_weights(count, own->place, own->barycentric);
 }
 
