@@ -100,11 +100,14 @@ RDC_VECTORISED static void add_scaled_sums(const rdc_basis *basis, int count, co
   for (int j = 0; j < order; j++) sums[j] += fresh[j] + defect * fabs(fresh[j]);
 }
 
-/* The products pass through sixty decades on the way, so extreme terms are scaled. */
+/* The products pass through sixty decades on the way. Terms that are beyond this factor from 1
+ * would have no room for that, and are scaled by it. */
+static const double EXTREME = 0x1p600;
+
 void rdc_add_basis_sums(const rdc_basis *basis, int count, const double *place, const double *terms,
                         double *sums) {
   double size = rdc_sum_abs(count, terms);
   if (size == 0) return;
-  double unit = size > 0x1p600 ? 0x1p600 : size < 0x1p-600 ? 0x1p-600 : 1;
+  double unit = size > EXTREME ? EXTREME : size < 1 / EXTREME ? 1 / EXTREME : 1;
   add_scaled_sums(basis, count, place, terms, unit, sums);
 }

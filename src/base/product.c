@@ -1,7 +1,6 @@
 /* A few rows by eight columns of the result stay in registers while their sums are taken, or more
- * columns of a row that is left over. The
- * compiler spills a vector that is wider than the processor's, so there is a form for each width.
- */
+ * columns of a row that is left over. The compiler spills a vector that is wider than the
+ * processor's, so there is a form for each width. */
 #include "base/product.h"
 
 #include "base/simd.h"

@@ -22,8 +22,8 @@ typedef struct {
   double work;             /* of the linear algebra so far; a factorisation counts as size^3 */
   double work_per_mesh;    /* in such factorisations. A goal that makes none may lower it */
 
-  rdc_solver_kind
-      solver; /* that it is held for: any but the dense one, as at first, compresses it */
+  /* That it is held for. It is the dense one at first, and any other compresses it. */
+  rdc_solver_kind solver;
 
   rdc_quadrature *quadratures; /* one for each term */
   double *tolerance_units;     /* and what its absolute tolerance is multiplied by; 1 at first */

@@ -6,8 +6,8 @@
 #include "quad/jobs.h"
 #include "quad/skeleton.h"
 
-/* A side of the first size is as well dense. The search costs the cube of the rank, so beyond the
- * second figure that must be the third part of a side. */
+/* A side of the first size is as well dense. The search costs the cube of the rank, so a rank
+ * beyond the second figure is sought only in a side that is the third times as long. */
 enum { LEAST_SIDE = 32, MODEST_RANK = 24, SIDE_PER_RANK = 32 };
 
 enum { BATCH = 512 }; /* rows: their values stay in the cache */

@@ -12,7 +12,7 @@ typedef struct {
   double *factors;     /* of a point term, whose reach is its point */
 } rdc_readings;
 
-/* Room for as many points, in scratch memory; and those from `first` on, from their t. */
+/* Room for as many points, in scratch memory; and the readings at some of them, from their t. */
 rdc_status rdc_readings_init(rdc_context *cx, const rdc_block *block, int count, rdc_readings *own);
 rdc_status rdc_read_at(const rdc_collocation *c, const rdc_block *block, const double *t,
                        rdc_range points, const rdc_readings *own);

@@ -1,6 +1,6 @@
-/* A pair with the residual r = K phi - mu phi is exact for an
- * operator within |r| of K, so to first order the eigenvalue is off by its condition number
- * times that. Errors are relative to the first eigenvalue. See docs/estimate.md.
+/* A pair with the residual r = K phi - mu phi is exact for an operator within |r| of K, so to first
+ * order the eigenvalue is off by its condition number times that. Errors are relative to the first
+ * eigenvalue. See docs/estimate.md.
  *
  * That alone would miss a mode that the mesh cannot represent at all, which the projection error
  * rules out. */

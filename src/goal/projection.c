@@ -22,9 +22,8 @@ static const double AFFORDABLE = 1.0 / 4;
  * finding only where that is at most this many times too large. */
 static const double WITHIN_REACH = 16;
 
-enum {
-  LOSSY_PASSES = 2
-}; /* the second mends what the scatter of the samples made the first miss */
+/* The second mends what the scatter of the samples made the first miss. */
+enum { LOSSY_PASSES = 2 };
 
 typedef struct rdc_projected_panel {
   int unknown, order;

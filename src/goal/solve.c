@@ -13,6 +13,8 @@
 #include "goal/iterate.h"
 #include "goal/rough_data.h"
 
+/* Of tol: a defect of averaged densities that leaves nearly all of it to the rest. A correction
+ * that gains less than the second factor has met their noise. */
 static const double SMALL_DEFECT = 1.0 / 128, LEAST_GAIN = 4;
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* Factors in name only: each solve is a run of GMRES. They are for an operator that is too large
- * for LU and whose blocks have no low rank, as with a delay. */
+ * for LU and whose blocks have no low rank, as with shifts both ways. */
 #ifndef RDC_LINALG_ITERATIVE_H
 #define RDC_LINALG_ITERATIVE_H
 
