@@ -23,7 +23,8 @@ static void add_interpolant(const rdc_domain *domain, const rdc_interpolant *f, 
       add_edge(domain, rdc_domain_convert(&f->domain, domain, rdc_piecewise_basis(f, k, &first).lo),
                edges);
   } else {
-    for (int j = NODES_PER_EDGE; j < f->count; j += NODES_PER_EDGE)
+    int step = f->kind == RDC_TABULATED ? 1 : NODES_PER_EDGE;
+    for (int j = step; j < f->count; j += step)
       add_edge(domain, rdc_domain_t(domain, rdc_nodes(f)[j]), edges);
   }
 }
@@ -44,9 +45,9 @@ rdc_status rdc_edges_of(rdc_context *cx, const rdc_domain *domain, rdc_breaks br
       add_edge(domain, domain->hi - ldexp(domain->hi - domain->core_hi, -k), edges);
   }
   if (f) add_interpolant(domain, f, edges);
-  if (f && f->tails[0].value != 0)
+  if (f && f->kind == RDC_PIECEWISE && f->tails[0].value != 0)
     add_edge(domain, domain->lo + PURE_POWER * (domain->core_lo - domain->lo), edges);
-  if (f && f->tails[1].value != 0)
+  if (f && f->kind == RDC_PIECEWISE && f->tails[1].value != 0)
     add_edge(domain, domain->hi - PURE_POWER * (domain->hi - domain->core_hi), edges);
   edges->count = rdc_sort_distinct(edges->count, edges->at);
   return RDC_OK;

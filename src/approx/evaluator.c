@@ -1,16 +1,18 @@
 #include "approx/evaluator.h"
 
 #include "approx/nystrom_formula.h"
+#include "approx/outline.h"
 #include "approx/piecewise.h"
 #include "approx/rational.h"
+#include "approx/tabulated.h"
 #include "approx/vp.h"
 #include "base/vector.h"
 
 /* This bounds the memory of an evaluation, however many points it has. */
 enum { POINTS_PER_BATCH = 1024 };
 
-/* A peak that an interpolant resolves spans more nodes than this. */
-static const double NODES_PER_GAP = 4;
+/* Of a search and a few terms. */
+static const double LOOKUP_WORK = 8;
 
 rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
                            rdc_interpolant **f) {
@@ -20,81 +22,115 @@ rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const 
   return shape->kind == RDC_VP ? rdc_vp_fit(cx, *f) : RDC_OK;
 }
 
-static rdc_status evaluate_inside(rdc_context *cx, const rdc_evaluator *e, int count,
-                                  const double *x, double *values) {
-  switch (e->f->kind) {
-  case RDC_RATIONAL: return rdc_rational_evaluate(cx, e->f, count, x, values);
-  case RDC_VP: return rdc_vp_evaluate(cx, e->f, count, x, values);
-  case RDC_PIECEWISE: return rdc_piecewise_evaluate(cx, e->f, count, x, values);
-  default: return rdc_nystrom_evaluate(cx, e->f, e->formulas, e->rhs, count, x, values);
+/* Whether f has a value at *x. A point a few ulps beyond an end that has no tail is moved there. */
+static bool admit(const rdc_interpolant *f, double *x) {
+  if (*x >= f->domain.a && *x <= f->domain.b) return true;
+  return rdc_has_outside(f) ? !isnan(*x) : rdc_domain_admit(&f->domain, x);
+}
+
+/* A piecewise function is infinite only by an edge value. */
+static bool overflows(const rdc_interpolant *f, double value) {
+  return f->kind != RDC_PIECEWISE && !isfinite(value);
+}
+
+static void evaluate_inside(const rdc_interpolant *f, int count, const double *x, double *values) {
+  switch (f->kind) {
+  case RDC_RATIONAL: rdc_rational_evaluate(f, count, x, values); break;
+  case RDC_VP: rdc_vp_evaluate(f, count, x, values); break;
+  case RDC_PIECEWISE: rdc_piecewise_evaluate(f, count, x, values); break;
+  default:
+    for (int k = 0; k < count; k++) values[k] = rdc_table_value(f, x[k]);
   }
+}
+
+void rdc_interpolant_values(const rdc_interpolant *f, int count, const double *x, double *values) {
+  for (int first = 0; first < count; first += RDC_LANES) {
+    int batch = rdc_min(RDC_LANES, count - first);
+    double inside[RDC_LANES];
+    bool admitted[RDC_LANES];
+    for (int k = 0; k < batch; k++) {
+      inside[k] = x[first + k], admitted[k] = admit(f, &inside[k]);
+      if (!admitted[k]) inside[k] = *rdc_nodes(f);
+    }
+    evaluate_inside(f, batch, inside, values + first);
+    for (int k = 0; k < batch; k++)
+      if (!admitted[k] || overflows(f, values[first + k])) values[first + k] = NAN;
+  }
+}
+
+double rdc_interpolant_work(const rdc_interpolant *f) {
+  return LOOKUP_WORK + (f->kind == RDC_TABULATED ? 0 : (double)f->count / rdc_max(1, f->panels));
+}
+
+static rdc_status fail_outside(rdc_context *cx, const rdc_evaluator *e, double x) {
+  if (isnan(x)) return rdc_fail(cx, RDC_INVALID, "x is NaN, which is outside the domain");
+  return rdc_fail(
+      cx, RDC_INVALID, "x = %.16g is outside the domain [%.16g, %.16g] of %s%s", x, e->f->domain.a,
+      e->f->domain.b, e->sampler.name,
+      e->f->kind == RDC_TABULATED ? "; a table has values there only by its option 'outside'" : "");
+}
+
+static rdc_status evaluate_batch(rdc_context *cx, const rdc_evaluator *e, int count,
+                                 const double *x, double *values) {
+  const rdc_interpolant *f = e->f;
+  /* Nystrom formulas nest, so a batch on the stack could overflow it. */
+  double one, *inside = count == 1 ? &one : rdc_alloc_matrix(cx, 1, (size_t)count);
+  RDC_TRY(cx->status);
+  rdc_copy(count, x, inside);
+  for (int k = 0; k < count; k++)
+    if (!admit(f, &inside[k])) return fail_outside(cx, e, inside[k]);
+  if (f->kind == RDC_NYSTROM)
+    RDC_TRY(rdc_nystrom_evaluate(cx, f, e->formulas, e->rhs, count, inside, values));
+  for (int k = 0; k < count && f->kind != RDC_NYSTROM; k += RDC_LANES) {
+    int lanes = rdc_min(RDC_LANES, count - k);
+    evaluate_inside(f, lanes, inside + k, values + k);
+    RDC_TRY(rdc_tick(cx, lanes * rdc_interpolant_work(f)));
+  }
+  for (int k = 0; k < count; k++) {
+    if (!overflows(f, values[k])) continue;
+    if (f->kind == RDC_RATIONAL) RDC_TRY(rdc_check_rounding(cx, f, inside[k]));
+    return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", e->sampler.name, inside[k]);
+  }
+  return RDC_OK;
 }
 
 static rdc_status evaluate(rdc_sampler *self, rdc_context *cx, int count, const double *x,
                            const double *y, double *values) {
-  const rdc_evaluator *e = (rdc_evaluator *)self;
-  const rdc_domain *domain = &e->f->domain;
   (void)y;
   for (int first = 0; first < count; first += POINTS_PER_BATCH) {
-    int batch = rdc_min(POINTS_PER_BATCH, count - first);
     size_t mark = rdc_mark(cx);
-    /* Nystrom formulas nest, so a batch on the stack could overflow it. */
-    double one, *inside = batch == 1 ? &one : rdc_alloc_matrix(cx, 1, (size_t)batch);
-    RDC_TRY(cx->status);
-    for (int i = 0; i < batch; i++) {
-      inside[i] = x[first + i];
-      if (isnan(inside[i]))
-        return rdc_fail(cx, RDC_INVALID, "x is NaN, which is outside the domain");
-      if (!rdc_domain_admit(domain, &inside[i]))
-        return rdc_fail(cx, RDC_INVALID, "x = %.16g is outside the domain [%.16g, %.16g] of %s",
-                        inside[i], domain->a, domain->b, self->name);
-    }
-    RDC_TRY(evaluate_inside(cx, e, batch, inside, values + first));
-    /* A piecewise function is infinite only by an edge value. */
-    int k = e->f->kind == RDC_PIECEWISE ? -1 : rdc_first_not_finite(batch, values + first);
-    if (k >= 0)
-      return rdc_fail(cx, RDC_INVALID, "%s overflows at x = %.16g", self->name, inside[k]);
+    RDC_TRY(evaluate_batch(cx, (rdc_evaluator *)self, rdc_min(POINTS_PER_BATCH, count - first),
+                           x + first, values + first));
     rdc_release(cx, mark);
   }
   return RDC_OK;
 }
 
-/* The mean gap between the nodes of the finest panel that meets a range. */
-static double finest_gap(const rdc_interpolant *f, rdc_interval range) {
-  double finest = (f->domain.b - f->domain.a) / f->count;
-  if (f->kind != RDC_PIECEWISE) return finest;
-  for (int k = rdc_piecewise_panel_at(f, rdc_domain_t(&f->domain, fmax(range.lo, f->domain.a))),
-           first;
-       k < f->panels; k++) {
-    rdc_basis basis = rdc_piecewise_basis(f, k, &first);
-    double lo = rdc_domain_x(&f->domain, basis.lo), hi = rdc_domain_x(&f->domain, basis.hi);
-    if (lo >= range.hi) break;
-    if (hi > range.lo) finest = fmin(finest, (hi - lo) / basis.order);
-  }
-  return finest;
-}
-
-/* An interpolant has nothing finer than its nodes. Its range is only an estimate: that of the
- * values at the nodes nearby, widened for what it does between them. */
 static rdc_status enclose(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
                           rdc_enclosure *enclosure) {
+  rdc_outline outline = rdc_outline_of(((rdc_evaluator *)self)->f, box->range[0]);
+  *enclosure = (rdc_enclosure){.range = outline.range,
+                               .hidden = box->gap[0] > outline.scale ? rdc_width(outline.range) : 0,
+                               .switches = outline.knots == 1 ? RDC_LONE_SWITCH : RDC_NO_SWITCH,
+                               .zero = rdc_point(outline.knot)};
+  return rdc_tick(cx, outline.work);
+}
+
+static rdc_status list_knots(rdc_sampler *self, rdc_context *cx, const rdc_interval box[2],
+                             rdc_knots *knots) {
   const rdc_interpolant *f = ((rdc_evaluator *)self)->f;
-  int first = rdc_max(0, rdc_nearest_node(f, box->range[0].lo) - 1);
-  int last = rdc_min(f->count - 1, rdc_nearest_node(f, box->range[0].hi) + 1);
-  rdc_interval range = RDC_EMPTY;
-  for (int j = first; j <= last; j++) range = rdc_hull(rdc_point(rdc_values(f)[j]), range);
-  double width = rdc_width(range);
-  *enclosure = (rdc_enclosure){
-      .range = {range.lo - width, range.hi + width},
-      .hidden = box->gap[0] > NODES_PER_GAP * finest_gap(f, box->range[0]) ? width : 0};
-  return rdc_tick(cx, last - first);
+  for (const double *x = rdc_nodes(f); x < rdc_nodes(f) + f->count; x++)
+    if (*x > box[0].lo && *x < box[0].hi) RDC_TRY(rdc_add_knot(cx, &knots[RDC_IN_X], *x));
+  return RDC_OK;
 }
 
 rdc_evaluator rdc_evaluator_of(const char *name, const rdc_interpolant *f,
                                rdc_sampler *const *formulas, rdc_sampler *rhs) {
-  return (rdc_evaluator){
-      {.name = name, .points = evaluate, .enclose = f->kind == RDC_NYSTROM ? NULL : enclose},
-      f,
-      formulas,
-      rhs};
+  return (rdc_evaluator){{.name = name,
+                          .points = evaluate,
+                          .enclose = f->kind == RDC_NYSTROM ? NULL : enclose,
+                          .knots = f->kind == RDC_TABULATED ? list_knots : NULL},
+                         f,
+                         formulas,
+                         rhs};
 }

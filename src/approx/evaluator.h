@@ -9,6 +9,11 @@
 rdc_status rdc_interpolate(rdc_context *cx, const rdc_interpolant *shape, const double *values,
                            rdc_interpolant **f);
 
+/* For any kind but Nystrom's formula. A value is NaN where the sampler below would fail, and may
+ * take the place of its point. Each costs so much, in the units of rdc_tick. */
+void rdc_interpolant_values(const rdc_interpolant *f, int count, const double *x, double *values);
+double rdc_interpolant_work(const rdc_interpolant *f);
+
 /* An interpolant as a sampler. A point outside the domain is a failure. Only Nystrom's formula
  * needs `rhs`, and `formulas`, with one for each of its summands. */
 typedef struct {

@@ -9,7 +9,13 @@
 #include "approx/rule.h"
 #include "approx/tail_law.h"
 
-typedef enum { RDC_RATIONAL, RDC_VP, RDC_PIECEWISE, RDC_NYSTROM } rdc_interpolant_kind;
+typedef enum {
+  RDC_RATIONAL,
+  RDC_VP,
+  RDC_PIECEWISE,
+  RDC_TABULATED,
+  RDC_NYSTROM
+} rdc_interpolant_kind;
 
 typedef struct {
   rdc_interpolant_kind kind;
@@ -17,8 +23,9 @@ typedef struct {
   int m, left; /* rational: m = 0 is Lagrange; `left` is as in rdc_rule */
   int M;       /* VP; N is count */
   int panels;  /* piecewise */
+  int degree;  /* tabulated */
   rdc_domain domain;
-  rdc_tail_law tails[2]; /* piecewise: towards each infinite end */
+  rdc_tail_law tails[2]; /* piecewise: towards each infinite end. Tabulated: beyond each end */
   size_t length;
   double data[]; /* the nodes, the values, then the kind's own arrays */
 } rdc_interpolant;
@@ -31,6 +38,11 @@ static inline double *rdc_extras(const rdc_interpolant *f) { return rdc_values(f
 /* The length of rdc_values. Those of a piecewise function go on with one for each edge. */
 static inline int rdc_value_count(const rdc_interpolant *f) {
   return f->count + (f->kind == RDC_PIECEWISE ? f->panels + 1 : 0);
+}
+
+/* Whether it is a table with values beyond its ends. */
+static inline bool rdc_has_outside(const rdc_interpolant *f) {
+  return f->kind == RDC_TABULATED && f->tails[0].holds;
 }
 
 /* A zeroed interpolant with `extras` numbers of the kind's own, or NULL. */

@@ -202,8 +202,7 @@ rdc_tail_law rdc_fit_tail_law(const rdc_interpolant *f, double t) {
   return rdc_tail_law_through(rdc_domain_x(domain, t), distances, values);
 }
 
-rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
-                                  const double *x, double *values) {
+void rdc_piecewise_evaluate(const rdc_interpolant *f, int count, const double *x, double *values) {
   for (int k = 0, panel = 0; k < count; k++) {
     int side = x[k] >= f->domain.core_hi;
     const rdc_tail_law *law = &f->tails[side];
@@ -211,5 +210,4 @@ rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int
     double origin, offset = rdc_domain_t_from(&f->domain, x[k], &origin);
     values[k] = by_law ? rdc_tail_law_value(law, x[k]) : value_at(f, origin, offset, &panel);
   }
-  return rdc_tick(cx, (double)count * f->count / f->panels);
 }

@@ -61,7 +61,6 @@ rdc_basis rdc_piecewise_basis(const rdc_interpolant *f, int k, int *first);
 /* The law that continues f from the point t of a tail, by its polynomials before that. */
 rdc_tail_law rdc_fit_tail_law(const rdc_interpolant *f, double t);
 
-rdc_status rdc_piecewise_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
-                                  const double *x, double *values);
+void rdc_piecewise_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
 
 #endif

@@ -10,6 +10,9 @@
 #include "base/simd.h"
 #include "base/vector.h"
 
+/* Of the rounding of the values: it leaves three digits. */
+static const double MAX_AMPLIFICATION = 1e-3 / DBL_EPSILON;
+
 /* The extras. P and U are p_{m+1} and u_{m+1} at the nodes, over rho_m p_{n+1}'. */
 typedef struct {
   double *gap, *P, *U;
@@ -106,12 +109,14 @@ static void prepare(const rdc_interpolant *f, int count, const double *x, point 
   }
 }
 
+static inline double quotient(layout own, view v, int i) {
+  double distance = own.gap[i] - v.t;
+  return (v.u * own.P[i] - v.p * own.U[i]) / (distance * distance);
+}
+
 RDC_VECTORISED static void quotients(layout own, view v, int begin, int end, double *r) {
   RDC_SIMD
-  for (int i = begin; i < end; i++) {
-    double distance = own.gap[i] - v.t;
-    r[i] = (v.u * own.P[i] - v.p * own.U[i]) / (distance * distance);
-  }
+  for (int i = begin; i < end; i++) r[i] = quotient(own, v, i);
 }
 
 /* Sets r_i(x) for all nodes but the nearest, which gets 0 and is returned. */
@@ -127,36 +132,53 @@ static int far_terms(const rdc_interpolant *f, double x, const point *at, double
   return nearest;
 }
 
-/* sum_i r_i (values_i - base), and sum_i |r_i| */
-RDC_VECTORISED static double combine(int n, const double *r, const double *values, double base,
-                                     double *magnitude) {
+/* Adds sum_i r_i (values_i - base) and sum_i |r_i|, over some nodes of one end. */
+RDC_VECTORISED static void add_terms(const rdc_interpolant *f, view v, int begin, int end,
+                                     double base, double sums[2]) {
+  const layout own = layout_of(f);
+  const double *values = rdc_values(f);
   double sum = 0, size = 0;
 #pragma omp simd reduction(+ : sum, size)
-  for (int i = 0; i < n; i++) {
-    sum += r[i] * (values[i] - base);
-    size += fabs(r[i]);
+  for (int i = begin; i < end; i++) {
+    double r = quotient(own, v, i);
+    sum += r * (values[i] - base);
+    size += fabs(r);
   }
-  *magnitude = size;
-  return sum;
+  sums[0] += sum, sums[1] += size;
 }
 
-rdc_status rdc_rational_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
-                                 const double *x, double *values) {
-  double *r = rdc_alloc_matrix(cx, 1, (size_t)f->count);
-  RDC_TRY(cx->status);
+/* Also sets what the errors of the values are multiplied by. */
+static double value_at(const rdc_interpolant *f, double x, const point *at, double *lebesgue) {
+  int nearest = rdc_nearest_node(f, x);
+  double base = rdc_values(f)[nearest], sums[2] = {0};
+  for (int side = 0; side < 2 && x != rdc_nodes(f)[nearest]; side++) {
+    int begin = side ? f->left : 0, end = side ? f->count : f->left;
+    add_terms(f, at->from[side], begin, rdc_min(end, nearest), base, sums);
+    add_terms(f, at->from[side], rdc_max(begin, nearest + 1), end, base, sums);
+  }
+  *lebesgue = sums[1];
+  return base + sums[0];
+}
+
+void rdc_rational_evaluate(const rdc_interpolant *f, int count, const double *x, double *values) {
   point points[RDC_LANES];
   for (int k = 0; k < count; k++) {
     if (k % RDC_LANES == 0) prepare(f, rdc_min(RDC_LANES, count - k), x + k, points);
-    double base = rdc_values(f)[far_terms(f, x[k], &points[k % RDC_LANES], r)], lebesgue;
-    values[k] = base + combine(f->count, r, rdc_values(f), base, &lebesgue);
-    if (!(lebesgue * DBL_EPSILON < 1e-3))
-      return rdc_fail(cx, RDC_UNRESOLVED,
-                      "the value at x = %.16g is lost to rounding: the weight's large exponents "
-                      "amplify errors there by %.1e; use a larger theta or the adaptive method",
-                      x[k], lebesgue);
-    RDC_TRY(rdc_tick(cx, f->count));
+    double lebesgue, value = value_at(f, x[k], &points[k % RDC_LANES], &lebesgue);
+    values[k] = lebesgue < MAX_AMPLIFICATION ? value : NAN;
   }
-  return RDC_OK;
+}
+
+rdc_status rdc_check_rounding(rdc_context *cx, const rdc_interpolant *f, double x) {
+  point at;
+  double lebesgue;
+  prepare(f, 1, &x, &at);
+  value_at(f, x, &at, &lebesgue);
+  if (lebesgue < MAX_AMPLIFICATION) return RDC_OK;
+  return rdc_fail(cx, RDC_UNRESOLVED,
+                  "the value at x = %.16g is lost to rounding: the weight's large exponents "
+                  "amplify errors there by %.1e; use a larger theta or the adaptive method",
+                  x, lebesgue);
 }
 
 rdc_status rdc_rational_basis(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,

@@ -12,9 +12,10 @@
 rdc_status rdc_rational_shape(rdc_context *cx, rdc_weight w, rdc_domain domain, int n, int m,
                               rdc_rule *gauss, rdc_interpolant **shape);
 
-/* The points of these two must be in the domain. */
-rdc_status rdc_rational_evaluate(rdc_context *cx, const rdc_interpolant *f, int count,
-                                 const double *x, double *values);
+/* The points of the rest must be in the domain. A value that is lost to rounding is NaN, and the
+ * check then fails with the reason. */
+void rdc_rational_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
+rdc_status rdc_check_rounding(rdc_context *cx, const rdc_interpolant *f, double x);
 
 /* r[k (n + 1) + i] = r_i(x[k]) */
 rdc_status rdc_rational_basis(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,

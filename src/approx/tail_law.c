@@ -30,8 +30,25 @@ rdc_tail_law rdc_tail_law_through(double from, const double *distances, const do
   return best;
 }
 
+/* s^n F^(n) / F, for the law F. With g = F' / F, Leibniz's rule gives each from those before. */
+static double relative_derivative(const rdc_tail_law *law, double s) {
+  double ratios[RDC_MAX_DERIVATIVES + 1] = {1};
+  for (int n = 0; n < law->derivatives; n++) {
+    double factor = 1; /* n choose j, times (-1)^j j! */
+    ratios[n + 1] = rdc_times(law->linear, s) * ratios[n];
+    for (int j = 0; j <= n; factor *= j++ - n)
+      ratios[n + 1] += factor * (law->power - (j + 1) * law->inverse / s) * ratios[n - j];
+  }
+  return ratios[law->derivatives];
+}
+
 double rdc_tail_law_value(const rdc_tail_law *law, double x) {
   double s = 1 + fabs((x - law->from) / law->distance);
-  if (isinf(s) && law->linear < 0) return 0;
-  return rdc_times(law->value, exp(logarithm_of(law, s)));
+  if (isinf(law->value)) return law->value;
+  rdc_tail_law lower = *law;
+  lower.power -= law->derivatives;
+  double shape = isinf(s) && law->linear < 0 ? 0 : exp(logarithm_of(&lower, s));
+  double value = rdc_times(rdc_times(law->value, shape), relative_derivative(law, s));
+  for (int n = 0; n < law->derivatives; n++) value /= law->distance;
+  return value;
 }

@@ -3,7 +3,8 @@
  *
  *     value * s^power * exp(inverse * (1 / s - 1) + linear * (s - 1)).
  *
- * That is a power with its first correction, or a power times an exponential. */
+ * That is a power with its first correction, or a power times an exponential. A derivative of the
+ * function has the same law, and counts how often it is to be differentiated. */
 #ifndef RDC_APPROX_TAIL_LAW_H
 #define RDC_APPROX_TAIL_LAW_H
 
@@ -13,7 +14,11 @@ typedef struct {
   bool holds;
   double from, distance; /* in x: the start, and its signed distance from the pole */
   double value, power, inverse, linear;
+  int derivatives;
 } rdc_tail_law;
+
+/* Each costs digits, so that more than these would have none left. */
+enum { RDC_MAX_DERIVATIVES = 16 };
 
 /* The points that a law is fitted to. Their distances fall by a constant ratio from the first. */
 enum { RDC_LAW_POINTS = 4 };

@@ -35,7 +35,7 @@ rdc_status rdc_vp_shape(rdc_context *cx, rdc_domain domain, int N, int M, rdc_in
  * zeros T_N vanishes and T_{2N-r} = -T_r, which gives the terms from N on. */
 rdc_status rdc_vp_fit(rdc_context *cx, rdc_interpolant *f) {
   int N = f->count, M = f->M;
-  double *c = rdc_extras(f);
+  double *c = rdc_vp_series(f);
   for (int s = 0; s < N; s++) c[s] = rdc_values(f)[s] / N;
   RDC_TRY(rdc_dct(cx, 2, N, 1, N, c));
   c[0] /= 2;
@@ -43,6 +43,16 @@ rdc_status rdc_vp_fit(rdc_context *cx, rdc_interpolant *f) {
   for (int r = N + 1; r < N + M; r++) c[r] = -c[2 * N - r];
   for (int r = 0; r < N + M; r++) c[r] *= r % 2 ? -mu(N, M, r) : mu(N, M, r);
   return RDC_OK;
+}
+
+/* With M = 1 nothing is filtered. */
+rdc_status rdc_vp_of_series(rdc_context *cx, rdc_domain domain, int count, const double *series,
+                            rdc_interpolant **f) {
+  int N = rdc_max(2, count);
+  RDC_TRY(rdc_vp_shape(cx, domain, N, 1, f));
+  rdc_copy(count, series, rdc_vp_series(*f));
+  for (int r = 0; r < count; r++) rdc_values(*f)[r] = series[r] * (r == 0 ? 1 : r % 2 ? -0.5 : 0.5);
+  return rdc_dct(cx, 3, N, 1, N, rdc_values(*f));
 }
 
 RDC_VECTORISED static void sum_series(const rdc_interpolant *f, int count, const double *x,
@@ -55,7 +65,7 @@ RDC_VECTORISED static void sum_series(const rdc_interpolant *f, int count, const
     sums[0][k] = sums[1][k] = 0;
   }
   for (int r = 0; r < f->count + f->M; r++) {
-    double c = rdc_extras(f)[r], *sum = sums[r % 2];
+    double c = rdc_vp_series(f)[r], *sum = sums[r % 2];
     RDC_SIMD
     for (int k = 0; k < count; k++) {
       sum[k] += c * T[k];
@@ -67,15 +77,13 @@ RDC_VECTORISED static void sum_series(const rdc_interpolant *f, int count, const
     values[k] = sums[0][k] + (x[k] - a < b - x[k] ? -sums[1][k] : sums[1][k]);
 }
 
-rdc_status rdc_vp_evaluate(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,
-                           double *values) {
+void rdc_vp_evaluate(const rdc_interpolant *f, int count, const double *x, double *values) {
   for (int k = 0; k < count; k += RDC_LANES)
     sum_series(f, rdc_min(RDC_LANES, count - k), x + k, values + k);
   for (int k = 0; k < count; k++) {
     int s = rdc_nearest_node(f, x[k]);
     if (x[k] == rdc_nodes(f)[s]) values[k] = rdc_values(f)[s];
   }
-  return rdc_tick(cx, (double)count * f->count);
 }
 
 /* Turns each row of numbers L(T_r), r < N + M, into the L(Phi_s), for any linear functional L. */

@@ -16,8 +16,12 @@ rdc_status rdc_vp_shape(rdc_context *cx, rdc_domain domain, int N, int M, rdc_in
 /* Computes the Chebyshev coefficients of f from its values. */
 rdc_status rdc_vp_fit(rdc_context *cx, rdc_interpolant *f);
 
-rdc_status rdc_vp_evaluate(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,
-                           double *values);
+/* The N + M coefficients, and the interpolant that has the first `count` of some others. */
+static inline double *rdc_vp_series(const rdc_interpolant *f) { return rdc_extras(f); }
+rdc_status rdc_vp_of_series(rdc_context *cx, rdc_domain domain, int count, const double *series,
+                            rdc_interpolant **f);
+
+void rdc_vp_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
 
 /* phi[k (N + M) + s] = Phi_s(x_k) for s < N, at the nodes x_k of `points`. */
 rdc_status rdc_vp_basis(rdc_context *cx, int N, int M, const rdc_rule *points, double *phi);

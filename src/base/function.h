@@ -33,6 +33,8 @@ struct rdc_function {
                         const rdc_argument *further, rdc_enclosure *enclosure);
   rdc_status (*precise)(rdc_function *self, rdc_context *cx, rdc_wide x, rdc_wide y,
                         const double *further, rdc_bounded *value);
+  rdc_status (*knots)(rdc_function *self, rdc_context *cx, const rdc_interval box[2],
+                      rdc_knots *knots);
   /* Sets *slope to the derivative by array k of a side, which lasts as long as the context and has
    * `points` and `grid`; or to NULL if the formula has none. Its values are NaN where it cannot
    * vouch for them. */

@@ -7,6 +7,7 @@
 
 #include "base/box.h"
 #include "base/context.h"
+#include "base/knots.h"
 #include "base/wide.h"
 
 /* All pairs (x[i], y[j]). The value of a pair goes to index i * columns + j. */
@@ -49,6 +50,11 @@ struct rdc_sampler {
   /* Appends where its sums and comparisons change sign along y = x, on an ascending grid. */
   rdc_status (*landmarks)(rdc_sampler *self, rdc_context *cx, int count, const double *grid,
                           rdc_landmarks *landmarks);
+
+  /* Appends those that are inside a box to each of RDC_KNOT_LISTS, in any order. They are asked of
+   * a function as it was given, so a sampler that wraps another need not pass this on. */
+  rdc_status (*knots)(rdc_sampler *self, rdc_context *cx, const rdc_interval box[2],
+                      rdc_knots *knots);
 
   /* May be NULL. Returns the same function for another thread, in the memory of that one's context;
    * or NULL with a failure. The copy fails wherever the original would call the host. */

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "expr/derivative.h"
 #include "expr/reader.h"
+#include "expr/table_knots.h"
 
 enum { MAX_HANDED_BACK = 4096 }; /* values; past this, and half of all, the program is given up */
 
@@ -116,6 +117,16 @@ static rdc_status find_landmarks(rdc_sampler *self, rdc_context *cx, int count, 
   return rdc_reader_landmarks(cx, &((lua_part *)self)->reader, count, grid, landmarks);
 }
 
+static rdc_status list_knots(rdc_sampler *self, rdc_context *cx, const rdc_interval box[2],
+                             rdc_knots *knots) {
+  return rdc_find_table_knots(cx, ((lua_part *)self)->reader.formula, box, knots);
+}
+
+static rdc_status function_knots(rdc_function *self, rdc_context *cx, const rdc_interval box[2],
+                                 rdc_knots *knots) {
+  return list_knots(&part_of(self)->sampler, cx, box, knots);
+}
+
 static rdc_status function_points(rdc_function *self, rdc_context *cx, int count, const double *x,
                                   const double *y, double *values) {
   return sample_points(&part_of(self)->sampler, cx, count, x, y, values);
@@ -192,6 +203,8 @@ static void give_program(lua_part *f, rdc_machine *machine) {
   f->sampler.enclose = enclose, f->function.enclose = function_enclose;
   f->sampler.precise = sample_precisely, f->function.precise = function_precise;
   f->sampler.copy = copy_part;
+  if (rdc_reads_table(f->reader.formula))
+    f->sampler.knots = list_knots, f->function.knots = function_knots;
   f->sampler.landmarks = find_landmarks, f->function.differentiate = differentiate;
 }
 

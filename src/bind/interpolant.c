@@ -1,9 +1,10 @@
-/* rdc.Interpolant. The userdata is the rdc_interpolant itself, so the collector sees its size. That
- * of an imaginary part follows it in the same block. */
+/* The methods of rdc.Interpolant. */
 #include <string.h>
 
+#include "approx/differentiate.h"
 #include "approx/evaluator.h"
 #include "approx/piecewise.h"
+#include "approx/tabulated.h"
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/function.h"
@@ -19,24 +20,10 @@ void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpo
   luaL_setmetatable(L, RDC_INTERPOLANT);
 }
 
-/* Of a value that is known to be an Interpolant. */
-static void find_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
-  const char *block = lua_touserdata(L, index);
-  parts[0] = (const void *)block;
-  size_t first = rdc_interpolant_size(parts[0]);
-  parts[1] = lua_rawlen(L, index) > first ? (const void *)(block + first) : NULL;
-}
-
-bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]) {
-  parts[0] = parts[1] = NULL;
-  if (luaL_testudata(L, index, RDC_INTERPOLANT)) find_parts(L, index, parts);
-  return parts[0];
-}
-
 rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char *name) {
   const rdc_interpolant *parts[2];
   rdc_sampler_parts samplers = {0};
-  find_parts(call->L, index, parts);
+  rdc_find_parts(call->L, index, parts);
   if (parts[0]->kind == RDC_NYSTROM) return rdc_nystrom_samplers(call, index, name, parts);
   for (int k = 0; k < 2 && parts[k]; k++) {
     rdc_evaluator *evaluator = rdc_call_alloc(call, 1, sizeof *evaluator);
@@ -49,7 +36,7 @@ rdc_sampler_parts rdc_interpolant_samplers(rdc_call *call, int index, const char
 /* The part that has the more nodes, which are those of the whole. */
 static const rdc_interpolant *self_in_parts(rdc_call *call, const rdc_interpolant *parts[2]) {
   rdc_arg_self(call, RDC_INTERPOLANT);
-  find_parts(call->L, 1, parts);
+  rdc_find_parts(call->L, 1, parts);
   return parts[parts[1] && parts[1]->count > parts[0]->count];
 }
 
@@ -118,18 +105,43 @@ static int interpolant_real(rdc_call *call) {
   return 1;
 }
 
-/* One panel with one node. */
-static const rdc_interpolant *zero_on(rdc_call *call, rdc_domain domain) {
+/* One panel with one node; or a table, if it must have values outside. */
+static const rdc_interpolant *zero_like(rdc_call *call, const rdc_interpolant *f) {
+  rdc_domain domain = f->domain;
   rdc_basis constant = {domain.lo, domain.hi, 1, &(double){0.5}, &(double){1}};
   double node = domain.lo + (domain.hi - domain.lo) / 2;
   rdc_interpolant *zero;
-  rdc_check(call, rdc_piecewise_shape(&call->cx, domain, 1, &constant, &node, &zero));
+  if (!rdc_has_outside(f)) {
+    rdc_check(call, rdc_piecewise_shape(&call->cx, domain, 1, &constant, &node, &zero));
+    return zero;
+  }
+  rdc_check(call, rdc_tabulate(&call->cx, RDC_PREVIOUS, 2, (double[]){domain.a, domain.b},
+                               (double[]){0, 0}, &zero));
+  zero->tails[0].holds = zero->tails[1].holds = true;
   return zero;
 }
 
 static int interpolant_imag(rdc_call *call) {
   const rdc_interpolant *parts[2], *f = self_in_parts(call, parts);
-  push_own_part(call, parts[1] ? parts[1] : zero_on(call, f->domain));
+  push_own_part(call, parts[1] ? parts[1] : zero_like(call, f));
+  return 1;
+}
+
+static int interpolant_derivative(rdc_call *call) {
+  const rdc_interpolant *parts[2];
+  if (self_in_parts(call, parts)->kind == RDC_NYSTROM)
+    rdc_raise(call, "derivative() is for an Interpolant that holds only numbers, and this is a "
+                    "Nystrom formula; "
+                    "interpolate it first with rdc.Interpolant");
+  int order =
+      lua_isnoneornil(call->L, 2) ? 1 : rdc_arg_integer(call, 2, "k", 0, RDC_MAX_DERIVATIVES);
+  for (int p = 0; p < 2 && parts[p]; p++)
+    for (int k = 0; k < order; k++) {
+      rdc_interpolant *slope;
+      rdc_check(call, rdc_differentiate_interpolant(&call->cx, parts[p], &slope));
+      parts[p] = slope;
+    }
+  rdc_push_parts(call, parts[0], parts[1]);
   return 1;
 }
 
@@ -165,7 +177,9 @@ static const rdc_interpolant *self_with_basis(rdc_call *call, const char *method
   const rdc_interpolant *f = self(call);
   if (f->kind == RDC_RATIONAL || f->kind == RDC_VP) return f;
   rdc_raise(call, "%s() is for rational, Lagrange and VP interpolants, and this is %s", method,
-            f->kind == RDC_NYSTROM ? "a Nystrom formula" : "piecewise");
+            f->kind == RDC_NYSTROM     ? "a Nystrom formula"
+            : f->kind == RDC_TABULATED ? "a table"
+                                       : "piecewise");
 }
 
 static int interpolant_basis(rdc_call *call) {
@@ -191,6 +205,8 @@ static int interpolant_tostring(rdc_call *call) {
   else if (f->kind == RDC_PIECEWISE)
     lua_pushfstring(L, "piecewise, %d nodes in %d panel%s", f->count, f->panels,
                     f->panels == 1 ? "" : "s");
+  else if (f->kind == RDC_TABULATED)
+    lua_pushfstring(L, "table, %d rows, degree %d", f->count, f->degree);
   else if (f->kind == RDC_NYSTROM)
     lua_pushfstring(L, "Nystrom formula, %d nodes", f->count);
   else if (f->m == 0)
@@ -211,6 +227,7 @@ void rdc_open_interpolant(lua_State *L) {
                                     {"imag", interpolant_imag},
                                     {"domain", interpolant_domain},
                                     {"integral", interpolant_integral},
+                                    {"derivative", interpolant_derivative},
                                     {"basis", interpolant_basis},
                                     {"lebesgue", interpolant_lebesgue},
                                     {0}};

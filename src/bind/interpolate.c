@@ -5,27 +5,49 @@
 #include "base/vector.h"
 #include "bind/args.h"
 #include "bind/function.h"
+#include "bind/tabulate.h"
 #include "bind/types.h"
 
-enum { RATIONAL, LAGRANGE, VP };
-static const char *const methods[] = {
-    [RATIONAL] = "rational", [LAGRANGE] = "lagrange", [VP] = "vp", NULL};
+enum { RATIONAL, LAGRANGE, VP, FIRST_TABULATED };
+static const char *const methods[] = {[RATIONAL] = "rational",
+                                      [LAGRANGE] = "lagrange",
+                                      [VP] = "vp",
+                                      [FIRST_TABULATED + RDC_LINEAR] = "linear",
+                                      [FIRST_TABULATED + RDC_PREVIOUS] = "previous",
+                                      [FIRST_TABULATED + RDC_SPLINE] = "spline",
+                                      [FIRST_TABULATED + RDC_PCHIP] = "pchip",
+                                      NULL};
+
+/* Bit k stands for method k. */
+enum {
+  JACOBI = 1 << RATIONAL | 1 << LAGRANGE,
+  OWN_NODES = JACOBI | 1 << VP,
+  TABULATED = ~OWN_NODES,
+  ANY = ~0
+};
 
 static const struct {
   const char *name;
-  unsigned methods; /* bit k: method k takes it */
-} options[] = {{"method", 7}, {"n", 3},      {"theta", 1},  {"m", 1},       {"N", 4},
-               {"M", 4},      {"weight", 3}, {"domain", 7}, {"compile", 7}, {0}};
+  int methods; /* that take it */
+} options[] = {{"method", ANY},  {"n", JACOBI},    {"theta", 1 << RATIONAL}, {"m", 1 << RATIONAL},
+               {"N", 1 << VP},   {"M", 1 << VP},   {"weight", JACOBI},       {"domain", OWN_NODES},
+               {"compile", ANY}, {"x", TABULATED}, {"outside", TABULATED},   {0}};
+
+static const char *advice_for(int method, int option) {
+  if (options[option].methods == TABULATED)
+    return "; a table's methods are 'linear', 'previous', 'spline' and 'pchip'";
+  if (method >= FIRST_TABULATED) return "; a table has its nodes and its domain from 'x'";
+  return method == VP ? "; its size is N and its nodes are Chebyshev's" : "";
+}
 
 static int read_method(rdc_call *call) {
   rdc_arg_fields(call, 2, "option", RDC_NAMES(options));
-  int method = rdc_field(call, 2, "method") ? rdc_arg_choice(call, -1, "method", RDC_NAMES(methods))
-                                            : RATIONAL;
+  int method = rdc_field(call, 2, "x") ? FIRST_TABULATED + RDC_LINEAR : RATIONAL;
+  if (rdc_field(call, 2, "method")) method = rdc_arg_choice(call, -1, "method", RDC_NAMES(methods));
   for (int k = 0; options[k].name; k++)
-    if (!(options[k].methods >> method & 1) && rdc_field(call, 2, options[k].name))
+    if (!(options[k].methods & 1 << method) && rdc_field(call, 2, options[k].name))
       rdc_raise(call, "method '%s' does not take the option '%s'%s", methods[method],
-                options[k].name,
-                method == VP ? "; its size is N and its nodes are Chebyshev's" : "");
+                options[k].name, advice_for(method, k));
   return method;
 }
 
@@ -54,8 +76,7 @@ static int read_m(rdc_call *call, int n) {
   return rdc_arg_integer(call, -1, "m", 1, n - 1);
 }
 
-static rdc_interpolant *read_shape(rdc_call *call, int count) {
-  int method = read_method(call);
+static rdc_interpolant *read_shape(rdc_call *call, int method, int count) {
   double a = -1, b = 1;
   if (rdc_field(call, 2, "domain")) rdc_arg_interval(call, -1, "domain", &a, &b);
   if (!isfinite(b - a)) rdc_raise(call, "'domain' must be finite for an Interpolant");
@@ -84,7 +105,7 @@ void rdc_push_interpolated(rdc_call *call, const rdc_interpolant *shape, const d
 }
 
 /* The second part stays NULL unless some entry is complex. */
-static int read_values(rdc_call *call, double *values[2]) {
+static int read_values(rdc_call *call, bool in_rows, double *values[2]) {
   lua_State *L = call->L;
   int count = rdc_arg_length(call, 1, "values");
   values[0] = rdc_call_alloc(call, (size_t)count, sizeof(double));
@@ -95,6 +116,7 @@ static int read_values(rdc_call *call, double *values[2]) {
       values[1] = rdc_call_alloc(call, (size_t)count, sizeof(double));
     if (!isfinite(z[0]) || !isfinite(z[1])) {
       int entry = lua_gettop(L);
+      if (in_rows) rdc_bad_row(call, entry, "values", k);
       rdc_bad_value(call, entry, lua_pushfstring(L, "values[%d]", k + 1),
                     isnan(z[0]) || isnan(z[1]) ? "a number" : "finite");
     }
@@ -122,8 +144,19 @@ int rdc_new_interpolant(rdc_call *call) {
   if (!callable && !lua_istable(L, 1))
     rdc_bad_value(call, 1, "f", "a function or an array of values");
   double *values[2] = {0};
-  rdc_interpolant *shape = read_shape(call, callable ? -1 : read_values(call, values));
+  int method = read_method(call),
+      count = callable ? -1 : read_values(call, method >= FIRST_TABULATED, values);
   if (rdc_field(call, 2, "compile")) call->compile = rdc_arg_boolean(call, -1, "compile");
+  if (method >= FIRST_TABULATED) {
+    if (callable || !rdc_field(call, 2, "x"))
+      rdc_raise(call,
+                "method '%s' is for a table: it needs an array of values, and their points as the "
+                "option 'x'",
+                methods[method]);
+    rdc_push_tabulated(call, (rdc_table_method)(method - FIRST_TABULATED), count, values);
+    return 1;
+  }
+  rdc_interpolant *shape = read_shape(call, method, count);
   rdc_status status = callable ? sample_values(call, shape, values) : RDC_OK;
   if (rdc_retry_as_complex(call, status)) status = sample_values(call, shape, values);
   rdc_check(call, status);

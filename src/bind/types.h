@@ -6,9 +6,9 @@
 #include "base/function.h"
 #include "bind/call.h"
 #include "trace/complex_type.h"
+#include "trace/interpolant_type.h"
 
 #define RDC_WEIGHT "rdc.Weight"
-#define RDC_INTERPOLANT "rdc.Interpolant"
 #define RDC_PROBLEM "rdc.Problem"
 #define RDC_KERNEL "rdc.Kernel"
 
@@ -23,9 +23,6 @@ rdc_weight rdc_arg_weight(rdc_call *call, int index, const char *what);
 /* Pushes a copy of re + i im, where im may be NULL. The two have one domain. Nystrom's formula has
  * a user value, which nystrom.h fills. */
 void rdc_push_parts(rdc_call *call, const rdc_interpolant *re, const rdc_interpolant *im);
-
-/* Whether the value is an Interpolant. The second part of a real one is NULL. */
-bool rdc_to_parts(lua_State *L, int index, const rdc_interpolant *parts[2]);
 
 /* The function rdc.Interpolant. */
 int rdc_new_interpolant(rdc_call *call);

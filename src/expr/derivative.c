@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "approx/differentiate.h"
 #include "base/vector.h"
 #include "expr/algebra.h"
 
@@ -57,6 +58,13 @@ static int power_slope(rdc_graph *g, int a, int b) {
   return rdc_node_multiply(g, b, lower);
 }
 
+static int interpolant_slope(rdc_graph *g, int a, int array) {
+  rdc_interpolant *slope;
+  const void *f = g->data + (ptrdiff_t)g->nodes[array].value;
+  if (rdc_differentiate_interpolant(g->cx, f, &slope) != RDC_OK) return UNKNOWN;
+  return rdc_graph_binary(g, RDC_OP_INTERPOLATE, a, rdc_graph_interpolant(g, slope));
+}
+
 /* The partial derivative by a of the operation whose node is `value`. */
 static int by_first(rdc_graph *g, rdc_op op, int a, int b, int value) {
   switch (op) {
@@ -101,6 +109,7 @@ static int by_first(rdc_graph *g, rdc_op op, int a, int b, int value) {
   case RDC_OP_J1: return unless_zero(g, a, bessel_slope(g, RDC_OP_J0, a, value), 0.5);
   case RDC_OP_Y1: return bessel_slope(g, RDC_OP_Y0, a, value);
   case RDC_OP_SINC: return sinc_slope(g, a, value);
+  case RDC_OP_INTERPOLATE: return interpolant_slope(g, a, b);
   default: return UNKNOWN;
   }
 }

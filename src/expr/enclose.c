@@ -3,15 +3,20 @@
  * sides disagree. Two may enclose a slit. */
 #include "expr/enclose.h"
 
+#include "approx/outline.h"
 #include "expr/jet_functions.h"
 
 static const rdc_interval UNDECIDED = {0, 1};
+
+/* Of one node, in the units of rdc_tick. */
+static const double JET_WORK = 30;
 
 typedef struct {
   const rdc_formula *formula;
   const rdc_box *box;
   rdc_jet *jets;
   bool partial;
+  double work; /* on interpolants, in the units of rdc_tick */
 } reading;
 
 /* One name for a - b, b - a and their multiples, so that x < y and |x - y| are the same switch.
@@ -182,6 +187,24 @@ static void look_up(rdc_jet *out, const rdc_jet *index, const double *array) {
   if (rdc_width(items) > 1 && index->switching) out->switching = RDC_MUCH_SWITCHING;
 }
 
+/* A table's lone knot is a switch. Several hide nothing from samples that are closer than they are.
+ */
+static void interpolate(reading *r, const rdc_formula_node *node, rdc_jet *out, const rdc_jet *a) {
+  rdc_outline f = rdc_outline_of(rdc_interpolant_of(r->formula, node), a->range);
+  double reach = rdc_times(rdc_magnitude(f.slope), rdc_width(a->range));
+  if (!f.exact && isfinite(out->centre))
+    f.range = rdc_hull(rdc_meet(f.range, (rdc_interval){out->centre - reach, out->centre + reach}),
+                       rdc_point(out->centre));
+  rdc_chain(out, a, f.range, rdc_is_empty(f.range) ? rdc_point(0) : f.slope);
+  out->undefined |= f.undefined, out->jumps |= f.jumps, out->adrift |= !f.exact;
+  if (f.jumps && a->hidden > 0) out->hidden = rdc_width(f.range);
+  out->jumps |=
+      f.knots > 1 && rdc_holds_zero(f.slope); /* so that it may equal a number on a stretch */
+  if (f.knots == 1) add_switch(r, out, a, f.knot, -2 - (node - r->formula->nodes));
+  if (rdc_step_of(r->box, a) > f.scale) rdc_hide(out, a);
+  r->work += f.work;
+}
+
 /* For a quotient that is 0 / 0 on the diagonal. If that runs across the box, then by Cauchy's mean
  * value theorem the quotient is one of derivatives. */
 static void remove_singularity(const rdc_box *box, rdc_jet *out, const rdc_jet *a,
@@ -193,7 +216,7 @@ static void remove_singularity(const rdc_box *box, rdc_jet *out, const rdc_jet *
 }
 
 /* Returns false if it cannot be read. */
-static bool operate(const reading *r, const rdc_formula_node *node, rdc_jet *out, const rdc_jet *a,
+static bool operate(reading *r, const rdc_formula_node *node, rdc_jet *out, const rdc_jet *a,
                     const rdc_jet *b) {
   const rdc_formula_node *first = &r->formula->nodes[node->operands[0]];
   const rdc_formula_node *second = &r->formula->nodes[node->operands[1]];
@@ -231,6 +254,7 @@ static bool operate(const reading *r, const rdc_formula_node *node, rdc_jet *out
   case RDC_OP_FMOD:
   case RDC_OP_MODULO: return sawtooth(r, node, out, a, b);
   case RDC_OP_GATHER: look_up(out, a, r->formula->data + (ptrdiff_t)b->centre); break;
+  case RDC_OP_INTERPOLATE: interpolate(r, node, out, a); break;
   default: return rdc_jet_function(r->box, node->op, out, a, b);
   }
   return true;
@@ -309,9 +333,9 @@ static void abandon_loop(reading *r, int start, int repeat) {
   for (int k = start; k < repeat; k++) give_up(r, &r->jets[k]);
 }
 
-int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, const rdc_argument *further,
-                        rdc_jet *jets, rdc_enclosure *enclosure) {
-  reading r = {formula, box, jets, false};
+double rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box,
+                           const rdc_argument *further, rdc_jet *jets, rdc_enclosure *enclosure) {
+  reading r = {formula, box, jets, false, 0};
   int visits = 0, abandoned = -1; /* the REPEAT of such a loop */
   for (int k = 0; k < formula->count; k++, visits++) {
     const rdc_formula_node *node = &formula->nodes[k];
@@ -346,5 +370,5 @@ int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, const rd
                                .zero = result->zero,
                                .course = result->trouble,
                                .partial = r.partial};
-  return visits;
+  return JET_WORK * visits + r.work;
 }

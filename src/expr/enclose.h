@@ -6,8 +6,8 @@
 #include "expr/formula.h"
 #include "expr/jet.h"
 
-/* `jets` is room for one a node. Returns the number of nodes visited. */
-int rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box, const rdc_argument *further,
-                        rdc_jet *jets, rdc_enclosure *enclosure);
+/* `jets` is room for one a node. Returns the work, in the units of rdc_tick. */
+double rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box,
+                           const rdc_argument *further, rdc_jet *jets, rdc_enclosure *enclosure);
 
 #endif

@@ -113,8 +113,8 @@ bool rdc_formula_reads(const rdc_formula *formula, int side, int array) {
 double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
                       double c) {
   if (node->op == RDC_OP_CONSTANT || node->op == RDC_OP_ARRAY) return node->value;
-  return rdc_operate(node->op, a, b, c,
-                     node->op == RDC_OP_GATHER ? formula->data + (ptrdiff_t)b : NULL);
+  bool has_array = node->op == RDC_OP_GATHER || node->op == RDC_OP_INTERPOLATE;
+  return rdc_operate(node->op, a, b, c, has_array ? formula->data + (ptrdiff_t)b : NULL);
 }
 
 int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values) {

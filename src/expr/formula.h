@@ -36,6 +36,12 @@ rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_
 /* Whether it depends on one array of a side. */
 bool rdc_formula_reads(const rdc_formula *formula, int side, int array);
 
+/* That of an INTERPOLATE. */
+static inline const rdc_interpolant *rdc_interpolant_of(const rdc_formula *formula,
+                                                        const rdc_formula_node *node) {
+  return (const void *)(formula->data + (ptrdiff_t)formula->nodes[node->operands[1]].value);
+}
+
 /* The value of a node from those of its operands, where it has any. */
 double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
                       double c);

@@ -128,6 +128,15 @@ int rdc_graph_reserve(rdc_graph *g, int count) {
   return start;
 }
 
+int rdc_graph_interpolant(rdc_graph *g, const rdc_interpolant *f) {
+  size_t size = rdc_interpolant_size(f);
+  g->full |= g->data_size + size / sizeof(double) > RDC_MAX_DATA;
+  int start = g->full ? -1 : rdc_graph_reserve(g, (int)(size / sizeof(double)));
+  if (start < 0) return RDC_NEVER;
+  memcpy(g->data + start, f, size);
+  return rdc_graph_leaf(g, RDC_OP_ARRAY, start);
+}
+
 static int loop_bit(const rdc_graph *g) { return RDC_ON_LOOP << (g->open_loops - 1); }
 
 static int loop_node(rdc_graph *g, rdc_op op, int a, int b) {

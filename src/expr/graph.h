@@ -8,7 +8,7 @@
 #ifndef RDC_EXPR_GRAPH_H
 #define RDC_EXPR_GRAPH_H
 
-#include "base/context.h"
+#include "approx/interpolant.h"
 #include "expr/operations.h"
 
 /* The nodes that every graph starts with. The first two are also the numbers 0 and 1. */
@@ -17,7 +17,7 @@ enum { RDC_NEVER, RDC_ALWAYS, RDC_NODE_X, RDC_NODE_Y };
 /* What a node depends on. Each loop that is still open has a bit, from RDC_ON_LOOP upward. */
 enum { RDC_ON_X = 1, RDC_ON_Y = 2, RDC_ON_BOTH = 3, RDC_ON_LOOP = 4 };
 
-enum { RDC_MAX_NODES = 1 << 16, RDC_MAX_MASK_WORK = 1 << 22 };
+enum { RDC_MAX_NODES = 1 << 16, RDC_MAX_MASK_WORK = 1 << 22, RDC_MAX_DATA = 1 << 28 };
 enum { RDC_MASK_MEMOS = 1 << 9 };
 
 typedef struct {
@@ -79,6 +79,9 @@ static inline int rdc_graph_binary(rdc_graph *g, rdc_op op, int a, int b) {
 
 /* Adds whole blocks of zeros to the data, and returns where they start, or -1. */
 int rdc_graph_reserve(rdc_graph *g, int count);
+
+/* Copies an interpolant into the data, and returns its ARRAY. */
+int rdc_graph_interpolant(rdc_graph *g, const rdc_interpolant *f);
 
 /* A loop is made by open, a carry for each variable, begin, the body, the updates, and close.
  * `first` is the count of nodes at which it was opened. */

@@ -3,6 +3,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "approx/evaluator.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -112,6 +113,15 @@ RDC_CORE_OPERATIONS(DEFINE_LOOP)
 RDC_FUSED_OPERATIONS(DEFINE_LOOP)
 RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
 
+/* An interpolant takes its points many at a time, so a row is evaluated in its result's place. */
+static void run_interpolate(int rows, int blocks, const rdc_view *banks, const rdc_place *places) {
+  const rdc_view to = rdc_view_of(banks, places[0]);
+  const rdc_interpolant *f = (const void *)rdc_view_of(banks, places[2]).at;
+  run_COPY(rows, blocks, banks, places);
+  for (double *row = to.at; rows-- > 0; row += to.row)
+    rdc_interpolant_values(f, blocks * RDC_BLOCK, row, row);
+}
+
 #define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, 0, NULL, NULL},
 #define MATH_ROW(name, cost, value, lua_name, arity) \
   [RDC_OP_##name] = {run_##name, cost, arity, lua_name, scalar_##name},
@@ -121,6 +131,7 @@ const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_CARRY] = {.run = run_COPY, .cost = RDC_CHEAP},
     [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
     [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
+    [RDC_OP_INTERPOLATE] = {.run = run_interpolate, .cost = RDC_LIBRARY},
     RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
 
 #define CASE(name, cost, value) \
@@ -134,6 +145,7 @@ double rdc_operate(rdc_op op, double a, double b, double c, const double *second
     RDC_MATH_OPERATIONS(MATH_CASE)
   case RDC_OP_BRANCH:
   case RDC_OP_UPDATE: return rdc_operate(RDC_OP_SELECT, a, b, c, NULL);
+  case RDC_OP_INTERPOLATE: rdc_interpolant_values((const void *)second, 1, &a, &a); return a;
   default: return a;
   }
 }

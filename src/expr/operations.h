@@ -93,12 +93,13 @@ enum { RDC_FUSED_FORMS = 6 };
 typedef enum {
   RDC_OP_INPUT,    /* x or y if its value is 0, and otherwise that further argument, from 1 */
   RDC_OP_CONSTANT, /* the node's value */
-  RDC_OP_ARRAY,    /* b of a GATHER: a length and the items, from `value` in the graph's data */
+  RDC_OP_ARRAY,    /* from `value` in the graph's data: a length and the items, or an interpolant */
   RDC_OP_BRANCH,   /* a SELECT that is part of a mask */
   RDC_OP_CARRY,    /* a variable of the next loop, which starts as a */
   RDC_OP_LOOP,     /* the start of its body */
   RDC_OP_UPDATE,   /* sets the CARRY c to b where a */
   RDC_OP_REPEAT,   /* goes back to the LOOP b if a holds in any lane */
+  RDC_OP_INTERPOLATE, /* the interpolant in the ARRAY b, at a. It is NaN where that has no value */
   RDC_CORE_OPERATIONS(RDC_ENUMERATE) RDC_FUSED_OPERATIONS(RDC_ENUMERATE)
       RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_OP_COUNT
 } rdc_op;
@@ -132,7 +133,7 @@ typedef struct {
 
 extern const rdc_operation rdc_operations[RDC_OP_COUNT];
 
-/* One lane of an operation that is not fused. `second` is the array of a GATHER. */
+/* One lane of an operation that is not fused. `second` is the ARRAY of one that has such a b. */
 double rdc_operate(rdc_op op, double a, double b, double c, const double *second);
 
 #endif

@@ -5,7 +5,8 @@
 
 #include <float.h>
 
-#include "base/interval.h"
+#include "approx/evaluator.h"
+#include "approx/outline.h"
 
 static const rdc_wide ONE = {1, 0}, HALF = {0.5, 0};
 
@@ -151,6 +152,18 @@ static rdc_bounded modulo(rdc_op op, rdc_bounded a, rdc_bounded b) {
   return (rdc_bounded){rdc_exact_sum(rest, a.value.lo), a.error + b.error};
 }
 
+/* The slope is that at the double, so a knot between it and the wide number is not seen. */
+static rdc_bounded interpolate(const rdc_formula *formula, const rdc_formula_node *node,
+                               rdc_bounded a) {
+  const rdc_interpolant *f = rdc_interpolant_of(formula, node);
+  rdc_outline near = rdc_outline_of(f, rdc_point(a.value.hi));
+  double value, slope = rdc_is_empty(near.slope) ? 0 : rdc_middle(near.slope);
+  rdc_interpolant_values(f, 1, &a.value.hi, &value);
+  return (rdc_bounded){rdc_corrected(value, slope * a.value.lo),
+                       DBL_EPSILON * fabs(value) + fabs(slope) * a.error +
+                           rdc_width(near.slope) * fabs(a.value.lo)};
+}
+
 static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *node, rdc_bounded a,
                            rdc_bounded b, rdc_bounded c) {
   rdc_wide p = a.value, q = b.value;
@@ -177,6 +190,7 @@ static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *n
   case RDC_OP_SQRT:
   case RDC_OP_HALF_POWER: return root(a);
   case RDC_OP_OVER_NORM: return over_norm(a, b);
+  case RDC_OP_INTERPOLATE: return interpolate(formula, node, a);
   case RDC_OP_FMOD:
   case RDC_OP_MODULO: return modulo(node->op, a, b);
   default:

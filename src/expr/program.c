@@ -1,5 +1,6 @@
 #include "expr/program.h"
 
+#include "approx/evaluator.h"
 #include "base/vector.h"
 
 enum { WHOLE = 0, NONE = -1 }; /* WHOLE is the section that holds the other three */
@@ -166,19 +167,25 @@ static rdc_place place_result(builder *b, rdc_routine *routine, int section, int
                      b->spares > 0 ? b->spare[--b->spares] : routine->temporaries++};
 }
 
+static int cost_of(const rdc_graph *g, const rdc_node *node) {
+  if (node->op != RDC_OP_INTERPOLATE) return rdc_operations[node->op].cost;
+  const void *f = g->data + (ptrdiff_t)g->nodes[node->operands[1]].value;
+  return (int)fmin(RDC_COST_PER_NS * rdc_interpolant_work(f), RDC_MAX_COST);
+}
+
 static void add_step(rdc_routine *routine, rdc_step step) {
   step.flat = true;
   for (int k = 0; k < 4; k++)
     step.flat &= step.places[k].bank == RDC_BANK_DATA || step.places[k].bank == RDC_BANK_TEMPORARY;
   routine->steps[routine->count++] = step;
-  routine->cost += rdc_operations[step.op].cost;
+  routine->cost = rdc_min(routine->cost + step.cost, RDC_MAX_COST);
   routine->loops |= step.op == RDC_OP_REPEAT;
 }
 
 static void add_member(builder *b, rdc_routine *routine, int section, int s) {
   int n = b->members[s];
   const rdc_node *node = &b->g->nodes[n];
-  rdc_step step = {.op = node->op};
+  rdc_step step = {node->op, cost_of(b->g, node)};
   if (node->op == RDC_OP_REPEAT) step.target = b->notes[node->operands[1]].step;
   for (int k = 0; k < 3; k++) step.places[k + 1] = b->notes[node->operands[k]].place;
   free_dead(b, node->op == RDC_OP_REPEAT ? step.target : s, s);
@@ -195,7 +202,7 @@ static void build_routine(builder *b, int section, rdc_routine *routine) {
   rdc_place output = {RDC_BANK_OUTPUT, 0};
   const note *result = &b->notes[b->result];
   if ((section == WHOLE || section == RDC_ON_BOTH) && result->step == NONE)
-    add_step(routine, (rdc_step){.op = RDC_OP_COPY, .places = {output, result->place}});
+    add_step(routine, (rdc_step){RDC_OP_COPY, RDC_CHEAP, .places = {output, result->place}});
 }
 
 /* A library function that rounds otherwise than Lua's may take a square root below zero. */

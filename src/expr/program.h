@@ -14,8 +14,12 @@ enum {
   RDC_BANKS
 };
 
+/* Costs stop here, where two can still be added. */
+enum { RDC_MAX_COST = 1 << 29 };
+
 typedef struct {
   rdc_op op;
+  int cost;            /* of a lane */
   int target;          /* the step to which RDC_OP_REPEAT goes back */
   bool flat;           /* all its places are such that the rows of a tile can be taken as one */
   rdc_place places[4]; /* the result and the operands */

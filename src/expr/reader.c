@@ -3,7 +3,7 @@
 #include "base/vector.h"
 
 /* Of one node, in the units of rdc_tick. */
-static const double JET_WORK = 30, PRECISE_WORK = 15, VALUE_WORK = 5;
+static const double PRECISE_WORK = 15, VALUE_WORK = 5;
 
 /* A sum with more zeros than a quadratic is a wave or a series, and marks no place. */
 enum { MOST_ZEROS = 2 };
@@ -12,8 +12,7 @@ rdc_status rdc_reader_enclose(rdc_context *cx, rdc_reader *reader, const rdc_box
                               const rdc_argument *further, rdc_enclosure *enclosure) {
   if (!reader->jets) reader->jets = rdc_keep(cx, RDC_NEW(cx, rdc_jet, reader->formula->count));
   RDC_TRY(cx->status);
-  double work =
-      JET_WORK * rdc_enclose_formula(reader->formula, box, further, reader->jets, enclosure);
+  double work = rdc_enclose_formula(reader->formula, box, further, reader->jets, enclosure);
   cx->reading += work;
   return rdc_tick(cx, work);
 }

@@ -3,6 +3,7 @@
 #include <stdint.h>
 
 #include "base/simd.h"
+#include "base/vector.h"
 
 static inline int64_t bits_of(double value) {
   union {
@@ -46,7 +47,7 @@ int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine) {
   int cost = 0, rows = tile->rows, blocks = tile->blocks;
   for (const rdc_step *step = routine->steps, *end = step + routine->count; step < end; step++) {
     const rdc_operation *op = &rdc_operations[step->op];
-    cost += op->cost;
+    cost = rdc_min(cost + step->cost, RDC_MAX_COST);
     if (op->run)
       op->run(step->flat ? 1 : rows, step->flat ? rows * blocks : blocks, tile->banks,
               step->places);

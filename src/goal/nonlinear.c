@@ -32,7 +32,7 @@ static rdc_status sample_start(const rdc_nonlinear *own, const rdc_collocation *
   if (!own->trusted) return rdc_sample_guess(c->cx, &c->discrete, g, f);
   for (int k = 0; k < rdc_components(c->equation); k++) {
     int start = rdc_component_start(&c->discrete, k), n = c->discrete.starts[1];
-    RDC_TRY(rdc_piecewise_evaluate(c->cx, own->kept[k], n, c->mesh.x, f + start));
+    rdc_piecewise_evaluate(own->kept[k], n, c->mesh.x, f + start);
     if (own->latest[k].function) rdc_add_scaled(n, 1, g + start, f + start);
   }
   return RDC_OK;

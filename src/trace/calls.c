@@ -160,7 +160,11 @@ void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted) 
   rdc_value callee = rdc_value_settle(t, rdc_path_get(t->path, function));
   int first = function + 1;
   if (rdc_value_type(t, callee) != LUA_TFUNCTION) {
-    rdc_value object = callee;
+    rdc_value object = callee, x = count > 0 ? rdc_path_get(t->path, first) : rdc_nil();
+    if (rdc_trace_interpolant(t, object, x, &x)) {
+      rdc_trace_deliver(t, &x, 1, to, wanted);
+      return;
+    }
     callee = rdc_table_metafield(t, object, "__call");
     if (rdc_value_type(t, callee) != LUA_TFUNCTION) {
       rdc_trace_misuse(t, object, object);

@@ -137,6 +137,7 @@ typedef struct {
   int era, loop_era; /* what was born before loop_era is outside the innermost masked loop */
   rdc_closure *functions;
   struct rdc_numeric_array *arrays;
+  struct rdc_copied_interpolant *interpolants;
   int anchors[RDC_ANCHOR_BUCKETS];
   bool nan_in_doubt; /* a formula may give NaN where Lua does not */
   int max_values;
@@ -256,6 +257,10 @@ void rdc_trace_deliver(rdc_tracer *t, const rdc_value *values, int count, int to
 void rdc_trace_closure(rdc_tracer *t, const rdc_instruction *i);
 int rdc_trace_builtin(rdc_tracer *t, rdc_value function, int count); /* on t->values */
 rdc_value rdc_trace_concat(rdc_tracer *t, rdc_value a, rdc_value b);
+
+/* interpolants.c. Returns false unless the callee is an Interpolant. */
+
+bool rdc_trace_interpolant(rdc_tracer *t, rdc_value callee, rdc_value x, rdc_value *result);
 
 /* mathematics.c: the functions of `math` and rdc.math, for arguments that depend on x or y. */
 

@@ -1,0 +1,30 @@
+/* The places where the tables that a function reads have their knots. Each lies on a line:
+ * x = at, or y = at, or y = slope x + at. */
+#ifndef RDC_BASE_KNOTS_H
+#define RDC_BASE_KNOTS_H
+
+#include "base/context.h"
+
+/* A function has one list of each. */
+enum { RDC_IN_X, RDC_IN_Y, RDC_OBLIQUE, RDC_KNOT_LISTS };
+
+/* Of a list. They only save time, so any more are left to be found as other kinks are. */
+enum { RDC_MAX_KNOTS = 1 << 22 };
+
+/* In kept memory. It starts as zeros. */
+typedef struct {
+  double *at;
+  int count;
+  size_t capacity;
+  double slope, roughness; /* of oblique ones. The second is the largest rdc_table_roughness */
+} rdc_knots;
+
+static inline rdc_status rdc_add_knot(rdc_context *cx, rdc_knots *knots, double at) {
+  if (knots->count == RDC_MAX_KNOTS) return RDC_OK;
+  knots->at = rdc_grow(cx, knots->at, &knots->capacity, (size_t)knots->count + 1, sizeof at);
+  RDC_TRY(cx->status);
+  knots->at[knots->count++] = at;
+  return RDC_OK;
+}
+
+#endif
