@@ -142,6 +142,15 @@ section("data", "A table in the right-hand side, to 1e-10", function()
   end
 end)
 
+section("reading", "Three columns of numbers, read by rdc.data", function()
+  for _, dialect in ipairs { "csv", "aligned", "german" } do
+    local small = show(dialect .. ", 100,000 rows", measure(lua .. " spec/bench/reading.lua", dialect, 100000))
+    local large = show(dialect .. ", 1,000,000 rows", measure(lua .. " spec/bench/reading.lua", dialect, 1000000))
+    target("times as long", large.seconds / small.seconds, "<", 15)
+    target("larger error", math.max(small.error, large.error), "<", 1e-300)
+  end
+end)
+
 section("scale", "Large problems, to 1e-8", function()
   local curves = {}
   local function trace(label, sizes, run_at)
