@@ -14,6 +14,7 @@ PKG_CONFIG ?= pkg-config
 OBJCOPY ?= objcopy
 CFLAGS ?= -g
 SIMD = avx512
+GSL = archive shared
 
 PREFIX ?= /usr/local
 LIBDIR = $(PREFIX)/lib
@@ -31,6 +32,7 @@ LUA_PACKAGE := $(call known,lua5.4 lua-5.4 lua54 lua)
 # A plain BLAS lacks LAPACK's own routines, some of which are called without LAPACKE.
 BLAS_PACKAGES := $(strip $(call known,lapacke) $(patsubst blas,lapack blas,$(call known,openblas flexiblas blas)))
 FFTW_PACKAGE := $(call known,fftw3)
+GSL_PACKAGE := $(call known,gsl)
 
 LUA_CFLAGS ?= $(call flags,--cflags,$(LUA_PACKAGE))
 LUA_LIBS ?= $(or $(call flags,--libs,$(LUA_PACKAGE)),-llua)
@@ -38,6 +40,8 @@ LAPACK_CFLAGS ?= $(call flags,--cflags,$(BLAS_PACKAGES))
 LAPACK_LIBS ?= $(or $(call flags,--libs,$(BLAS_PACKAGES)),-llapacke -lopenblas)
 FFTW_CFLAGS ?= $(call flags,--cflags,$(FFTW_PACKAGE))
 FFTW_LIBS ?= -lfftw3_threads $(or $(call flags,--libs,$(FFTW_PACKAGE)),-lfftw3)
+GSL_CFLAGS ?= $(call flags,--cflags,$(GSL_PACKAGE))
+GSL_LIBDIR ?= $(call flags,--variable=libdir,$(GSL_PACKAGE))
 
 # SIMD caps the vector instructions that are chosen from at run time.
 SIMD_LIMIT_avx512 := 8
@@ -48,17 +52,21 @@ SIMD_LIMIT := $(or $(SIMD_LIMIT_$(SIMD)),$(error SIMD must be avx512, avx2 or ss
 # Compiled kernels must round as Lua does, so nothing is contracted or reassociated, whatever CFLAGS
 # says. Linking with -ffast-math would also flush the host's denormals.
 override CFLAGS := $(filter-out -Ofast -ffast-math -funsafe-math-optimizations,$(CFLAGS))
-RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -DRDC_SIMD_LIMIT=$(SIMD_LIMIT) -Isrc -fPIC -fvisibility=hidden -pthread \
-  -fopenmp-simd -ffp-contract=off -fno-math-errno -fno-trapping-math $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS)
+RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -DRDC_SIMD_LIMIT=$(SIMD_LIMIT) -Isrc -I$(BUILD) -fPIC -fvisibility=hidden -pthread \
+  -fopenmp-simd -ffp-contract=off -fno-math-errno -fno-trapping-math $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS) \
+  $(GSL_CFLAGS)
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
-RDC_LIBS := $(LAPACK_LIBS) $(FFTW_LIBS) -lm -pthread $(SANITIZER)
+SYSTEM := $(shell uname -s)
+SYSTEM_LIBS := -lm $(if $(filter Linux,$(SYSTEM)),-ldl) -pthread
+RDC_LIBS := $(LAPACK_LIBS) $(FFTW_LIBS) $(SYSTEM_LIBS) $(SANITIZER)
 COMPILE = $(CC) -O2 $(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(SANITIZER)
 
 # The module takes Lua from its host. It is never unloaded, because FFTW and OpenBLAS cannot be.
-# Apple's linker makes hidden symbols local by itself.
-ifeq ($(shell uname -s),Darwin)
+# Apple's linker makes hidden symbols local by itself, once it is told that those of an archive are.
+ifeq ($(SYSTEM),Darwin)
 MODULE_FLAGS ?= -bundle -undefined dynamic_lookup
 LOCALISE = true
+HIDDEN = -load_hidden
 else
 MODULE_FLAGS ?= -shared -Wl,-z,nodelete -Wl,--version-script=src/rdc.map
 LOCALISE = $(OBJCOPY) $(addprefix --keep-global-symbol=,luaopen_rdc rdc_pushkernel rdc_pushcomplexkernel)
@@ -85,6 +93,20 @@ $(BUILD)/librdc.a: $(OBJECTS)
 $(BUILD)/%.o: %.c $(BUILD)/simd-$(SIMD) | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c -o $@ $<
+
+# This object takes in what it needs of GSL's archive, if that was chosen.
+GSL_ARCHIVE = $(shell sed -n 's/.*define RDC_GSL_ARCHIVE //p' $(BUILD)/gsl_choice.h 2>/dev/null)
+
+$(BUILD)/src/special/gsl.o: src/special/gsl.c src/special/gsl.h $(BUILD)/gsl_choice.h
+	@mkdir -p $(@D)
+	$(COMPILE) -c -o $(BUILD)/gsl_calls.o $<
+	$(LD) -r -o $@ $(BUILD)/gsl_calls.o $(if $(GSL_ARCHIVE),$(HIDDEN) $(GSL_ARCHIVE))
+
+# The script runs every time, and rewrites the header only if GSL has come, gone or changed.
+.PHONY: always
+$(BUILD)/gsl_choice.h: always | $(BUILD)/found
+	@CC='$(CC)' FLAGS='$(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(LDFLAGS)' MODULE_FLAGS='$(MODULE_FLAGS)' \
+	  LIBS='$(SYSTEM_LIBS)' GSL_LIBDIR='$(GSL_LIBDIR)' sh .ci/gsl $@ $(GSL)
 
 # Only the latest choice has its file, so a change of SIMD compiles everything again.
 $(BUILD)/simd-$(SIMD):
@@ -123,8 +145,8 @@ uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/rdc.h" "$(DESTDIR)$(LIBDIR)/librdc.a" "$(DESTDIR)$(LIBDIR)/pkgconfig/rdc.pc"
 	[ ! -d "$(DESTDIR)$(LUA_LMOD)/rdc" ] || find "$(DESTDIR)$(LUA_LMOD)/rdc" -type d -empty -delete
 
-# A task first installs the system packages in its NEEDS that are missing. Its work is the target
-# do-TASK of a second make, which asks pkg-config again and uses every core.
+# A task first installs the system packages in its NEEDS that are missing, and tries those in its
+# WANTS. Its work is the target do-TASK of a second make, which asks pkg-config again and uses every core.
 TASKS := run paper rock test lint sanitize fuzz bench
 JOBS = $(if $(filter -j% --jobserver%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 TOOLCHAIN := pkg-config $(LIBRARIES) lua
@@ -133,6 +155,7 @@ WITH_RDC = LUA_CPATH_5_4='$(BUILD)/?.so;;' LUA_PATH_5_4='lua/?.lua;;'
 .PHONY: $(TASKS) $(TASKS:%=do-%)
 $(TASKS):
 	@$(PACKAGES) install $(NEEDS)
+	@$(PACKAGES) try $(WANTS)
 	@$(MAKE) --silent --no-print-directory $(JOBS) do-$@
 
 # Two tasks at once would build the same files.
@@ -141,6 +164,7 @@ ifneq ($(filter $(TASKS) clean,$(MAKECMDGOALS)),)
 endif
 
 run: NEEDS = $(TOOLCHAIN)
+run: WANTS = gsl
 do-run: module
 	$(WITH_RDC) $(LUA) examples/first.lua
 

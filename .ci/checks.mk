@@ -10,10 +10,13 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
 # The C hosts that the specs run. `cycles` loads the module, `reader`, `further` and `moments`
 # call the core itself, and the others link the library.
 STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
-HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed reader further moments)
+HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed gsl reader further moments)
 
 $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
+
+$(BUILD)/host/gsl: $(BUILD)/spec/host/gsl.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
+	$(LINK) $(RDC_LIBS) $(or $(call flags,--libs,$(GSL_PACKAGE)),-lgsl -lgslcblas)
 
 $(BUILD)/host/embed: $(BUILD)/examples/embed/host.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
@@ -41,7 +44,7 @@ $(BUILD)/bin/lua5.4:
 	printf '#!/bin/sh\nexec $(LAUNCHER) "%s" "$$@"\n' "$$(command -v $(LUA))" > $@
 	chmod +x $@
 
-TEST_TOOLS := $(TOOLCHAIN) busted gnuplot locales script
+TEST_TOOLS := $(TOOLCHAIN) gsl busted gnuplot locales script
 
 test: NEEDS = $(TEST_TOOLS)
 do-test: all $(HOSTS) $(BUILD)/bin/lua5.4
@@ -67,7 +70,9 @@ $(BUILD)/lint/%.o: %.c .clang-tidy
 	$(COMPILE) -g0 -Wall -Wextra -Werror -MMD -MP -c -o $@ $<
 	clang-tidy --quiet $< -- $(RDC_CFLAGS) $(CPPFLAGS) -fno-caret-diagnostics
 
-lint: NEEDS = $(TOOLCHAIN) clang-format clang-tidy luacheck
+$(BUILD)/lint/src/special/gsl.o: $(BUILD)/gsl_choice.h
+
+lint: NEEDS = $(TOOLCHAIN) gsl clang-format clang-tidy luacheck
 lint: JOBS += --keep-going
 do-lint: $(LINTED)
 	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
@@ -87,7 +92,7 @@ $(BUILD)/sampling: $(BUILD)/spec/bench/sampling.o $(OBJECTS)
 	$(LINK) $(RDC_LIBS)
 
 # The clock is that of LuaSystem, which comes with busted.
-bench: NEEDS = $(TOOLCHAIN) busted gnuplot scipy
+bench: NEEDS = $(TOOLCHAIN) gsl busted gnuplot scipy
 do-bench: module $(BUILD)/sampling $(BUILD)/host/moments
 	$(MAKE) module BUILD=$(BUILD)/avx2 SIMD=avx2
 	$(WITH_RDC) $(LUA) spec/bench/run.lua $(BUILD)

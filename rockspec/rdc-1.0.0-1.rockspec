@@ -10,7 +10,8 @@ description = {
   detailed = [[
 Solves f(x) - lambda * integral of kernel(x, y) f(y) w(y) dy = rhs(x), by rational discrete
 collocation or adaptively to a tolerance. Kernels are plain Lua functions, which are compiled to
-vector programs. The module links FFTW, which is under the GPL.]],
+vector programs. The module links FFTW and, for special functions if it is installed, GSL. Both are
+under the GPL.]],
   license = "MIT",
   labels = { "math" },
 }
