@@ -32,6 +32,7 @@ struct rdc_sampler {
   bool interpreted; /* its values cost a call to Lua each */
   bool convolution; /* it is known to depend on x - y alone */
   bool loops;       /* its formula has a loop whose length depends on the point */
+  bool special;     /* its formula takes a special function of both x and y */
   int items;        /* of the arrays that such a formula reads, as a search of a table does */
 
   /* values[k] = f(x[k], y[k]), or f(x[k]) where y is NULL. */

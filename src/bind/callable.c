@@ -198,7 +198,7 @@ static void give_program(lua_part *f, rdc_machine *machine) {
   f->machine = machine;
   f->reader.formula = rdc_machine_formula(machine);
   f->sampler.convolution = f->reader.formula->convolution;
-  f->sampler.loops = f->reader.formula->loops;
+  f->sampler.loops = f->reader.formula->loops, f->sampler.special = f->reader.formula->special;
   f->sampler.items = f->sampler.loops ? f->reader.formula->data_size : 0;
   f->sampler.enclose = enclose, f->function.enclose = function_enclose;
   f->sampler.precise = sample_precisely, f->function.precise = function_precise;

@@ -141,8 +141,37 @@ static int chain(rdc_graph *g, rdc_op op, int partial, int slope) {
   if (partial == RDC_NEVER) return RDC_NEVER;
   if (partial == UNKNOWN || slope == UNKNOWN) return UNKNOWN;
   int term = rdc_node_multiply(g, partial, slope);
-  bool root = op == RDC_OP_SQRT || op == RDC_OP_HALF_POWER || op == RDC_OP_POW;
+  bool root =
+      op == RDC_OP_SQRT || op == RDC_OP_HALF_POWER || op == RDC_OP_POW || rdc_is_special(op);
   return root && g->nodes[slope].op == RDC_OP_SELECT ? unless_zero(g, slope, term, 0) : term;
+}
+
+/* The table has the slope by the last argument. Of the others, only those of three functions of two
+ * arguments are known. */
+static int special_partial(rdc_graph *g, rdc_op op, const int operands[RDC_OPERANDS], int k) {
+  if (rdc_is_slope(op)) return UNKNOWN;
+  rdc_op slope = op + RDC_SPECIAL_COUNT;
+  int a = operands[0], b = operands[1];
+  if (op == RDC_OP_XLOGY)
+    return k ? unless_zero(g, a, rdc_node_divide(g, a, b), 0) : rdc_node_unary(g, RDC_OP_LOG, b);
+  if (op == RDC_OP_LOGADDEXP)
+    return rdc_node_unary(g, RDC_OP_EXPIT, rdc_node_subtract(g, operands[k], operands[!k]));
+  if (k == rdc_special_of(op)->arity - 1) return rdc_graph_special(g, slope, operands);
+  return op == RDC_OP_BETA ? rdc_graph_binary(g, slope, b, a) : UNKNOWN;
+}
+
+static int special_slope(differentiation *d, const rdc_formula_node *node) {
+  rdc_graph *g = &d->graph;
+  int operands[RDC_OPERANDS], sum = RDC_NEVER;
+  for (int k = 0; k < RDC_OPERANDS; k++) operands[k] = d->values[node->operands[k]];
+  for (int k = 0; k < RDC_OPERANDS; k++) {
+    int slope = d->slopes[node->operands[k]];
+    if (slope == RDC_NEVER) continue;
+    int term = chain(g, node->op, special_partial(g, node->op, operands, k), slope);
+    if (term == UNKNOWN) return UNKNOWN;
+    sum = rdc_node_add(g, sum, term);
+  }
+  return sum;
 }
 
 static bool is_stepped(rdc_op op) {
@@ -160,6 +189,7 @@ static int slope_of(differentiation *d, int k) {
   int da = d->slopes[of[0]], db = d->slopes[of[1]], dc = d->slopes[of[2]];
   if (node->op == RDC_OP_CONSTANT) return isnan(node->value) ? value : RDC_NEVER;
   if (is_stepped(node->op)) return RDC_NEVER;
+  if (rdc_is_special(node->op)) return special_slope(d, node);
   if (node->op == RDC_OP_CARRY) return da == RDC_NEVER ? d->slopes[k] : UNKNOWN;
   if (node->op == RDC_OP_SELECT)
     return db == UNKNOWN || dc == UNKNOWN ? UNKNOWN : rdc_graph_select(g, a, db, dc);
@@ -205,7 +235,7 @@ static void copy_formula(differentiation *d) {
   for (int k = 0; k < formula->count; k++) {
     const rdc_formula_node *from = &formula->nodes[k];
     rdc_node node = {.op = from->op, .value = from->value, .depends = from->depends};
-    for (int j = 0; j < 3; j++) node.operands[j] = d->values[from->operands[j]];
+    for (int j = 0; j < RDC_OPERANDS; j++) node.operands[j] = d->values[from->operands[j]];
     d->values[k] = rdc_graph_import(g, node);
   }
 }

@@ -5,6 +5,7 @@
 
 #include "approx/outline.h"
 #include "expr/jet_functions.h"
+#include "expr/jet_special.h"
 
 static const rdc_interval UNDECIDED = {0, 1};
 
@@ -16,7 +17,7 @@ typedef struct {
   const rdc_box *box;
   rdc_jet *jets;
   bool partial;
-  double work; /* on interpolants, in the units of rdc_tick */
+  double work; /* on interpolants and special functions, in the units of rdc_tick */
 } reading;
 
 /* One name for a - b, b - a and their multiples, so that x < y and |x - y| are the same switch.
@@ -215,6 +216,14 @@ static void remove_singularity(const rdc_box *box, rdc_jet *out, const rdc_jet *
       out->range = rdc_meet(out->range, rdc_interval_divide(a->slope[k], b->slope[k]));
 }
 
+/* An outline takes about two values and two slopes. */
+static bool special(reading *r, const rdc_formula_node *node, rdc_jet *out) {
+  const rdc_jet *operands[RDC_OPERANDS];
+  for (int k = 0; k < RDC_OPERANDS; k++) operands[k] = &r->jets[node->operands[k]];
+  r->work += 6.0 * rdc_operations[node->op].cost / RDC_COST_PER_NS;
+  return rdc_jet_special(r->box, node->op, out, operands);
+}
+
 /* Returns false if it cannot be read. */
 static bool operate(reading *r, const rdc_formula_node *node, rdc_jet *out, const rdc_jet *a,
                     const rdc_jet *b) {
@@ -255,7 +264,9 @@ static bool operate(reading *r, const rdc_formula_node *node, rdc_jet *out, cons
   case RDC_OP_MODULO: return sawtooth(r, node, out, a, b);
   case RDC_OP_GATHER: look_up(out, a, r->formula->data + (ptrdiff_t)b->centre); break;
   case RDC_OP_INTERPOLATE: interpolate(r, node, out, a); break;
-  default: return rdc_jet_function(r->box, node->op, out, a, b);
+  default:
+    return rdc_is_special(node->op) ? special(r, node, out)
+                                    : rdc_jet_function(r->box, node->op, out, a, b);
   }
   return true;
 }
@@ -292,7 +303,8 @@ static void read_node(reading *r, const rdc_formula_node *node, rdc_jet *out) {
     choose(r, node, out, a, b, c);
   } else if (node->op == RDC_OP_CARRY || node->op == RDC_OP_COPY || node->op == RDC_OP_OVERFLOWS) {
     *out = node->op == RDC_OP_OVERFLOWS ? *c : *a;
-  } else if (rdc_is_empty(a->range) || rdc_is_empty(b->range)) {
+  } else if (rdc_is_empty(a->range) || rdc_is_empty(b->range) || rdc_is_empty(c->range) ||
+             rdc_is_empty(r->jets[node->operands[3]].range)) {
     node->op == RDC_OP_POW ? give_up(r, out) : set_constant(out, out->centre); /* NaN^0 is 1 */
   } else if (is_exact(a) && is_exact(b) && isfinite(out->centre) &&
              rdc_operations[node->op].cost < RDC_LIBRARY) {
@@ -353,8 +365,9 @@ double rdc_enclose_formula(const rdc_formula *formula, const rdc_box *box,
         abandon_loop(&r, node->operands[1], k), abandoned = -1;
     } else if (node->op != RDC_OP_LOOP) {
       rdc_jet *out = &jets[k], *variable = &jets[node->operands[2]];
-      out->centre = rdc_node_value(formula, node, a->centre, jets[node->operands[1]].centre,
-                                   variable->centre);
+      out->centre = rdc_node_value(formula, node,
+                                   (double[]){a->centre, jets[node->operands[1]].centre,
+                                              variable->centre, jets[node->operands[3]].centre});
       if (abandoned < 0) read_node(&r, node, out);
       if (node->op == RDC_OP_UPDATE) *variable = *out;
     }

@@ -30,9 +30,13 @@ static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *al
   const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
   rdc_formula_node *node = &nodes[k];
   on_diagonal a = all[node->operands[0]], b = all[node->operands[1]], c = all[node->operands[2]];
-  uint64_t hash;
+  uint64_t hash, first = a.hash, second = b.hash;
+  if ((node->op == RDC_OP_ADD || node->op == RDC_OP_MULTIPLY) && first > second)
+    first = b.hash, second = a.hash;
   memcpy(&hash, &node->value, sizeof hash);
-  hash = (((hash + node->op) * odd ^ a.hash >> 7) * odd ^ b.hash >> 11) * odd ^ c.hash >> 13;
+  hash = (((hash + node->op) * odd ^ first >> 7) * odd ^ second >> 11) * odd ^ c.hash >> 13;
+  on_diagonal d = all[node->operands[3]];
+  if (rdc_is_special(node->op)) hash = hash * odd ^ d.hash >> 17;
   double value = node->op == RDC_OP_CONSTANT ? node->value : NAN;
   bool both = node->depends == RDC_ON_BOTH;
   bool scales_a = a.value == 0 && nodes[node->operands[1]].depends != RDC_ON_BOTH;
@@ -42,9 +46,24 @@ static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *al
                                              : node->op == RDC_OP_DIVIDE && scales_a))
     value = 0;
   else if (both && node->op >= RDC_OP_ADD && node->op != RDC_OP_GATHER && !isnan(a.value + b.value))
-    value = rdc_operate(node->op, a.value, b.value, 0, NULL);
+    value = rdc_is_special(node->op)
+                ? rdc_operate_special(node->op, (double[]){a.value, b.value, c.value, d.value})
+                : rdc_operate(node->op, a.value, b.value, 0, NULL);
   all[k] = (on_diagonal){value, node->op == RDC_OP_CARRY ? odd * (uint64_t)k : hash};
   node->vanishes = both && value == 0;
+}
+
+/* As Ai(x) is to Ai(y): the same function with the same parameters. It is looked for only so far
+ * back, to keep this linear. */
+static void find_twin(rdc_formula_node *nodes, int k, const on_diagonal *all) {
+  enum { REACH = 256 };
+  rdc_formula_node *node = &nodes[k];
+  if (!rdc_is_special(node->op) || rdc_is_slope(node->op)) return;
+  size_t parameters = (rdc_special_of(node->op)->arity - 1) * sizeof(int);
+  for (int j = k > REACH ? k - REACH : 0; j < k && !node->twin; j++)
+    if (nodes[j].op == node->op && all[j].hash == all[k].hash && !nodes[j].twin &&
+        memcmp(nodes[j].operands, node->operands, parameters) == 0)
+      node->twin = j, nodes[j].has_twin = true;
 }
 
 /* These keep the relative errors of their operands. */
@@ -56,7 +75,7 @@ static bool is_stable(rdc_op op) {
 
 static void mark_cancellation(rdc_formula *formula) {
   for (rdc_formula_node *node = formula->nodes + formula->count; node-- > formula->nodes;)
-    for (int k = 0; k < 3; k++)
+    for (int k = 0; k < RDC_OPERANDS; k++)
       formula->nodes[node->operands[k]].cancels |= node->cancels || !is_stable(node->op);
 }
 
@@ -65,7 +84,8 @@ static bool is_convolution(const rdc_formula *formula) {
        node++) {
     if (node->op == RDC_OP_INPUT && node->value > 0) return false;
     int inputs = 0;
-    for (int k = 0; k < 3; k++) inputs += formula->nodes[node->operands[k]].op == RDC_OP_INPUT;
+    for (int k = 0; k < RDC_OPERANDS; k++)
+      inputs += formula->nodes[node->operands[k]].op == RDC_OP_INPUT;
     bool difference =
         node->op == RDC_OP_SUBTRACT || (node->op >= RDC_OP_LESS && node->op <= RDC_OP_EQUAL);
     if (inputs > 0 && !(inputs == 2 && difference)) return false;
@@ -85,9 +105,10 @@ rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_
     if (!live[n]) continue;
     nodes[next] =
         (rdc_formula_node){.op = node->op, .depends = node->depends, .value = node->value};
-    for (int j = 0; j < 3; j++) nodes[next].operands[j] = places[node->operands[j]];
+    for (int j = 0; j < RDC_OPERANDS; j++) nodes[next].operands[j] = places[node->operands[j]];
     find_base(nodes, next);
     restrict_to_diagonal(nodes, next, diagonal);
+    find_twin(nodes, next, diagonal);
     places[n] = node->op == RDC_OP_UPDATE ? nodes[next].operands[2] : next;
     next++;
   }
@@ -97,7 +118,12 @@ rdc_status rdc_formula_of(const rdc_graph *g, const bool *live, int result, rdc_
                            .width = {g->width[0], g->width[1]},
                            .data_size = g->data_size};
   formula->convolution = is_convolution(formula);
-  for (int k = 0; k < count; k++) formula->loops |= nodes[k].op == RDC_OP_REPEAT;
+  for (int k = 0; k < count; k++) {
+    formula->loops |= nodes[k].op == RDC_OP_REPEAT;
+    formula->special |= rdc_is_special(nodes[k].op) && nodes[k].depends == RDC_ON_BOTH;
+    formula->twins |= nodes[k].has_twin;
+  }
+  formula->twins &= !formula->loops;
   mark_cancellation(formula);
   return RDC_OK;
 }
@@ -110,8 +136,10 @@ bool rdc_formula_reads(const rdc_formula *formula, int side, int array) {
   return false;
 }
 
-double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
-                      double c) {
+double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node,
+                      const double operands[RDC_OPERANDS]) {
+  const double a = operands[0], b = operands[1], c = operands[2];
+  if (rdc_is_special(node->op)) return rdc_operate_special(node->op, operands);
   if (node->op == RDC_OP_CONSTANT || node->op == RDC_OP_ARRAY) return node->value;
   bool has_array = node->op == RDC_OP_GATHER || node->op == RDC_OP_INTERPOLATE;
   return rdc_operate(node->op, a, b, c, has_array ? formula->data + (ptrdiff_t)b : NULL);
@@ -127,8 +155,8 @@ int rdc_formula_values(const rdc_formula *formula, double x, double y, double *v
     else if (node->op == RDC_OP_REPEAT)
       k = values[of[0]] != 0 && visits < RDC_MAX_VISITS ? of[1] : k;
     else
-      values[node->op == RDC_OP_UPDATE ? of[2] : k] =
-          rdc_node_value(formula, node, values[of[0]], values[of[1]], values[of[2]]);
+      values[node->op == RDC_OP_UPDATE ? of[2] : k] = rdc_node_value(
+          formula, node, (double[]){values[of[0]], values[of[1]], values[of[2]], values[of[3]]});
   }
   return visits;
 }

@@ -8,12 +8,14 @@
 /* Operands are places in the formula. An UPDATE has no value, and sets that of its CARRY. */
 typedef struct {
   rdc_op op;
-  int operands[3];
+  int operands[RDC_OPERANDS];
   int depends;
   double value;
   int base;      /* the node is a constant multiple of this one, which may be itself */
   double factor; /* that multiple */
   bool vanishes; /* it is 0 wherever x = y */
+  int twin;      /* of a special function: an earlier node that equals it where x = y, or 0 */
+  bool has_twin; /* it is that earlier node */
   bool cancels;  /* something that follows may cancel its leading digits */
 } rdc_formula_node;
 
@@ -23,6 +25,8 @@ typedef struct {
   int width[2];     /* as in an rdc_function */
   bool convolution; /* it depends on x - y alone, and says so */
   bool loops;
+  bool twins;
+  bool special;       /* it takes a special function of both x and y */
   const double *data; /* of its arrays */
   int data_size;
 } rdc_formula;
@@ -43,8 +47,8 @@ static inline const rdc_interpolant *rdc_interpolant_of(const rdc_formula *formu
 }
 
 /* The value of a node from those of its operands, where it has any. */
-double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node, double a, double b,
-                      double c);
+double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node,
+                      const double operands[RDC_OPERANDS]);
 
 /* For a function of x and y alone: sets values[k] to that of node k at one point. Returns the
  * number of nodes visited. */

@@ -13,7 +13,7 @@ static int *bucket_of(rdc_graph *g, const rdc_node *node) {
   const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
   uint64_t hash = bits_of(node->value);
   hash = (hash ^ hash >> 32) + node->op;
-  for (int k = 0; k < 3; k++) hash = hash * odd + (uint64_t)node->operands[k];
+  for (int k = 0; k < RDC_OPERANDS; k++) hash = hash * odd + (uint64_t)node->operands[k];
   return &g->buckets[(hash * odd >> 40) & (uint64_t)(g->capacity - 1)];
 }
 
@@ -104,6 +104,14 @@ static int somewhere(int depends) { return depends ? depends : RDC_ON_X; }
 int rdc_graph_node(rdc_graph *g, rdc_op op, int a, int b, int c) {
   int depends = g->nodes[a].depends | g->nodes[b].depends | g->nodes[c].depends;
   return share(g, (rdc_node){.op = op, .operands = {a, b, c}, .depends = somewhere(depends)});
+}
+
+int rdc_graph_special(rdc_graph *g, rdc_op op, const int operands[RDC_OPERANDS]) {
+  rdc_node node = {.op = op};
+  for (int k = 0; k < RDC_OPERANDS; k++)
+    node.operands[k] = operands[k], node.depends |= g->nodes[operands[k]].depends;
+  node.depends = somewhere(node.depends);
+  return share(g, node);
 }
 
 int rdc_graph_select(rdc_graph *g, int mask, int then, int otherwise) {

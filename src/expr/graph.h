@@ -22,7 +22,7 @@ enum { RDC_MASK_MEMOS = 1 << 9 };
 
 typedef struct {
   rdc_op op;
-  int operands[3]; /* RDC_NEVER where there is none */
+  int operands[RDC_OPERANDS]; /* RDC_NEVER where there is none */
   double value;
   int depends;
   int chain; /* one more than the previous node of its bucket */
@@ -64,6 +64,7 @@ int rdc_graph_array_of(const rdc_graph *g, const rdc_node *input);
 int rdc_graph_import(rdc_graph *g, rdc_node node);
 
 int rdc_graph_node(rdc_graph *g, rdc_op op, int a, int b, int c);
+int rdc_graph_special(rdc_graph *g, rdc_op op, const int operands[RDC_OPERANDS]);
 int rdc_graph_leaf(rdc_graph *g, rdc_op op, double value);
 int rdc_graph_select(rdc_graph *g, int mask, int then, int otherwise);
 

@@ -2,20 +2,13 @@
 
 #include <float.h>
 
-/* An exponential is resolved up to this step. The sample nearest to a peak then has a twentieth of
- * it, which is enough for the null rules to bound its integral. Sigmoids have such tails too. */
-static const double EXPONENTIAL_SCALE = 6;
-
-/* A zero of higher order than this is flat enough to make a peak of what lies between two. */
-static const double HIGH_POWER = 6;
-
 /* How far the vector library's values and the scalar one's may be apart, relatively. */
 static const double LIBRARY_ERROR = 8 * DBL_EPSILON;
 
 /* The gamma function is least at the first, where its logarithm is just above the second. */
 static const double GAMMA_TROUGH = 1.4616321449683623, LEAST_LOG_GAMMA = -0.1214863;
 
-static const rdc_interval UNIT = {-1, 1}, POSITIVE = {0, INFINITY};
+static const rdc_interval UNIT = {-1, 1};
 
 static rdc_interval monotonic(rdc_op op, rdc_interval a) {
   return rdc_between(rdc_operate(op, a.lo, 0, 0, NULL), rdc_operate(op, a.hi, 0, 0, NULL));
@@ -75,7 +68,7 @@ static void exponential(const rdc_box *box, rdc_op op, rdc_jet *out, const rdc_j
   out->steepness = op == RDC_OP_EXP || op == RDC_OP_COSH ? step
                    : op == RDC_OP_ERFC                   ? step + 1
                                                          : step + a->steepness;
-  if (step > EXPONENTIAL_SCALE) rdc_hide(out, a);
+  if (step > RDC_EXPONENTIAL_SCALE) rdc_hide(out, a);
 }
 
 /* A logarithm flattens whatever it is given, and so has no scale. */
@@ -103,15 +96,15 @@ static rdc_interval powers(rdc_interval a, double p) {
 }
 
 static void fixed_power(const rdc_box *box, rdc_jet *out, const rdc_jet *a, double p) {
-  rdc_interval inside = rdc_meet(a->range, POSITIVE);
+  rdc_interval inside = rdc_meet(a->range, RDC_POSITIVE);
   rdc_chain(out, a, rdc_is_empty(inside) ? RDC_EMPTY : powers(inside, p),
             rdc_interval_scale(p, powers(inside, p - 1)));
   out->undefined |= a->range.lo < 0;
   if (a->range.lo == -INFINITY) out->range = rdc_hull(out->range, rdc_point(pow(-INFINITY, p)));
-  double steepness = fabs(p) > HIGH_POWER ? rdc_step_of(box, a) / inside.lo : a->steepness;
+  double steepness = fabs(p) > RDC_HIGH_POWER ? rdc_step_of(box, a) / inside.lo : a->steepness;
   out->steepness = fabs(p) * steepness;
   if (p < 0 ? out->steepness > RDC_POLE_SCALE
-            : p > HIGH_POWER && out->steepness > EXPONENTIAL_SCALE)
+            : p > RDC_HIGH_POWER && out->steepness > RDC_EXPONENTIAL_SCALE)
     rdc_hide(out, a);
 }
 
@@ -191,7 +184,8 @@ static void gamma_function(const rdc_box *box, rdc_op op, rdc_jet *out, const rd
   if (x.lo < GAMMA_TROUGH && x.hi > GAMMA_TROUGH)
     range.lo = op == RDC_OP_GAMMA ? exp(LEAST_LOG_GAMMA) : LEAST_LOG_GAMMA;
   rdc_chain(out, a, range, op == RDC_OP_GAMMA ? rdc_interval_multiply(range, digamma) : digamma);
-  if (op == RDC_OP_GAMMA && rdc_step_of(box, a) * digamma.hi > EXPONENTIAL_SCALE) rdc_hide(out, a);
+  if (op == RDC_OP_GAMMA && rdc_step_of(box, a) * digamma.hi > RDC_EXPONENTIAL_SCALE)
+    rdc_hide(out, a);
 }
 
 /* Sinc and the Bessel functions. Their waves show in any samples, but their one high crest, at 0,
@@ -205,7 +199,7 @@ static void damped_wave(const rdc_box *box, rdc_op op, rdc_jet *out, const rdc_j
                  8 * DBL_EPSILON * rdc_lesser(size, 1 + fabs(middle));
   rdc_interval near = {middle - reach, middle + reach};
   rdc_chain(out, a, rdc_meet(near, (rdc_interval){-size, size}), (rdc_interval){-slope, slope});
-  if (step > EXPONENTIAL_SCALE && least < step) rdc_hide(out, a);
+  if (step > RDC_EXPONENTIAL_SCALE && least < step) rdc_hide(out, a);
 }
 
 static double nudged(double value, double direction) {

@@ -122,6 +122,42 @@ static void run_interpolate(int rows, int blocks, const rdc_view *banks, const r
     rdc_interpolant_values(f, blocks * RDC_BLOCK, row, row);
 }
 
+static inline double *lane_of(rdc_view view, ptrdiff_t row, int lane) {
+  return view.at + row * view.row + lane / RDC_BLOCK * view.block + lane % RDC_BLOCK;
+}
+
+/* A lane with the operands of the one before, as in the padding of a block, is not computed again.
+ */
+static void run_special(rdc_op op, int rows, int blocks, const rdc_view *banks,
+                        const rdc_place *places) {
+  const int arity = rdc_special_of(op)->arity;
+  rdc_view views[1 + RDC_OPERANDS];
+  for (int k = 0; k <= arity; k++) views[k] = rdc_view_of(banks, places[k]);
+  double operands[RDC_OPERANDS] = {0}, value = 0;
+  for (ptrdiff_t i = 0; i < rows; i++)
+    for (int j = 0; j < blocks * RDC_BLOCK; j++) {
+      bool same = j > 0;
+      for (int k = 0; k < arity; k++) {
+        double operand = *lane_of(views[k + 1], i, j);
+        same &= operand == operands[k] && signbit(operand) == signbit(operands[k]);
+        operands[k] = operand;
+      }
+      *lane_of(views[0], i, j) = value = same ? value : rdc_operate_special(op, operands);
+    }
+}
+
+#define DEFINE_SPECIAL_LOOP(name)                                                                \
+  static void run_##name(int rows, int blocks, const rdc_view *banks, const rdc_place *places) { \
+    run_special(RDC_OP_##name, rows, blocks, banks, places);                                     \
+  }
+#define DEFINE_SPECIAL(name, ...) DEFINE_SPECIAL_LOOP(name) DEFINE_SPECIAL_LOOP(name##_SLOPE)
+
+RDC_SPECIAL_FUNCTIONS(DEFINE_SPECIAL)
+
+/* A slope takes about two values. */
+#define SPECIAL_ROWS(name, arity, value, slope, shape, ns, ...)   \
+  [RDC_OP_##name] = {run_##name, .cost = RDC_COST_PER_NS * (ns)}, \
+  [RDC_OP_##name##_SLOPE] = {run_##name##_SLOPE, .cost = 2 * RDC_COST_PER_NS * (ns)},
 #define CORE_ROW(name, cost, value) [RDC_OP_##name] = {run_##name, cost, 0, NULL, NULL},
 #define MATH_ROW(name, cost, value, lua_name, arity) \
   [RDC_OP_##name] = {run_##name, cost, arity, lua_name, scalar_##name},
@@ -132,7 +168,8 @@ const rdc_operation rdc_operations[RDC_OP_COUNT] = {
     [RDC_OP_UPDATE] = {.run = run_SELECT, .cost = RDC_CHEAP},
     [RDC_OP_REPEAT] = {.cost = RDC_CHEAP},
     [RDC_OP_INTERPOLATE] = {.run = run_interpolate, .cost = RDC_LIBRARY},
-    RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)};
+    RDC_CORE_OPERATIONS(CORE_ROW) RDC_FUSED_OPERATIONS(CORE_ROW) RDC_MATH_OPERATIONS(MATH_ROW)
+        RDC_SPECIAL_FUNCTIONS(SPECIAL_ROWS)};
 
 #define CASE(name, cost, value) \
   case RDC_OP_##name:           \

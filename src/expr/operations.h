@@ -4,6 +4,11 @@
 
 #include <stddef.h>
 
+#include "special/table.h"
+
+/* The most that an operation has. Only a special function has more than three. */
+enum { RDC_OPERANDS = RDC_MAX_ARITY };
+
 /* Lanes come in whole blocks. A loop then has no scalar remainder, whose libm would round
  * differently, so a value does not depend on its place in a batch. */
 enum { RDC_BLOCK = 8 };
@@ -90,6 +95,7 @@ enum { RDC_FUSED_FORMS = 6 };
   ROW(SINC, RDC_LIBRARY, sinc(a), "sinc", 1)
 
 #define RDC_ENUMERATE(name, ...) RDC_OP_##name,
+#define RDC_ENUMERATE_SLOPE(name, ...) RDC_OP_##name##_SLOPE,
 typedef enum {
   RDC_OP_INPUT,    /* x or y if its value is 0, and otherwise that further argument, from 1 */
   RDC_OP_CONSTANT, /* the node's value */
@@ -101,8 +107,27 @@ typedef enum {
   RDC_OP_REPEAT,   /* goes back to the LOOP b if a holds in any lane */
   RDC_OP_INTERPOLATE, /* the interpolant in the ARRAY b, at a. It is NaN where that has no value */
   RDC_CORE_OPERATIONS(RDC_ENUMERATE) RDC_FUSED_OPERATIONS(RDC_ENUMERATE)
-      RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_OP_COUNT
+      RDC_MATH_OPERATIONS(RDC_ENUMERATE) RDC_SPECIAL_FUNCTIONS(RDC_ENUMERATE)
+          RDC_SPECIAL_FUNCTIONS(RDC_ENUMERATE_SLOPE) RDC_OP_COUNT
 } rdc_op;
+
+/* The special functions come last, and then their slopes. */
+enum {
+  RDC_FIRST_SLOPE = RDC_OP_COUNT - RDC_SPECIAL_COUNT,
+  RDC_FIRST_SPECIAL = RDC_FIRST_SLOPE - RDC_SPECIAL_COUNT
+};
+
+static inline bool rdc_is_special(rdc_op op) { return (int)op >= RDC_FIRST_SPECIAL; }
+static inline bool rdc_is_slope(rdc_op op) { return (int)op >= RDC_FIRST_SLOPE; }
+
+/* For either kind. */
+static inline const rdc_special *rdc_special_of(rdc_op op) {
+  return &rdc_specials[(op - RDC_FIRST_SPECIAL) % RDC_SPECIAL_COUNT];
+}
+
+static inline double rdc_operate_special(rdc_op op, const double operands[RDC_OPERANDS]) {
+  return (rdc_is_slope(op) ? rdc_special_of(op)->slope : rdc_special_of(op)->value)(operands);
+}
 
 /* Block j of row i starts at at[i * row + j * block]. A step of 0 repeats a row or a block. */
 typedef struct {
@@ -123,7 +148,7 @@ static inline rdc_view rdc_view_of(const rdc_view *banks, rdc_place place) {
 }
 
 typedef struct {
-  /* The places are of the result, which may be one of the operands, and of a, b and c. */
+  /* The places are of the result, which may be one of the operands, and of those. */
   void (*run)(int rows, int blocks, const rdc_view *banks, const rdc_place *places);
   int cost;
   int arity; /* this and the rest for rdc.math only */
@@ -133,7 +158,8 @@ typedef struct {
 
 extern const rdc_operation rdc_operations[RDC_OP_COUNT];
 
-/* One lane of an operation that is not fused. `second` is the ARRAY of one that has such a b. */
+/* One lane of an operation that is neither fused nor special. `second` is the ARRAY of one that has
+ * such a b. */
 double rdc_operate(rdc_op op, double a, double b, double c, const double *second);
 
 #endif

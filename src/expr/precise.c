@@ -7,6 +7,7 @@
 
 #include "approx/evaluator.h"
 #include "approx/outline.h"
+#include "expr/precise_special.h"
 
 static const rdc_wide ONE = {1, 0}, HALF = {0.5, 0};
 
@@ -164,6 +165,41 @@ static rdc_bounded interpolate(const rdc_formula *formula, const rdc_formula_nod
                            rdc_width(near.slope) * fabs(a.value.lo)};
 }
 
+/* The special functions that are made of elementary ones. The value is NaN for the others. */
+static rdc_bounded wide_special(rdc_op op, rdc_bounded a, rdc_bounded b) {
+  const rdc_bounded one = {ONE, 0};
+  switch (op) {
+  case RDC_OP_EXPIT: return divide(one, add(one, exponential(negate(a), false)));
+  case RDC_OP_XLOGY: return multiply(a, logarithm(b));
+  case RDC_OP_ATANH: return halve(logarithm(divide(add(one, a), add(one, negate(a)))));
+  case RDC_OP_ACOSH: return logarithm(add(a, root(multiply(add(a, one), add(a, negate(one))))));
+  case RDC_OP_ASINH:
+    return a.value.hi < 0 ? negate(wide_special(op, negate(a), b))
+                          : logarithm(add(a, root(norm(a, one))));
+  case RDC_OP_CBRT:
+    return a.value.hi < 0 ? negate(wide_special(op, negate(a), b))
+                          : exponential(divide(logarithm(a), exactly(3)), false);
+  case RDC_OP_LOGADDEXP:
+    return a.value.hi < b.value.hi
+               ? wide_special(op, b, a)
+               : add(a, logarithm(add(one, exponential(add(b, negate(a)), false))));
+  default: return exactly(NAN);
+  }
+}
+
+/* Near 1 the wide forms keep more than a slope does. Near 0 they may keep less than a double. */
+static rdc_special_value special(const rdc_formula *formula, const rdc_formula_node *node,
+                                 const rdc_bounded *nodes, const double *shared) {
+  rdc_special_value usual = rdc_precise_special(formula, node, nodes, shared);
+  bool delicate = node->op == RDC_OP_ATANH || node->op == RDC_OP_ACOSH || node->op == RDC_OP_XLOGY;
+  if (!node->cancels && !delicate) return usual;
+  rdc_bounded wide = wide_special(node->op, nodes[node->operands[0]], nodes[node->operands[1]]);
+  bool better = isfinite(wide.value.hi) && wide.error <= usual.own.error + usual.shared;
+  return better || (isfinite(wide.value.hi + wide.error) && isnan(usual.own.error))
+             ? (rdc_special_value){wide, 0}
+             : usual;
+}
+
 static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *node, rdc_bounded a,
                            rdc_bounded b, rdc_bounded c) {
   rdc_wide p = a.value, q = b.value;
@@ -194,27 +230,72 @@ static rdc_bounded operate(const rdc_formula *formula, const rdc_formula_node *n
   case RDC_OP_FMOD:
   case RDC_OP_MODULO: return modulo(node->op, a, b);
   default:
-    return node->op >= RDC_OP_POW ? function(node, a, b)
-                                  : exactly(rdc_node_value(formula, node, p.hi, q.hi, c.value.hi));
+    return node->op >= RDC_OP_POW
+               ? function(node, a, b)
+               : exactly(rdc_node_value(formula, node, (double[]){p.hi, q.hi, c.value.hi, 0}));
   }
+}
+
+typedef struct {
+  const rdc_formula *formula;
+  rdc_wide x, y;
+  const double *further;
+  double *shared; /* the error that each node shares with its twins, or NULL if there are none */
+} evaluation;
+
+/* Returns the node to go on from. */
+static int evaluate_node(const evaluation *e, int k, bool may_repeat, rdc_bounded *nodes) {
+  const rdc_formula_node *node = &e->formula->nodes[k];
+  const int *of = node->operands;
+  if (node->op == RDC_OP_REPEAT) return nodes[of[0]].value.hi != 0 && may_repeat ? of[1] : k;
+  if (node->op == RDC_OP_INPUT && node->value > 0) {
+    nodes[k] = exactly(e->further[(int)node->value - 1]);
+  } else if (node->op == RDC_OP_INPUT) {
+    nodes[k] = (rdc_bounded){node->depends == RDC_ON_X ? e->x : e->y, 0};
+  } else if (rdc_is_special(node->op)) {
+    rdc_special_value f = special(e->formula, node, nodes, e->shared);
+    nodes[k] = f.own;
+    if (e->shared) e->shared[k] = f.shared;
+  } else {
+    nodes[node->op == RDC_OP_UPDATE ? of[2] : k] =
+        operate(e->formula, node, nodes[of[0]], nodes[of[1]], nodes[of[2]]);
+  }
+  return k;
+}
+
+/* How far the result moves when a node and its twins are all off by the error that they share. */
+static double effect_of_shared(const evaluation *e, int first, const rdc_bounded *nodes,
+                               rdc_bounded *moved) {
+  const rdc_formula *formula = e->formula;
+  evaluation plain = {formula, e->x, e->y, e->further, NULL};
+  for (int k = 0; k < formula->count; k++) {
+    const rdc_formula_node *node = &formula->nodes[k];
+    bool changed = false;
+    for (int j = 0; j < RDC_OPERANDS && k > first; j++) {
+      rdc_wide was = nodes[node->operands[j]].value, is = moved[node->operands[j]].value;
+      changed |= is.hi != was.hi || is.lo != was.lo;
+    }
+    moved[k] = nodes[k];
+    if (changed) evaluate_node(&plain, k, false, moved);
+    if (k == first || node->twin == first)
+      moved[k].value = rdc_wide_add(moved[k].value, rdc_widen(e->shared[k]));
+  }
+  return fabs(rdc_wide_subtract(moved[formula->result].value, nodes[formula->result].value).hi);
 }
 
 int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y,
                            const double *further, bool same_x, rdc_bounded *nodes) {
+  rdc_bounded *spare = nodes + formula->count;
+  evaluation e = {formula, x, y, further, formula->twins ? (void *)(spare + formula->count) : NULL};
   int visits = 0;
-  for (int k = 0; k < formula->count; k++, visits++) {
-    const rdc_formula_node *node = &formula->nodes[k];
-    const int *of = node->operands;
-    if (same_x && !(node->depends & RDC_ON_Y)) continue;
-    if (node->op == RDC_OP_INPUT && node->value > 0)
-      nodes[k] = exactly(further[(int)node->value - 1]);
-    else if (node->op == RDC_OP_INPUT)
-      nodes[k] = (rdc_bounded){node->depends == RDC_ON_X ? x : y, 0};
-    else if (node->op == RDC_OP_REPEAT)
-      k = nodes[of[0]].value.hi != 0 && visits < RDC_MAX_VISITS ? of[1] : k;
-    else
-      nodes[node->op == RDC_OP_UPDATE ? of[2] : k] =
-          operate(formula, node, nodes[of[0]], nodes[of[1]], nodes[of[2]]);
-  }
+  for (int k = 0; k < formula->count; k++, visits++)
+    if (!same_x || formula->twins || formula->nodes[k].depends & RDC_ON_Y)
+      k = evaluate_node(&e, k, visits < RDC_MAX_VISITS, nodes);
+  for (int k = 0; formula->twins && k < formula->count; k++)
+    if (formula->nodes[k].has_twin && e.shared[k] != 0) {
+      double effect = effect_of_shared(&e, k, nodes, spare);
+      nodes[formula->result].error += isnan(effect) ? INFINITY : effect;
+      visits += formula->count;
+    }
   return visits;
 }

@@ -34,7 +34,7 @@ static void mark_live(builder *b) {
       const rdc_node *node = &b->g->nodes[n];
       if (node->op == RDC_OP_REPEAT) b->notes[n].live = true;
       if (node->op == RDC_OP_UPDATE) b->notes[n].live = b->notes[node->operands[2]].live;
-      for (int k = 0; k < 3 && b->notes[n].live; k++) {
+      for (int k = 0; k < RDC_OPERANDS && b->notes[n].live; k++) {
         note *operand = &b->notes[node->operands[k]];
         changed |= !operand->live && b->g->nodes[node->operands[k]].op == RDC_OP_CARRY;
         operand->live = true;
@@ -64,7 +64,8 @@ static void fuse(builder *b, rdc_node *node) {
 static void fuse_pairs(builder *b) {
   b->notes[b->result].uses++;
   for (int n = 0; n < b->g->count; n++)
-    for (int k = 0; k < 3 && b->notes[n].live; k++) b->notes[b->g->nodes[n].operands[k]].uses++;
+    for (int k = 0; k < RDC_OPERANDS && b->notes[n].live; k++)
+      b->notes[b->g->nodes[n].operands[k]].uses++;
   for (int n = b->g->count - 1; n >= 0; n--)
     if (b->notes[n].live) fuse(b, &b->g->nodes[n]);
 }
@@ -102,7 +103,7 @@ static void find_side_outputs(builder *b, rdc_program *program) {
   hand_on(b, program, b->result);
   for (int n = 0; n < b->g->count; n++)
     if (b->notes[n].live && b->g->nodes[n].depends == RDC_ON_BOTH)
-      for (int k = 0; k < 3; k++) hand_on(b, program, b->g->nodes[n].operands[k]);
+      for (int k = 0; k < RDC_OPERANDS; k++) hand_on(b, program, b->g->nodes[n].operands[k]);
 }
 
 static int output_index(const builder *b, int section, int n) {
@@ -132,7 +133,7 @@ static void gather_members(builder *b, int section) {
 /* Steps [first, last] need those of their operands that come from before `first` until `last`. */
 static void extend_lives(builder *b, int first, int last) {
   for (int s = first; s <= last; s++)
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < RDC_OPERANDS; k++) {
       note *operand = &b->notes[b->g->nodes[b->members[s]].operands[k]];
       if (operand->step < first) operand->last_use = last;
     }
@@ -149,7 +150,7 @@ static void find_last_uses(builder *b) {
 /* Frees the temporaries that steps [first, last] read for the last time at `last`. */
 static void free_dead(builder *b, int first, int last) {
   for (int s = first; s <= last; s++)
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < RDC_OPERANDS; k++) {
       note *operand = &b->notes[b->g->nodes[b->members[s]].operands[k]];
       if (operand->last_use != last || operand->place.bank != RDC_BANK_TEMPORARY) continue;
       operand->last_use = NONE;
@@ -175,7 +176,7 @@ static int cost_of(const rdc_graph *g, const rdc_node *node) {
 
 static void add_step(rdc_routine *routine, rdc_step step) {
   step.flat = true;
-  for (int k = 0; k < 4; k++)
+  for (int k = 0; k <= RDC_OPERANDS; k++)
     step.flat &= step.places[k].bank == RDC_BANK_DATA || step.places[k].bank == RDC_BANK_TEMPORARY;
   routine->steps[routine->count++] = step;
   routine->cost = rdc_min(routine->cost + step.cost, RDC_MAX_COST);
@@ -185,9 +186,9 @@ static void add_step(rdc_routine *routine, rdc_step step) {
 static void add_member(builder *b, rdc_routine *routine, int section, int s) {
   int n = b->members[s];
   const rdc_node *node = &b->g->nodes[n];
-  rdc_step step = {node->op, cost_of(b->g, node)};
+  rdc_step step = {.op = node->op, .cost = cost_of(b->g, node)};
   if (node->op == RDC_OP_REPEAT) step.target = b->notes[node->operands[1]].step;
-  for (int k = 0; k < 3; k++) step.places[k + 1] = b->notes[node->operands[k]].place;
+  for (int k = 0; k < RDC_OPERANDS; k++) step.places[k + 1] = b->notes[node->operands[k]].place;
   free_dead(b, node->op == RDC_OP_REPEAT ? step.target : s, s);
   step.places[0] = b->notes[n].place = place_result(b, routine, section, n);
   add_step(routine, step);

@@ -19,10 +19,10 @@ enum { RDC_MAX_COST = 1 << 29 };
 
 typedef struct {
   rdc_op op;
-  int cost;            /* of a lane */
-  int target;          /* the step to which RDC_OP_REPEAT goes back */
-  bool flat;           /* all its places are such that the rows of a tile can be taken as one */
-  rdc_place places[4]; /* the result and the operands */
+  int cost;   /* of a lane */
+  int target; /* the step to which RDC_OP_REPEAT goes back */
+  bool flat;  /* all its places are such that the rows of a tile can be taken as one */
+  rdc_place places[1 + RDC_OPERANDS]; /* the result and the operands */
 } rdc_step;
 
 typedef struct {

@@ -22,7 +22,8 @@ rdc_status rdc_reader_precise(rdc_context *cx, rdc_reader *reader, rdc_wide x, r
   const rdc_formula *formula = reader->formula;
   bool same_x =
       reader->nodes && formula->width[0] == 1 && x.hi == reader->x.hi && x.lo == reader->x.lo;
-  if (!reader->nodes) reader->nodes = rdc_keep(cx, RDC_NEW(cx, rdc_bounded, formula->count));
+  if (!reader->nodes)
+    reader->nodes = rdc_keep(cx, RDC_NEW(cx, rdc_bounded, rdc_precise_room(formula)));
   RDC_TRY(cx->status);
   int visits = rdc_evaluate_precisely(formula, x, y, further, same_x, reader->nodes);
   reader->x = x;

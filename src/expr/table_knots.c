@@ -50,7 +50,8 @@ static form form_of(const rdc_formula *formula, const rdc_formula_node *node, co
     b = scaled(b, node->op == RDC_OP_ADD ? 1 : -1);
     return (form){a.p + b.p, a.q + b.q, !compares};
   }
-  form all = common_form(common_form(a, b), forms[node->operands[2]]);
+  form all = common_form(a, b);
+  for (int k = 2; k < RDC_OPERANDS; k++) all = common_form(all, forms[node->operands[k]]);
   return (form){all.p, all.q, false};
 }
 

@@ -54,6 +54,21 @@ static limit extrapolate(const double *d, double *h, double elsewhere) {
   return isnan(best.value) ? zero : best;
 }
 
+/* Beside an end the kernel may vary on the distance from that, which no rung resolves. A formula
+ * can be read far closer, at two distances that must agree. */
+static rdc_status read_limit(rdc_context *cx, const rdc_kernel *kernel, double x, limit *found) {
+  enum { CLOSEST = -56, FARTHER = -48 };
+  double room = fmin(x - kernel->domain.a, kernel->domain.b - x);
+  rdc_bounded h[2];
+  if (!kernel->formula->precise || !isfinite(room)) return RDC_OK;
+  for (int k = 0; k < 2; k++)
+    RDC_TRY(rdc_sample_precisely(cx, kernel->formula, rdc_widen(x),
+                                 rdc_exact_sum(x, ldexp(room, k ? FARTHER : CLOSEST)), &h[k]));
+  double error = fabs(h[1].value.hi - h[0].value.hi) + h[1].error;
+  if (error < SIGNIFICANT * fabs(h[1].value.hi)) *found = (limit){h[1].value.hi, error};
+  return RDC_OK;
+}
+
 /* Its value is NaN if there is none. */
 static rdc_status find_limit(rdc_context *cx, const rdc_diagonal *own, double x, limit *found) {
   const rdc_domain *domain = &own->kernel->domain;
@@ -66,7 +81,7 @@ static rdc_status find_limit(rdc_context *cx, const rdc_diagonal *own, double x,
   }
   RDC_TRY(rdc_sample_grid(cx, own->beside, (rdc_grid){1, RUNGS, &x, y}, h));
   *found = extrapolate(d, h, own->size);
-  return RDC_OK;
+  return isnan(found->value) ? read_limit(cx, own->kernel, x, found) : RDC_OK;
 }
 
 static rdc_status sample_diagonal(rdc_sampler *self, rdc_context *cx, int count, const double *x,

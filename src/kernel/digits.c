@@ -47,11 +47,18 @@ typedef struct {
 
 static bool has_digits(rdc_bounded h) { return h.error <= ENOUGH * fabs(h.value.hi); }
 
+/* Beside an end a kernel may vary on the distance from that, as a ring's does beside its axis. */
+static int first_level(const restored_kernel *own, double x) {
+  double room = fmin(x - own->domain.a, own->domain.b - x);
+  int octaves = room > 0 && room < own->length ? ilogb(own->length) - ilogb(room) : 0;
+  return NEAREST - octaves / START_STEP * START_STEP;
+}
+
 /* Leaves the distance 0 if the row has no digits nearby, or no room. */
 static rdc_status fit_continuation(rdc_context *cx, const restored_kernel *own, rdc_wide x,
                                    double direction, continuation *law) {
   *law = (continuation){.x = x.hi};
-  for (int level = NEAREST; level <= LAST_START; level += START_STEP) {
+  for (int level = first_level(own, x.hi); level <= LAST_START; level += START_STEP) {
     double d = ldexp(own->length, level),
            room = direction > 0 ? own->domain.b - x.hi : x.hi - own->domain.a;
     rdc_bounded h[3];
@@ -130,7 +137,7 @@ static rdc_status profile_row(rdc_context *cx, const restored_kernel *own, doubl
   double least = fmax(ldexp(own->length, NEAREST), RDC_FEW_SPACINGS * rdc_spacing(x, centre));
   *row = (row_profile){0};
   RDC_TRY(enclose_point(cx, own->base.formula, x, centre - least, &e));
-  if (e.rounding <= CANCELLING * rdc_mignitude(e.range) && !rdc_is_empty(e.range)) return RDC_OK;
+  if (e.rounding <= CANCELLING * rdc_mignitude(e.range) && isfinite(e.range.lo)) return RDC_OK;
   double values[LEVELS];
   for (int k = 0; k < LEVELS; k++) {
     double d = ldexp(own->length, FAR - k);

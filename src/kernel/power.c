@@ -111,6 +111,7 @@ rdc_status rdc_declare_power(rdc_context *cx, const rdc_domain *domain, rdc_kern
                       .middle = rdc_middle((rdc_interval){domain->core_lo, domain->core_hi})};
   own.base.sampler.enclose = enclose, own.base.sampler.precise = sample_precisely;
   own.base.sampler.convolution = kernel->formula->convolution;
+  own.base.sampler.special = kernel->formula->special;
   RDC_TRY(read_side(cx, domain, kernel, -1, &own));
   if (own.power == 0 && !kernel->volterra) RDC_TRY(read_side(cx, domain, kernel, 1, &own));
   if (!is_useful(kernel, own.power)) return RDC_OK;

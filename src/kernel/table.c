@@ -19,6 +19,10 @@ enum { WORTH_A_SERIES = 128 };
 /* Relative to a piece's values: their own rounding, as the error estimate has it. */
 static const double ROUNDING = 4 * DBL_EPSILON;
 
+/* A special function may be noisier than that, by as much as its enclosure says and at most this.
+ */
+static const double SPECIAL_ROUNDING = 32 * DBL_EPSILON;
+
 typedef struct {
   double middle, scale; /* the series is in (x - y - middle) * scale */
   double series[TERMS];
@@ -90,12 +94,13 @@ static rdc_status make_series(table *own, rdc_context *cx, double d, piece *foun
     y[j] = -fmin(range.hi, fmax(range.lo, found->middle + half * cos(M_PI * j / DEGREE)));
   RDC_TRY(rdc_sample_grid(cx, own->formula, (rdc_grid){1, DEGREE + 1, &(double){0}, y}, values));
   expand(values, found->series);
-  double noise = ROUNDING * rdc_largest(DEGREE + 1, values);
-  for (int j = 0; j <= DEGREE; j++)
-    if (!(fabs(value_of(found, -y[j]) - values[j]) <= noise)) return RDC_OK;
   rdc_box box = {.range = {rdc_point(0), rdc_interval_negate(range)},
                  .gap = {0, M_PI * half / DEGREE}};
   RDC_TRY(own->formula->enclose(own->formula, cx, &box, &e));
+  double size = rdc_largest(DEGREE + 1, values), noise = ROUNDING * size;
+  if (own->formula->special) noise = fmax(noise, fmin(e.rounding, SPECIAL_ROUNDING * size));
+  for (int j = 0; j <= DEGREE; j++)
+    if (!(fabs(value_of(found, -y[j]) - values[j]) <= noise)) return RDC_OK;
   found->holds = e.hidden <= noise && e.switches != RDC_SEVERAL_SWITCHES;
   cx->sampled |= found->holds && e.partial;
   return RDC_OK;
@@ -171,7 +176,8 @@ static rdc_status find_landmarks(rdc_sampler *self, rdc_context *cx, int count, 
 
 rdc_status rdc_tabulate_kernel(rdc_context *cx, rdc_kernel *kernel) {
   rdc_sampler *h = kernel->h;
-  if (!h->convolution || !h->loops || !rdc_domain_is_finite(&kernel->domain)) return RDC_OK;
+  if (!h->convolution || !(h->loops || h->special) || !rdc_domain_is_finite(&kernel->domain))
+    return RDC_OK;
   table *own = RDC_NEW(cx, table, 1);
   RDC_TRY(cx->status);
   own->sampler = (rdc_sampler){.name = h->name,

@@ -6,6 +6,7 @@
 
 #include "trace/complex_type.h"
 #include "trace/library.h"
+#include "trace/special_library.h"
 #include "trace/tracer.h"
 
 typedef struct {
@@ -274,6 +275,12 @@ static rdc_builtin recognise(lua_CFunction function, bool *folds) {
   for (int k = 0; k < RDC_EITHER_COUNT; k++)
     if (rdc_either_library[k].function == function)
       return (rdc_builtin){NULL, rdc_either_library[k].name, rdc_trace_either, 1, k};
+  for (int k = 0; rdc_special_library[k].name; k++)
+    if (rdc_special_library[k].function == function) {
+      *folds = !rdc_special_library[k].imaginary;
+      return (rdc_builtin){
+          .trace = rdc_trace_special, rdc_arguments_of(&rdc_special_library[k]), k};
+    }
   *folds = false;
   if (function == rdc_new_complex) return (rdc_builtin){.trace = rdc_trace_new_complex, 1};
   for (int k = 0; k < BASIC_BUILTINS; k++) {

@@ -2,6 +2,8 @@
 
 #include <lauxlib.h>
 
+#include "trace/special_library.h"
+
 static int call(lua_State *L, const rdc_operation *op) {
   double a = luaL_checknumber(L, 1), b = luaL_checknumber(L, op->arity);
   lua_pushnumber(L, op->scalar(a, b));
@@ -23,6 +25,10 @@ void rdc_push_math(lua_State *L) {
     if (!rdc_library[op]) continue;
     lua_pushcfunction(L, rdc_library[op]);
     lua_setfield(L, -2, rdc_operations[op].name);
+  }
+  for (const rdc_special_entry *entry = rdc_special_library; entry->name; entry++) {
+    lua_pushcfunction(L, entry->function);
+    lua_setfield(L, -2, entry->name);
   }
   for (int k = 0; k < RDC_EITHER_COUNT; k++) {
     lua_pushcfunction(L, rdc_either_library[k].function);

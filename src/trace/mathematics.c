@@ -1,5 +1,7 @@
 #include <math.h>
 
+#include "expr/algebra.h"
+#include "trace/special_library.h"
 #include "trace/tracer.h"
 
 /* An argument that must be a number. Where it is not, the path ends and any number will do. */
@@ -28,6 +30,31 @@ int rdc_trace_operation(rdc_tracer *t, const rdc_builtin *self, int count, rdc_v
   (void)count;
   int a = real_node(t, values[0]), b = self->arguments > 1 ? real_node(t, values[1]) : RDC_NEVER;
   return give(values, rdc_float_node(rdc_graph_binary(&t->graph, self->variant, a, b)));
+}
+
+/* A constant, if its operands are. */
+static int special_node(rdc_graph *g, rdc_op op, const int operands[RDC_OPERANDS]) {
+  double known[RDC_OPERANDS];
+  for (int k = 0; k < RDC_OPERANDS; k++) {
+    if (!rdc_node_is_constant(g, operands[k])) return rdc_graph_special(g, op, operands);
+    known[k] = g->nodes[operands[k]].value;
+  }
+  return rdc_graph_constant(g, rdc_operate_special(op, known));
+}
+
+int rdc_trace_special(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values) {
+  (void)count;
+  rdc_graph *g = &t->graph;
+  const rdc_special_entry *entry = &rdc_special_library[self->variant];
+  if (!rdc_is_available(entry)) return rdc_trace_raise(t), 0;
+  int operands[RDC_OPERANDS] = {rdc_graph_constant(g, entry->order)};
+  for (int k = 0; k < self->arguments; k++)
+    operands[k + entry->has_order] = real_node(t, values[k]);
+  for (int k = 0; k < entry->count; k++)
+    values[k] = rdc_float_node(special_node(g, RDC_FIRST_SPECIAL + entry->first + k, operands));
+  if (!entry->imaginary) return entry->count;
+  int im = entry->imaginary > 0 ? values[1].node : rdc_node_negate(g, values[1].node);
+  return give(values, rdc_complex_value((rdc_pair){values[0].node, im}));
 }
 
 static int trace_abs(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values) {

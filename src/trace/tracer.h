@@ -274,6 +274,7 @@ typedef struct rdc_builtin {
 enum { RDC_MATH_BUILTINS = 25 };
 extern const rdc_builtin rdc_math_builtins[RDC_MATH_BUILTINS];
 int rdc_trace_operation(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values);
+int rdc_trace_special(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values);
 
 /* complex.c. Operands are settled. */
 
