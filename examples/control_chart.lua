@@ -8,11 +8,10 @@ local rdc, plot = require "rdc", require "rdc.plot"
 local k, h, shift = 0.5, 4, nil
 
 local function density(z) return math.exp(-z * z / 2) / math.sqrt(2 * math.pi) end
-local function below(z) return rdc.math.erfc(-z / math.sqrt(2)) / 2 end
 
 local chart = rdc.Problem {
   kernel = function(x, y) return density(y - x + k - shift) end,
-  terms = { { at = 0, factor = function(x) return below(k - shift - x) end } }, -- the chance of a reset, times f(0)
+  terms = { { at = 0, factor = function(x) return rdc.math.ndtr(k - shift - x) end } }, -- a reset's chance, times f(0)
   rhs = 1,
   domain = { 0, h },
 }

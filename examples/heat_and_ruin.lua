@@ -12,7 +12,7 @@ local temperature = rdc.Problem {
 
 print "time   temperature      exactly"
 for _, t in ipairs { 0.01, 1, 4 } do
-  print(("%4.2f   %.12f   %.12f"):format(t, temperature(t), math.exp(t) * rdc.math.erfc(math.sqrt(t))))
+  print(("%4.2f   %.12f   %.12f"):format(t, temperature(t), rdc.math.erfcx(math.sqrt(t))))
 end
 
 -- The chance that an insurer with capital x is never ruined, if claims are exponential with mean 1 and

@@ -14,7 +14,7 @@ local function kernel(s, t)
   local X, Y = boundary(s)
   local U, V, nu, nv = boundary(t)
   local r = m.hypot(X - U, Y - V)
-  local H0, H1 = rdc.complex(m.j0(k * r), m.y0(k * r)), rdc.complex(m.j1(k * r), m.y1(k * r))
+  local H0, H1 = m.hankel1(0, k * r), m.hankel1(1, k * r)
   return k / 2 * (i * H1 * (nu * (X - U) + nv * (Y - V)) / r + H0 * m.hypot(nu, nv))
 end
 

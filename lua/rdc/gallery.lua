@@ -16,7 +16,7 @@ local args = require "rdc.internal.args"
 ---@field points? number[] where the paper measures them, if not on its grid of 1000
 
 local shelves = { "paper", "regular", "singular" }
--- These use rdc.math and rdc.complex. The others need no C module.
+-- These use rdc.complex and the forms of equation that the C module has. The others load without it.
 if pcall(require, "rdc") then
   for _, shelf in ipairs { "terms", "nonlinear", "systems", "complex" } do shelves[#shelves + 1] = shelf end
 end

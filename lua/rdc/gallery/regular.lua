@@ -3,21 +3,16 @@
 -- Values that are not closed forms were computed without this library, by two different discretisations
 -- in extended precision that agree to 1e-16 or better. `origin` says whose equation it is; no value
 -- rests on that source.
-local special = require "rdc.gallery.special"
+local m = require "rdc.internal.math"
 
 local pi, abs, exp, sqrt, sin, cos = math.pi, math.abs, math.exp, math.sqrt, math.sin, math.cos
 local min, max = math.min, math.max
-local erfcx, sinc = special.erfcx, special.sinc
+local ndtr, sinc = m.ndtr, m.sinc
 
 ---The standard normal density.
 ---@param z number
 ---@return number
 local function normal(z) return exp(-0.5 * z * z) / sqrt(2 * pi) end
-
----The standard normal distribution function, for z <= 0.
----@param z number
----@return number
-local function normal_tail(z) return 0.5 * exp(-0.5 * z * z) * erfcx(-z / sqrt(2)) end
 
 local SMOOTHING = 0.05
 local CONTROL_LIMIT = 2 * sqrt(SMOOTHING / (2 - SMOOTHING))
@@ -134,7 +129,7 @@ return {
     problem = {
       kernel = function(x, y)
         local mean = max(x, 0) + DRIFT
-        if y < 0 then return normal_tail(-mean) end
+        if y < 0 then return ndtr(-mean) end
         return normal(y - mean)
       end,
       rhs = 1,

@@ -1,15 +1,9 @@
 -- Equations that need the adaptive method or RC: singular kernels, a half-line, Volterra and nonlinear
 -- equations. The reference values are obtained as those of regular.lua are.
-local special = require "rdc.gallery.special"
+local m = require "rdc.internal.math"
 
-local pi, abs, exp, log, sqrt = math.pi, math.abs, math.exp, math.log, math.sqrt
-local E1, erfcx, dilogarithm = special.E1, special.erfcx, special.dilogarithm
-
----x log y, which is 0 where y is, as x vanishes with it.
----@param x number
----@param y number
----@return number
-local function xlogy(x, y) return y > 0 and x * log(y) or 0.0 end
+local pi, abs, exp, sqrt = math.pi, math.abs, math.exp, math.sqrt
+local erfcx, exp1, expn, spence, xlogy = m.erfcx, m.exp1, m.expn, m.spence, m.xlogy
 
 ---The integral of log|x - y| y log y over 0 < y < 1.
 ---@param x number
@@ -17,7 +11,7 @@ local function xlogy(x, y) return y > 0 and x * log(y) or 0.0 end
 local function log_potential(x)
   local xlogx = xlogy(x, x)
   local at_ends = xlogy(x * xlogx / 2 + (1 - x * x) / 4, 1 - x)
-  return (1 + 3 * x + xlogx * (xlogx - x)) / 4 - at_ends - x * x * (pi * pi / 6 + dilogarithm(1 - x)) / 2
+  return (1 + 3 * x + xlogx * (xlogx - x)) / 4 - at_ends - x * x * (pi * pi / 6 + spence(x)) / 2
 end
 
 ---@type rdc.Entry[]
@@ -39,8 +33,8 @@ return {
     origin = "Milne's equation for a grey slab of optical thickness 1 between a hot wall and a cold one. The "
       .. "kernel is infinite on the diagonal, and the solver is not told. f(x) + f(1 - x) = 1.",
     problem = {
-      kernel = function(x, y) return E1(abs(x - y)) end,
-      rhs = function(x) return (exp(-x) - (x > 0 and x * E1(x) or 0)) / 2 end,
+      kernel = function(x, y) return exp1(abs(x - y)) end,
+      rhs = function(x) return expn(2, x) / 2 end,
       domain = { 0, 1 },
       lambda = 1 / 2,
     },

@@ -1,8 +1,8 @@
 -- Real systems. The reference values are obtained as those of terms.lua are.
-local special = require "rdc.gallery.special"
+local rdc = require "rdc"
 
 local pi, abs, exp, log, sqrt, sin, cos = math.pi, math.abs, math.exp, math.log, math.sqrt, math.sin, math.cos
-local En = special.En
+local exp1 = rdc.math.exp1
 
 local GAP = 0.02 -- between the discs
 
@@ -27,7 +27,7 @@ end
 ---@param total number
 ---@return fun(x: number, y: number): number
 local function flight(yield, total)
-  return function(x, y) return yield * En(1, total * abs(x - y)) / 2 end
+  return function(x, y) return yield * exp1(total * abs(x - y)) / 2 end
 end
 
 ---@type rdc.Entry[]

@@ -3,10 +3,10 @@
 -- Values that are not closed forms were computed without this library, by two different discretisations
 -- that agree to 1e-13 or better. `origin` says whose equation it is; no value rests on that source.
 local rdc = require "rdc"
-local special = require "rdc.gallery.special"
 
 local pi, abs, exp, log, sqrt = math.pi, math.abs, math.exp, math.log, math.sqrt
-local erfc, expm1, tanh, En = rdc.math.erfc, rdc.math.expm1, rdc.math.tanh, special.En
+local expm1, ndtr, tanh = rdc.math.expm1, rdc.math.ndtr, rdc.math.tanh
+local exp1, expn = rdc.math.exp1, rdc.math.expn
 
 local DRIFT = 2.5 - 0.25 -- the CUSUM's mean less its reference value
 local RATE = 2.5 -- of each of the two phases of a service
@@ -30,7 +30,7 @@ return {
     origin = "The chart of cusum_arl as it is usually written, where the chance of a reset multiplies f(0).",
     problem = {
       kernel = function(x, y) return exp(-(y - x - DRIFT) ^ 2 / 2) / sqrt(2 * pi) end,
-      terms = { { at = 0, factor = function(x) return erfc((x + DRIFT) / sqrt(2)) / 2 end } },
+      terms = { { at = 0, factor = function(x) return ndtr(-x - DRIFT) end } },
       rhs = 1,
       domain = { 0, 8 },
     },
@@ -99,10 +99,10 @@ return {
     problem = {
       coefficient = function(x) return x end,
       terms = {
-        { kernel = function(x, y) return y * En(1, abs(x - y)) end },
-        { kernel = function(x, y) return y > 0 and -y * En(1, x + y) or 0.0 end },
+        { kernel = function(x, y) return y * exp1(abs(x - y)) end },
+        { kernel = function(x, y) return y > 0 and -y * exp1(x + y) or 0.0 end },
       },
-      rhs = function(x) return En(2, 2 - x) - En(2, 2 + x) + (En(3, 2 - x) - En(3, 2 + x)) / 2 end,
+      rhs = function(x) return expn(2, 2 - x) - expn(2, 2 + x) + (expn(3, 2 - x) - expn(3, 2 + x)) / 2 end,
       domain = { 0, 2 },
       lambda = 0.9 / 2,
     },
