@@ -14,14 +14,19 @@ local function read(chunk)
   return table.unpack(numbers)
 end
 
-local function held(name, count)
-  return read(("print(require('spec.support.enclosures').%s(%d))"):format(name, count))
+local function held(name, count, special)
+  return read(("print(require('spec.support.enclosures').%s(%d, %s))"):format(name, count, special))
 end
 
 describe("An enclosure holds the values sampled inside it", function()
   it("for random formulas of every function", function() check.at_most(held("formulas", 4000), 200000) end)
   it("for random programs with branches, loops and tables", function() check.at_most(held("programs", 600), 20000) end)
   it("and bounds the rounding of a value", function() check.at_most(held("rounding", 6000), 2000) end)
+
+  it("with special functions too", function()
+    check.at_most(held("formulas", 2000, true), 80000)
+    check.at_most(held("rounding", 3000, true), 1000)
+  end)
 end)
 
 describe("On [0, 1] with a hundred samples, a formula", function()
@@ -30,12 +35,16 @@ describe("On [0, 1] with a hundred samples, a formula", function()
   end
 
   for _, formula in ipairs { "exp(-30 * y * y)", "1 / (1e-3 + (x - y) ^ 2)", "sin(1e7 * y)", "abs(x - y) ^ -0.5",
-    "log(abs(x - y))", "sin(x - y) / (x - y)", "x < y and abs(x - y) or 1", "math.floor(1e6 * y) / 1e6" } do
+    "log(abs(x - y))", "sin(x - y) / (x - y)", "x < y and abs(x - y) or 1", "math.floor(1e6 * y) / 1e6",
+    "m.k0(abs(x - y))", "m.kv(0.3, 20 * abs(x - y))", "m.jv(2.5, 100 * y)", "m.airy(20 - 40 * y)",
+    "m.gammainc(1.5, 9 * y)", "m.ellipkm1((x - y) ^ 2)" } do
     it("hides nothing if it is " .. formula, function() assert.equal(0, hidden(formula)) end)
   end
 
   for _, formula in ipairs { "exp(-1e6 * (y - 0.7) ^ 2)", "1e-12 / (1e-12 + (y - 0.7) ^ 2)", "(4 * y * (1 - y)) ^ 1e6",
-    "y > 0.7 and y < 0.7001 and 1 or 0", "math.max(0, 1 - 1e4 * abs(y - 0.7))", "y % 0.1 < 1e-5 and 1 or 0" } do
+    "y > 0.7 and y < 0.7001 and 1 or 0", "math.max(0, 1 - 1e4 * abs(y - 0.7))", "y % 0.1 < 1e-5 and 1 or 0",
+    "m.kve(1, m.hypot(1, 1e6 * (y - 0.7))) * 2", "m.erfcx(1e12 * (y - 0.7) ^ 2)", "m.jv(0, 1e6 * (y - 0.7))",
+    "m.ive(0, 1e12 * (y - 0.7) ^ 2) * 2", "m.hyp2f1(1, 2, 3, -1e12 * (y - 0.7) ^ 2) * 2" } do
     it("may hide all of its peak if it is " .. formula, function() check.at_most(hidden(formula), 0.999) end)
   end
 end)

@@ -116,6 +116,16 @@ status 0
     end
   end)
 
+  it("are done without if they are only wanted, and cannot be installed", function()
+    local function try(mocks)
+      mocks.env = 'exec /usr/bin/env "$@"'
+      return with_mocks(mocks, "PATH=$MOCKS /bin/sh .ci/packages try gsl")
+    end
+    assert.matches("install %-y [^\n]* libgsl%-dev .*status 0", try { id = "echo 0", ["apt-get"] = APT })
+    assert.matches("libgsl%-dev\nstatus 0", try { id = "echo 0", ["apt-get"] = "exit 9" })
+    assert.equal("status 0\n", try {})
+  end)
+
   it("are named but never installed by plain make", function()
     local output = with_mocks({ ["apt-get"] = "echo called", sudo = "echo called" },
       "PATH=$MOCKS:$PATH " .. make "BUILD=$MOCKS/build FFTW_LIBS=-lno_such_library")

@@ -18,14 +18,34 @@ local FORMS = {
   "(1 / z(E, E)).re", "(z(E, 1) / z(E, E)).im", "m.log(z(E, E)).re", "m.sqrt(z(E, E)).im", "m.tanh(z(E, E)).im",
 }
 
-local function expression(depth)
-  if depth == 0 or math.random(8) == 1 then return LEAVES[math.random(#LEAVES)] end
-  return (FORMS[math.random(#FORMS)]:gsub("E", function() return " " .. expression(depth - 1) end))
+-- V is any order, N a whole one, and P a positive parameter.
+local SPECIAL_FORMS = {
+  "(m.airy(E))", "(select(2, m.airy(E)))", "(select(3, m.airy(E)))", "(select(4, m.airy(E)))", "m.jv(V, E)",
+  "m.yv(V, E)", "m.iv(V, E)", "m.kv(V, E)", "m.ive(V, E)", "m.kve(V, E)", "m.hankel2(V, E).im", "m.i0(E)", "m.k1(E)",
+  "m.spherical_jn(N, E)", "m.spherical_yn(N, E)", "m.expn(N, E)", "m.expi(E)", "(m.sici(E))", "(select(2, m.sici(E)))",
+  "m.ellipk(E)", "m.ellipkm1(E)", "m.ellipe(E)", "m.dawsn(E)", "m.spence(E)", "m.ndtr(E)", "m.log_ndtr(E)",
+  "m.ndtri(E)", "m.erfcx(E)", "m.gammainc(P, E)", "m.gammaincc(P, E)", "m.beta(E, E)", "m.betainc(P, P, E)",
+  "m.digamma(E)", "m.expit(E)", "m.logaddexp(E, E)", "m.xlogy(E, E)", "m.hyp1f1(V, P, E)", "m.hyp2f1(V, P, P, E)",
+  "m.eval_legendre(N, E)", "m.asinh(E)", "m.acosh(E)", "m.atanh(E)", "m.cbrt(E)", "m.kv(E, E)",
+}
+local PARAMETERS = {
+  V = { 0, 1, 2, -3, 0.03, 0.5, -0.5, -0.7, 1.2, -2.4, 7.5, 31.3 }, N = { 0, 1, 2, 3, 6, 25 },
+  P = { 0.1, 0.5, 1, 1.5, 2, 4.7, 30 },
+}
+
+local function one_of(list) return list[math.random(#list)] end
+
+local function expression(depth, special)
+  if depth == 0 or math.random(8) == 1 then return one_of(LEAVES) end
+  local form = one_of(special and math.random(2) == 1 and SPECIAL_FORMS or FORMS)
+  return (form:gsub("[EVNP]", function(letter)
+    return " " .. (letter == "E" and expression(depth - 1, special) or one_of(PARAMETERS[letter]))
+  end))
 end
 
-local function random_formula()
+local function random_formula(special)
   return "local m, z = require('rdc').math, require('rdc').complex return function(x, y) return 0.0 + x * 0 + "
-    .. expression(math.random(4)) .. " end"
+    .. expression(math.random(special and 3 or 4), special) .. " end"
 end
 
 local function random_range()
@@ -57,10 +77,10 @@ local function hold(source, boxes)
   return held
 end
 
-function checks.formulas(count)
+function checks.formulas(count, special)
   local held = 0
   math.randomseed(1)
-  for _ = 1, count do held = held + hold(random_formula(), 10) end
+  for _ = 1, count do held = held + hold(random_formula(special), 10) end
   return held
 end
 
@@ -72,11 +92,11 @@ function checks.programs(count)
 end
 
 -- The plain value is within its rounding bound of the precise one, unless a switch lies between.
-function checks.rounding(count)
+function checks.rounding(count, special)
   local held = 0
   math.randomseed(3)
   for _ = 1, count do
-    local source = random_formula()
+    local source = random_formula(special)
     local f, x, y = assert(load(source))(), 2 * math.random() - 1, 2 * math.random() - 1
     local value, hi, _, error_bound = sample(f, x, y), precise(f, x, y, 0)
     local _, _, rounding, _, partial = enclose(f, x, x, y, y)

@@ -122,6 +122,15 @@ checks["has the derivative of each operation"] = function()
   for name in ("sinh cosh tanh expm1 log1p erf erfc j0 j1 y0 y1 sinc"):gmatch "%S+" do
     formulas[#formulas + 1] = "m." .. name .. "(2 * f)"
   end
+  for call in ([[jv(2.3,f) yv(0,f) iv(-0.4,f) kv(1.5,f) ive(2,-f) kve(0,f) i1(f) spherical_jn(2,f) spherical_yn(1,1+f)
+    hankel2(1,f).im expn(0,f) expn(3,f) expi(f) ellipk(f) ellipkm1(f) ellipe(f) dawsn(f) spence(f) ndtr(f) log_ndtr(-f)
+    ndtri(f) erfcx(f) gammainc(2.5,f) gammaincc(20,20*f) beta(x,f) betainc(2,3.5,f) digamma(f) expit(f) logaddexp(x,f)
+    xlogy(x,f) hyp1f1(-2.5,3,f) hyp2f1(1,0.5,2,f) eval_legendre(5,f) eval_legendre(0.5,f) asinh(f) acosh(1+f) atanh(f)
+    cbrt(f)]]):gmatch "%S+" do
+    formulas[#formulas + 1] = "m." .. call
+  end
+  for k = 1, 4 do formulas[#formulas + 1] = ("(select(%d, m.airy(2 - 5 * f)))"):format(k) end
+  for k = 1, 2 do formulas[#formulas + 1] = ("(select(%d, m.sici(f)))"):format(k) end
   for _, formula in ipairs(formulas) do
     local u = of_f(formula)
     for _, f in ipairs { 0.37, 0.81 } do
