@@ -52,9 +52,9 @@ SIMD_LIMIT := $(or $(SIMD_LIMIT_$(SIMD)),$(error SIMD must be avx512, avx2 or ss
 # Compiled kernels must round as Lua does, so nothing is contracted or reassociated, whatever CFLAGS
 # says. Linking with -ffast-math would also flush the host's denormals.
 override CFLAGS := $(filter-out -Ofast -ffast-math -funsafe-math-optimizations,$(CFLAGS))
-RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -DRDC_SIMD_LIMIT=$(SIMD_LIMIT) -Isrc -I$(BUILD) -fPIC -fvisibility=hidden -pthread \
-  -fopenmp-simd -ffp-contract=off -fno-math-errno -fno-trapping-math $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS) \
-  $(GSL_CFLAGS)
+RDC_CFLAGS := -std=c11 -D_GNU_SOURCE -DRDC_SIMD_LIMIT=$(SIMD_LIMIT) -Isrc -I$(BUILD) -fPIC -fvisibility=hidden \
+  -pthread -fopenmp-simd -ffp-contract=off -fno-math-errno -fno-trapping-math \
+  $(LUA_CFLAGS) $(LAPACK_CFLAGS) $(FFTW_CFLAGS) $(GSL_CFLAGS)
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 SYSTEM := $(shell uname -s)
 SYSTEM_LIBS := -lm $(if $(filter Linux,$(SYSTEM)),-ldl) -pthread
@@ -70,6 +70,7 @@ HIDDEN = -load_hidden
 else
 MODULE_FLAGS ?= -shared -Wl,-z,nodelete -Wl,--version-script=src/rdc.map
 LOCALISE = $(OBJCOPY) $(addprefix --keep-global-symbol=,luaopen_rdc rdc_pushkernel rdc_pushcomplexkernel)
+HIDDEN =
 endif
 
 SOURCES := $(wildcard src/*/*.c)

@@ -216,11 +216,11 @@ static void remove_singularity(const rdc_box *box, rdc_jet *out, const rdc_jet *
       out->range = rdc_meet(out->range, rdc_interval_divide(a->slope[k], b->slope[k]));
 }
 
-/* An outline takes about two values and two slopes. */
 static bool special(reading *r, const rdc_formula_node *node, rdc_jet *out) {
+  const double values = 6; /* an outline takes two, and two slopes */
   const rdc_jet *operands[RDC_OPERANDS];
   for (int k = 0; k < RDC_OPERANDS; k++) operands[k] = &r->jets[node->operands[k]];
-  r->work += 6.0 * rdc_operations[node->op].cost / RDC_COST_PER_NS;
+  r->work += values * rdc_operations[node->op].cost / RDC_COST_PER_NS;
   return rdc_jet_special(r->box, node->op, out, operands);
 }
 

@@ -31,8 +31,8 @@ static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *al
   rdc_formula_node *node = &nodes[k];
   on_diagonal a = all[node->operands[0]], b = all[node->operands[1]], c = all[node->operands[2]];
   uint64_t hash, first = a.hash, second = b.hash;
-  if ((node->op == RDC_OP_ADD || node->op == RDC_OP_MULTIPLY) && first > second)
-    first = b.hash, second = a.hash;
+  bool commutes = node->op == RDC_OP_ADD || node->op == RDC_OP_MULTIPLY;
+  if (commutes && first > second) first = b.hash, second = a.hash;
   memcpy(&hash, &node->value, sizeof hash);
   hash = (((hash + node->op) * odd ^ first >> 7) * odd ^ second >> 11) * odd ^ c.hash >> 13;
   on_diagonal d = all[node->operands[3]];

@@ -126,8 +126,7 @@ static inline double *lane_of(rdc_view view, ptrdiff_t row, int lane) {
   return view.at + row * view.row + lane / RDC_BLOCK * view.block + lane % RDC_BLOCK;
 }
 
-/* A lane with the operands of the one before, as in the padding of a block, is not computed again.
- */
+/* A lane like the one before, as in the padding of a block, is not computed again. */
 static void run_special(rdc_op op, int rows, int blocks, const rdc_view *banks,
                         const rdc_place *places) {
   const int arity = rdc_special_of(op)->arity;

@@ -148,7 +148,7 @@ static inline rdc_view rdc_view_of(const rdc_view *banks, rdc_place place) {
 }
 
 typedef struct {
-  /* The places are of the result, which may be one of the operands, and of those. */
+  /* The places are of the result, which may be one of the operands, and of each operand. */
   void (*run)(int rows, int blocks, const rdc_view *banks, const rdc_place *places);
   int cost;
   int arity; /* this and the rest for rdc.math only */

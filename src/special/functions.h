@@ -1,6 +1,6 @@
 /* The special functions of real arguments, under SciPy's names and with its conventions.
  *
- * Each takes any doubles at all, and returns within about a millisecond. It gives NaN outside its
+ * Each takes any doubles at all, and returns within a millisecond or two. It gives NaN outside its
  * domain and wherever it cannot reach RDC_SPECIAL_TOLERANCE, an infinity at a pole or on overflow,
  * and 0 on underflow. A `slope` is the derivative by the last argument. */
 #ifndef RDC_SPECIAL_FUNCTIONS_H

@@ -21,8 +21,7 @@ static const double QUICK_SERIES = 0.85, LARGE_ARGUMENT = 60;
 /* Up to this size, a series is tried before any transformation. */
 static const double SMALL_ARGUMENT = 0.5;
 
-/* The terms for all routes together, which take up to a millisecond, and the most for one series.
- */
+/* The terms for all routes together, which take about a millisecond, and for one series. */
 enum { BUDGET = 18000, SERIES_TERMS = BUDGET / 3 };
 
 typedef struct {
