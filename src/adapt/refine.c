@@ -1,6 +1,7 @@
 /* hp refinement, led by the locus of each panel's residual:
  *
  *     rough data        as they have planned                plan.c
+ *     a rough table     cut at the echoes of its knots      knot_echoes.c
  *     an echo           cut there                           echo.c
  *     a blind spot      cut around it                       cut.c
  *     noise             leave it                            noise.c
@@ -15,6 +16,7 @@
 #include "adapt/cut.h"
 #include "adapt/echo.h"
 #include "adapt/grade.h"
+#include "adapt/knot_echoes.h"
 #include "adapt/noise.h"
 #include "adapt/plan.h"
 #include "adapt/waves.h"
@@ -43,15 +45,16 @@ static rdc_status reduce_residual(rdc_candidate *p) {
   rdc_locus locus = p->residual.locus;
   const bool endless[] = {isinf(rdc_domain_x(panel->domain, panel->lo)),
                           isinf(rdc_domain_x(panel->domain, panel->hi))};
-  RDC_TRY(rdc_cut_at_echoes(p, true));
+  bool stalled =
+      panel->parent_residual > 0 && LEAST_GAIN * p->residual.largest > panel->parent_residual;
+  RDC_TRY(rdc_cut_at_knot_echoes(p, stalled));
+  if (!p->done) RDC_TRY(rdc_cut_at_echoes(p, true));
   if (p->done) return RDC_OK;
   /* What a polynomial cannot hold on the way to infinity may show anywhere in the last panel. */
   if (locus.peak >= 0 || locus.at_end[0] || locus.at_end[1] || !rdc_is_empty(locus.missed))
     RDC_TRY(rdc_grade(p, endless));
   if (!p->done && !rdc_is_empty(locus.missed)) RDC_TRY(rdc_cut_around_spot(p));
-  if (!p->done && panel->parent_residual > 0 &&
-      LEAST_GAIN * p->residual.largest > panel->parent_residual)
-    RDC_TRY(rdc_test_for_noise(p));
+  if (!p->done && stalled) RDC_TRY(rdc_test_for_noise(p));
   if (!p->done) RDC_TRY(rdc_grade_to_layers(p));
   if (!p->done && rdc_is_full_of_waves(p)) return follow_waves(p);
   for (int side = 0; side < 2; side++) {

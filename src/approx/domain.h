@@ -28,6 +28,9 @@ typedef struct {
   const double *at;
 } rdc_breaks;
 
+/* This leaves the map of an infinite domain room beyond it. */
+static const double RDC_FARTHEST_BREAK = 1e200;
+
 /* The core of an infinite domain holds its finite end and the breaks. */
 rdc_domain rdc_domain_of(double a, double b, rdc_breaks breaks);
 

@@ -11,6 +11,7 @@ typedef struct {
   double gap[2];         /* between samples; 0 for a variable that is only a parameter */
   bool tied;             /* y is a function of x, and has no gap of its own */
   rdc_interval tie;      /* its derivative */
+  bool between_knots;    /* the samples are between each two oblique knots; see knots.h */
 } rdc_box;
 
 /* The zeros of the functions at which a formula jumps or kinks. A lone one shows in any samples. */

@@ -4,6 +4,7 @@
 #define RDC_BASE_KNOTS_H
 
 #include "base/context.h"
+#include "base/vector.h"
 
 /* A function has one list of each. */
 enum { RDC_IN_X, RDC_IN_Y, RDC_OBLIQUE, RDC_KNOT_LISTS };
@@ -25,6 +26,12 @@ static inline rdc_status rdc_add_knot(rdc_context *cx, rdc_knots *knots, double 
   RDC_TRY(cx->status);
   knots->at[knots->count++] = at;
   return RDC_OK;
+}
+
+/* The index of the first of some sorted ones that is beyond a place. */
+static inline int rdc_first_knot_beyond(const rdc_knots *knots, double at) {
+  return knots->count > 0 && knots->at[0] <= at ? rdc_last_up_to(knots->count, knots->at, at) + 1
+                                                : 0;
 }
 
 #endif

@@ -8,9 +8,6 @@
 
 enum { MAX_BREAKS = 1000000 };
 
-/* This leaves the map of an infinite domain room beyond it. */
-static const double FARTHEST_BREAK = 1e200;
-
 const char *rdc_nonlinear_field(const rdc_form *form) {
   if (form->unknowns->relation) return "relation";
   for (const rdc_form_term *term = form->terms; term < form->terms + form->term_count; term++) {
@@ -112,7 +109,7 @@ static rdc_breaks read_breaks(const rdc_form_reader *reader, const char *name, r
     double x = breaks[k];
     bool held =
         strchr(name, '[') ? x >= domain.a && x <= domain.b : is_in_some_domain(&reader->form, x);
-    if (!held || fabs(x) > FARTHEST_BREAK)
+    if (!held || fabs(x) > RDC_FARTHEST_BREAK)
       rdc_raise(call, "'%s' has %g, which is outside the domain [%g, %g]", name, x, domain.a,
                 domain.b);
     if (x > domain.a && x < domain.b) breaks[inside++] = x;

@@ -8,6 +8,7 @@
 #include "bind/spectral.h"
 #include "bind/task.h"
 #include "bind/types.h"
+#include "equation/tables.h"
 #include "goal/trial.h"
 
 /* Each takes two places on Lua's stack. */
@@ -117,6 +118,7 @@ static rdc_status begin_test(rdc_call *call, const rdc_form *form, rdc_test *tes
     parts[unknowns + u] = rhs[u];
   }
   *statement = rdc_load_statement(call, form, true, 2 * form->unknown_count, parts);
+  RDC_TRY(rdc_break_at_tables(&call->cx, statement, 2 * form->unknown_count, parts));
   return rdc_test_init(&call->cx, statement, trials, test);
 }
 

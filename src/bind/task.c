@@ -4,6 +4,7 @@
 #include "bind/options.h"
 #include "bind/reader.h"
 #include "bind/types.h"
+#include "equation/tables.h"
 
 rdc_task *rdc_begin_task(rdc_call *call, int index, bool eigen) {
   rdc_task *own = rdc_call_alloc(call, 1, sizeof *own);
@@ -17,6 +18,8 @@ void rdc_prepare_task(rdc_task *own, bool with_lambda, int count, const rdc_samp
   rdc_context *cx = &own->call->cx;
   own->job = own->asked;
   own->statement = rdc_load_statement(own->call, own->form, with_lambda, count, rhs);
+  if (own->job.method->takes & RDC_INTEGRATES)
+    rdc_check(own->call, rdc_break_at_tables(cx, &own->statement, count, rhs));
   rdc_check(own->call, rdc_restate(cx, &own->statement, &own->job.equation));
   rdc_check(own->call, rdc_complete_options(cx, &own->job));
   if (!own->budgeted && own->job.method->takes & RDC_INTEGRATES)

@@ -105,6 +105,8 @@ static double tile_error_from(const rdc_collocation *c, const rdc_block *block,
   int k = panel->at.index - tile->columns.first.index, panels = rdc_span_panels(&tile->columns);
   if (k < 0 || k >= panels) return 0;
   double largest = tile->kind == RDC_FAR_TILE ? tile->errors[k] : 0;
+  if (tile->kind == RDC_TOEPLITZ_TILE)
+    largest = rdc_largest(rdc_span_panels(&tile->rows), tile->errors + k);
   for (int p = tile->rows.first.index; tile->kind == RDC_DENSE_TILE && p < tile->rows.end.index;
        p++) {
     const rdc_panel *own = c->mesh.panels[p];
@@ -154,6 +156,23 @@ static double discard_far(const rdc_collocation *c, const rdc_block *block, rdc_
   return 0;
 }
 
+/* So does a Toeplitz one. */
+static double discard_toeplitz(const rdc_collocation *c, const rdc_block *block, rdc_tile *tile,
+                               const double *size, const double *thresholds) {
+  int panels = rdc_span_panels(&tile->columns);
+  double largest = 0;
+  for (int k = 0; k < panels; k++) c->room[k] = rdc_size_on(&c->mesh, tile, k, size);
+  for (int p = 0; p < rdc_span_panels(&tile->rows); p++) {
+    double threshold =
+        threshold_for(c, block, c->mesh.panels[tile->rows.first.index + p], thresholds);
+    const double *errors = rdc_toeplitz_errors(tile, p);
+    for (int k = 0; k < panels; k++)
+      if (errors[k] * c->room[k] > threshold) largest = fmax(largest, errors[k]);
+  }
+  if (largest > 0) tile->errors[0] = NAN;
+  return largest;
+}
+
 static double discard_dense(const rdc_collocation *c, const rdc_block *block, rdc_tile *tile,
                             const double *size, const double *thresholds) {
   int panels = rdc_span_panels(&tile->columns);
@@ -176,7 +195,9 @@ double rdc_collocation_discard(rdc_collocation *c, const double *size, const dou
   double largest = 0;
   for (const rdc_block *block = c->blocks; block < rdc_end_of_blocks(c); block++)
     for (rdc_tile **tile = block->leaves; tile < block->leaves + block->leaf_count; tile++) {
-      double error = ((*tile)->kind == RDC_FAR_TILE ? discard_far : discard_dense)(
+      double error = ((*tile)->kind == RDC_FAR_TILE        ? discard_far
+                      : (*tile)->kind == RDC_TOEPLITZ_TILE ? discard_toeplitz
+                                                           : discard_dense)(
           c, block, *tile, size + rdc_tile_density(block, *tile), thresholds);
       largest = fmax(largest, error / c->tolerance_units[block - c->blocks]);
     }

@@ -6,6 +6,37 @@ static rdc_range nodes_of(const rdc_span *span) { return rdc_span_points(span, f
 
 static const double *row_of(rdc_matrix a, int i) { return a.at + rdc_at(i, a.stride); }
 
+static bool has_all_rows(const rdc_tile *tile) {
+  return tile->kind == RDC_DENSE_TILE || tile->kind == RDC_TOEPLITZ_TILE;
+}
+
+/* The window is counted from the first of the tile's nodes, or of its test points. */
+static rdc_status add_toeplitz_window(rdc_context *cx, const rdc_tile *tile, bool tests,
+                                      const rdc_window *window) {
+  int height = tests ? tile->moments.rows - tile->order : tile->order,
+      nodes = rdc_span_nodes(&tile->rows);
+  rdc_matrix band = {tile->moments.at + rdc_at(tests * tile->order, tile->moments.stride) +
+                         tile->band.first,
+                     height, rdc_range_size(tile->band), tile->moments.stride};
+  for (int p = window->rows.first / height; p * height < window->rows.end; p++) {
+    int shift = nodes - (p + 1) * tile->order;
+    rdc_window part;
+    if (rdc_clip_window(window, (rdc_range){p * height, (p + 1) * height},
+                        (rdc_range){tile->band.first - shift, tile->band.end - shift}, &part))
+      RDC_TRY(rdc_add_matrix_window(cx, band, &part));
+  }
+  return RDC_OK;
+}
+
+/* The columns of row i outside which it is 0. */
+static rdc_range band_of(const rdc_tile *tile, int i) {
+  int columns = rdc_span_nodes(&tile->columns);
+  if (tile->kind == RDC_DENSE_TILE) return (rdc_range){0, columns};
+  int shift = (int)((rdc_moments_of_row(tile, i) - tile->moments.at) % tile->moments.stride);
+  int first = rdc_min(columns, rdc_max(0, tile->band.first - shift));
+  return (rdc_range){first, rdc_max(first, rdc_min(columns, tile->band.end - shift))};
+}
+
 rdc_status rdc_add_tile_window(rdc_context *cx, const rdc_tile *tile, bool tests,
                                const rdc_window *window) {
   rdc_window part;
@@ -13,6 +44,7 @@ rdc_status rdc_add_tile_window(rdc_context *cx, const rdc_tile *tile, bool tests
       !rdc_clip_window(window, rdc_span_points(&tile->rows, tests), nodes_of(&tile->columns),
                        &part))
     return RDC_OK;
+  if (tile->kind == RDC_TOEPLITZ_TILE) return add_toeplitz_window(cx, tile, tests, &part);
   int skipped = tests * rdc_span_nodes(&tile->rows);
   part.rows = (rdc_range){part.rows.first + skipped, part.rows.end + skipped};
   if (tile->kind == RDC_DENSE_TILE) return rdc_add_matrix_window(cx, tile->moments, &part);
@@ -33,10 +65,12 @@ bool rdc_tile_is_zero(const rdc_tile *tile, rdc_range rows, rdc_range columns) {
   rdc_window part;
   if (!meets(tile, rows, columns, &part)) return true;
   if (tile->kind == RDC_FAR_TILE) return tile->moments.rows == 0;
-  for (int i = part.rows.first; tile->kind == RDC_DENSE_TILE && i < part.rows.end; i++)
-    if (rdc_largest(rdc_range_size(part.columns), row_of(tile->moments, i) + part.columns.first) !=
-        0)
-      return false;
+  for (int i = part.rows.first; has_all_rows(tile) && i < part.rows.end; i++) {
+    rdc_range band = band_of(tile, i);
+    int first = rdc_max(band.first, part.columns.first),
+        count = rdc_min(band.end, part.columns.end) - first;
+    if (count > 0 && rdc_largest(count, rdc_moments_of_row(tile, i) + first) != 0) return false;
+  }
   for (int k = 0; k < 4; k++)
     if (!rdc_tile_is_zero(tile->parts[k], rows, columns)) return false;
   return true;
@@ -51,8 +85,7 @@ void rdc_add_tile_entries(const rdc_tile *tile, rdc_range rows, rdc_range column
   for (int i = part.rows.first; tile->kind != RDC_SPLIT_TILE && i < part.rows.end; i++) {
     double *row = out + rdc_at(tile->rows.first.first + i - rows.first, stride) +
                   (tile->columns.first.first + first - columns.first);
-    if (tile->kind == RDC_DENSE_TILE)
-      rdc_add_scaled(count, 1, row_of(tile->moments, i) + first, row);
+    if (has_all_rows(tile)) rdc_add_scaled(count, 1, rdc_moments_of_row(tile, i) + first, row);
     for (int s = 0; s < tile->values.rows; s++)
       rdc_add_scaled(count, row_of(tile->values, s)[i], row_of(tile->moments, s) + first, row);
   }
@@ -80,11 +113,13 @@ static void bound_far(const rdc_mesh *mesh, const rdc_tile *tile, bool tests, co
 void rdc_tile_bound(const rdc_mesh *mesh, const rdc_tile *tile, bool tests, const double *size,
                     double *out) {
   if (tile->kind == RDC_FAR_TILE) bound_far(mesh, tile, tests, size, out);
-  for (int kind = 0; tile->kind == RDC_DENSE_TILE && kind <= tests; kind++) {
+  for (int kind = 0; has_all_rows(tile) && kind <= tests; kind++) {
     rdc_range rows = rdc_span_points(&tile->rows, kind);
-    for (int i = rows.first; i < rows.end; i++)
-      out[i] += rdc_dot_abs(tile->moments.columns,
-                            row_of(tile->moments, rdc_tile_row(tile, kind, i)), size);
+    for (int i = rows.first, row = rdc_tile_row(tile, kind, i); i < rows.end; i++, row++) {
+      rdc_range band = band_of(tile, row);
+      out[i] += rdc_dot_abs(rdc_range_size(band), rdc_moments_of_row(tile, row) + band.first,
+                            size + band.first);
+    }
   }
 }
 
@@ -94,8 +129,11 @@ void rdc_tile_bound_transposed(const rdc_tile *tile, const double *weights, doub
   for (int s = 0; s < tile->values.rows; s++)
     rdc_add_magnitudes(tile->moments.columns, rdc_dot_abs(nodes, row_of(tile->values, s), weights),
                        row_of(tile->moments, s), out);
-  for (int i = 0; tile->kind == RDC_DENSE_TILE && i < nodes; i++)
-    rdc_add_magnitudes(tile->moments.columns, weights[i], row_of(tile->moments, i), out);
+  for (int i = 0; has_all_rows(tile) && i < nodes; i++) {
+    rdc_range band = band_of(tile, i);
+    rdc_add_magnitudes(rdc_range_size(band), weights[i], rdc_moments_of_row(tile, i) + band.first,
+                       out + band.first);
+  }
 }
 
 void rdc_add_to_rows(const rdc_tile *tile, double value, double *out) {
@@ -112,8 +150,26 @@ double rdc_far_error(const rdc_mesh *mesh, const rdc_tile *tile, const double *s
   return error;
 }
 
+static void add_toeplitz_error(const rdc_mesh *mesh, const rdc_tile *tile, const double *size,
+                               double *out) {
+  enum { CHUNK = 512 };
+  int rows = rdc_span_panels(&tile->rows), columns = rdc_span_panels(&tile->columns);
+  for (int first = 0; first < columns; first += CHUNK) {
+    double sizes[CHUNK];
+    int count = rdc_min(CHUNK, columns - first);
+    for (int k = 0; k < count; k++) sizes[k] = rdc_size_on(mesh, tile, first + k, size);
+    for (int p = 0; p < rows; p++) {
+      const rdc_panel *panel = mesh->panels[tile->rows.first.index + p];
+      double error = rdc_dot(count, rdc_toeplitz_errors(tile, p) + first, sizes);
+      for (int i = 0; i < panel->order; i++) out[panel->at.first + i] += error;
+      for (int i = 0; i < panel->test_count; i++) out[panel->at.first_test + i] += error;
+    }
+  }
+}
+
 void rdc_tile_error(const rdc_mesh *mesh, const rdc_tile *tile, const double *size, double *out) {
   int panels = rdc_span_panels(&tile->columns);
+  if (tile->kind == RDC_TOEPLITZ_TILE) add_toeplitz_error(mesh, tile, size, out);
   if (tile->kind == RDC_FAR_TILE) rdc_add_to_rows(tile, rdc_far_error(mesh, tile, size), out);
   for (int k = 0; tile->kind == RDC_DENSE_TILE && k < panels; k++) {
     double weight = rdc_size_on(mesh, tile, k, size);

@@ -4,7 +4,10 @@
  * A *dense* tile has the rows of its nodes and then those of its test points. A *far* tile is a
  * quadrature rule of its own, whose few nodes y_s are a skeleton of the kernel there:
  *
- *     int k(x, y) v(y) dy = sum_s k(x, y_s) (M v)_s. */
+ *     int k(x, y) v(y) dy = sum_s k(x, y_s) (M v)_s.
+ *
+ * A *Toeplitz* tile is a dense one of a convolution on panels that are all alike. Each panel's rows
+ * are those of the last, shifted. So it keeps just those, continued to the right. */
 #ifndef RDC_EQUATION_TILE_H
 #define RDC_EQUATION_TILE_H
 
@@ -12,7 +15,13 @@
 #include "equation/span.h"
 #include "quad/quadrature.h"
 
-typedef enum { RDC_ZERO_TILE, RDC_DENSE_TILE, RDC_FAR_TILE, RDC_SPLIT_TILE } rdc_tile_kind;
+typedef enum {
+  RDC_ZERO_TILE,
+  RDC_DENSE_TILE,
+  RDC_TOEPLITZ_TILE,
+  RDC_FAR_TILE,
+  RDC_SPLIT_TILE
+} rdc_tile_kind;
 
 typedef struct rdc_tile rdc_tile;
 struct rdc_tile {
@@ -25,6 +34,10 @@ struct rdc_tile {
   /* The arrays are in one kept block, which begins with the moments. */
   rdc_matrix moments; /* a row for each point, or M */
   double *errors; /* one for each panel: in each row, or in any. NaN marks what must be computed */
+
+  /* Of a Toeplitz tile, whose errors are for any row. */
+  int order;      /* of its panels */
+  rdc_range band; /* the columns of `moments` outside which they are 0 */
 
   /* Of a far tile. */
   rdc_matrix values; /* k(x, y_s) at the nodes, with a row for each s */
@@ -40,6 +53,15 @@ static inline int rdc_tile_points(const rdc_tile *tile) {
 /* The tile's row at one of the mesh's points. */
 static inline int rdc_tile_row(const rdc_tile *tile, bool tests, int point) {
   return point - rdc_span_points(&tile->rows, tests).first + tests * rdc_span_nodes(&tile->rows);
+}
+
+/* The moments of one of the rows of a dense or a Toeplitz tile. */
+static inline const double *rdc_moments_of_row(const rdc_tile *tile, int i) {
+  if (tile->kind == RDC_DENSE_TILE) return tile->moments.at + rdc_at(i, tile->moments.stride);
+  int nodes = rdc_span_nodes(&tile->rows), tests = tile->moments.rows - tile->order;
+  int panel = i < nodes ? i / tile->order : (i - nodes) / tests;
+  int row = i < nodes ? i % tile->order : tile->order + (i - nodes) % tests;
+  return tile->moments.at + rdc_at(row, tile->moments.stride) + (nodes - (panel + 1) * tile->order);
 }
 
 /* Where panel k of a tile's columns begins among them. */
@@ -85,7 +107,13 @@ void rdc_tile_bound_transposed(const rdc_tile *tile, const double *weights, doub
 void rdc_tile_error(const rdc_mesh *mesh, const rdc_tile *tile, const double *size, double *out);
 void rdc_tile_noise(const rdc_mesh *mesh, const rdc_tile *tile, const double *size, double *out);
 
-/* That error in any row of a far tile. */
+/* The errors in any row of a Toeplitz tile's panel p, counted from its first: one for each panel of
+ * its columns. */
+static inline const double *rdc_toeplitz_errors(const rdc_tile *tile, int p) {
+  return tile->errors + (rdc_span_panels(&tile->rows) - 1 - p);
+}
+
+/* What the errors can do in any row of a far tile. */
 double rdc_far_error(const rdc_mesh *mesh, const rdc_tile *tile, const double *size);
 
 /* With all its parts. It may be NULL. */

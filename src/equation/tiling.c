@@ -1,10 +1,11 @@
 /* A rectangle is zero if the term reads none of it, and far if the kernel has a skeleton there.
  * Otherwise it is split, until it is small enough to be dense. So no rule says what is near: a
  * smooth kernel may be a single far tile, a ridge leaves dense ones along its course, and a chirp
- * leaves nothing else. */
+ * leaves nothing else. A table of x - y has no skeleton either, but on even panels it repeats. */
 #include "equation/tiling.h"
 
 #include "equation/far.h"
+#include "equation/toeplitz.h"
 
 /* A side is split alone if it is this many times as wide as the other. */
 static const double OBLONG = 2;
@@ -160,6 +161,8 @@ static rdc_status fill_tile(const tiler *own, rdc_tile **old, const rdc_tile *sa
       rdc_coverage_of(own->at, rdc_span_points(&tile->rows, false), tile->columns.t) |
       rdc_coverage_of(own->at, rdc_span_points(&tile->rows, true), tile->columns.t);
   if (coverage == RDC_READS_NONE) return RDC_OK;
+  if (rdc_may_be_toeplitz(&own->c->mesh, own->block->term, tile))
+    return rdc_make_toeplitz_tile(&own->c->mesh, own->block->q, tile);
   int rank = rdc_worthwhile_rank(tile);
   if (coverage == RDC_READS_ALL && rank == 0) return make_dense(own, *old, tile);
   tile->refused_rank = same ? same->refused_rank : 0;
@@ -173,8 +176,8 @@ static rdc_status fill_tile(const tiler *own, rdc_tile **old, const rdc_tile *sa
 }
 
 static bool still_holds(const tiler *own, const rdc_tile *same, const rdc_tile *tile) {
-  bool sound =
-      same->kind == RDC_DENSE_TILE || (same->kind == RDC_FAR_TILE && !isnan(*same->errors));
+  bool whole = same->kind == RDC_FAR_TILE || same->kind == RDC_TOEPLITZ_TILE;
+  bool sound = same->kind == RDC_DENSE_TILE || (whole && !isnan(*same->errors));
   return sound && is_unchanged(&own->c->mesh, &tile->rows) &&
          is_unchanged(&own->c->mesh, &tile->columns);
 }

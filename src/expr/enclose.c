@@ -201,9 +201,10 @@ static void interpolate(reading *r, const rdc_formula_node *node, rdc_jet *out, 
   if (f.jumps && a->hidden > 0) out->hidden = rdc_width(f.range);
   out->jumps |=
       f.knots > 1 && rdc_holds_zero(f.slope); /* so that it may equal a number on a stretch */
+  r->work += f.work;
+  if (node->listed && r->box->between_knots) return;
   if (f.knots == 1) add_switch(r, out, a, f.knot, -2 - (node - r->formula->nodes));
   if (rdc_step_of(r->box, a) > f.scale) rdc_hide(out, a);
-  r->work += f.work;
 }
 
 /* For a quotient that is 0 / 0 on the diagonal. If that runs across the box, then by Cauchy's mean

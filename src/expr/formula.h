@@ -16,6 +16,7 @@ typedef struct {
   bool vanishes; /* it is 0 wherever x = y */
   int twin;      /* of a special function: an earlier node that equals it where x = y, or 0 */
   bool has_twin; /* it is that earlier node */
+  bool listed;   /* it reads a table, all of whose knots have been listed as oblique ones */
   bool cancels;  /* something that follows may cancel its leading digits */
 } rdc_formula_node;
 

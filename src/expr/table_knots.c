@@ -138,14 +138,20 @@ bool rdc_reads_table(const rdc_formula *formula) {
   return false;
 }
 
+/* An argument that turns inside a cell may pass knots there unseen. |x - y| turns between two. */
+static bool has_no_other_turn(const rdc_formula *formula, const form *forms, int k) {
+  const rdc_formula_node *node = &formula->nodes[formula->nodes[k].base];
+  return forms[k].linear ||
+         (node->op == RDC_OP_ABS && node->vanishes && forms[node->operands[0]].linear);
+}
+
 /* A list of oblique knots has one slope, which the first table that has any decides. */
 rdc_status rdc_find_table_knots(rdc_context *cx, const rdc_formula *formula,
                                 const rdc_interval box[2], rdc_knots *knots) {
   form *forms = RDC_NEW(cx, form, formula->count);
   finder own = {cx, *formula, RDC_NEW(cx, double, formula->count), 0};
   RDC_TRY(cx->status);
-  for (const rdc_formula_node *node = formula->nodes; node < formula->nodes + formula->count;
-       node++) {
+  for (rdc_formula_node *node = formula->nodes; node < formula->nodes + formula->count; node++) {
     forms[node - formula->nodes] = form_of(formula, node, forms);
     form a = forms[node->operands[0]];
     if (!is_table(formula, node) || is_constant(a) || !isfinite(a.p + a.q)) continue;
@@ -161,6 +167,8 @@ rdc_status rdc_find_table_knots(rdc_context *cx, const rdc_formula *formula,
       range = rdc_interval_add(range, rdc_interval_scale(-list->slope, box[0]));
     }
     RDC_TRY(search_range(&own, rdc_interpolant_of(formula, node), range, list));
+    node->listed = own.list == RDC_OBLIQUE && list->count < RDC_MAX_KNOTS &&
+                   has_no_other_turn(formula, forms, node->operands[0]);
   }
   rdc_free(cx, forms), rdc_free(cx, own.values);
   return RDC_OK;

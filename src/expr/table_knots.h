@@ -9,7 +9,7 @@
 bool rdc_reads_table(const rdc_formula *formula);
 
 /* As `knots` in an rdc_sampler. It lists those of a table whose argument depends on x alone, on y
- * alone, or on one combination such as x - y. */
+ * alone, or on one combination such as x - y. It also marks the nodes that are `listed`. */
 rdc_status rdc_find_table_knots(rdc_context *cx, const rdc_formula *formula,
                                 const rdc_interval box[2], rdc_knots *knots);
 

@@ -77,6 +77,7 @@ rdc_status rdc_tried_term_init(rdc_context *cx, const rdc_term *term, int part,
     if (term->kernel.h->enclose) own->sampler.enclose = enclose_product;
     if (term->kernel.h->precise) own->sampler.precise = product_precisely;
     RDC_TRY(rdc_kernel_with(cx, &term->kernel, &own->sampler, &own->kernel));
+    own->kernel.oblique = term->kernel.oblique;
     own->kernel.survey.narrow_rows |= density->precise != NULL;
   }
   RDC_TRY(rdc_quadrature_init(cx, &own->kernel, &own->q));

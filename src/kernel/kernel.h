@@ -38,13 +38,15 @@ typedef struct {
   bool volterra;          /* the upper limit is x, and the formula is never called beyond it */
   rdc_sampler *limits[2]; /* any other lower and upper limit, as functions of x; NULL for an end */
   const struct rdc_confinement *confinement; /* of the formula to those; see limits.h */
+  rdc_knots knots,
+      oblique; /* of its tables, sorted: those in y alone, and those that move with x */
 
   /* Prepared. */
   rdc_domain domain; /* of y */
   double length;     /* in t */
   rdc_interval
       rows; /* the x that are surveyed, in t. The caller sets it for rows of another domain */
-  rdc_breaks breaks;
+  rdc_breaks breaks; /* with the knots in y */
   rdc_sampler *h; /* the formula, with its digits restored where it cancels beside the diagonal */
   const rdc_model_error *model_error; /* NULL if it does not cancel */
 

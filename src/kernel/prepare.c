@@ -6,12 +6,24 @@
 #include "kernel/survey.h"
 #include "kernel/table.h"
 
+static rdc_status set_breaks(rdc_context *cx, rdc_breaks breaks, rdc_kernel *kernel) {
+  kernel->breaks = breaks;
+  if (kernel->knots.count == 0) return RDC_OK;
+  double *at = RDC_NEW(cx, double, breaks.count + kernel->knots.count);
+  RDC_TRY(cx->status);
+  rdc_copy(breaks.count, breaks.at, at);
+  for (int k = 0; k < kernel->knots.count; k++)
+    at[breaks.count++] = rdc_domain_t(&kernel->domain, kernel->knots.at[k]);
+  kernel->breaks = (rdc_breaks){rdc_sort_distinct(breaks.count, at), at};
+  return RDC_OK;
+}
+
 rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks breaks, double tol,
                               rdc_kernel *kernel) {
   kernel->domain = domain;
   kernel->length = rdc_domain_length(&domain);
   if (rdc_width(kernel->rows) == 0) kernel->rows = (rdc_interval){domain.lo, domain.hi};
-  kernel->breaks = breaks;
+  RDC_TRY(set_breaks(cx, breaks, kernel));
   kernel->h = kernel->formula;
   kernel->model_error = NULL;
   RDC_TRY(kernel->formula->precise ? rdc_restore_digits(cx, tol, kernel)
@@ -24,7 +36,7 @@ rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks bre
 rdc_status rdc_kernel_with(rdc_context *cx, const rdc_kernel *kernel, rdc_sampler *h,
                            rdc_kernel *derived) {
   *derived = *kernel;
-  derived->formula = derived->h = h;
+  derived->formula = derived->h = h, derived->oblique.count = 0;
   derived->survey.size = derived->survey.rounding = 0, derived->survey.broad_rows = false;
   return rdc_map_kernel(cx, derived);
 }

@@ -13,6 +13,7 @@
 #include "quad/lone_rows.h"
 #include "quad/null_rules.h"
 #include "quad/row_ends.h"
+#include "quad/segments.h"
 #include "quad/side_plan.h"
 #include "quad/split.h"
 
@@ -233,7 +234,7 @@ static rdc_status integrate_range(rdc_quadrature *q, rdc_interval range, int cou
     if (more) rdc_add_error(q, q->cuts[k].jump_error, count, rows);
     part.share =
         fmax((part.hi - part.lo) / rdc_dense_parts(q, part) / q->kernel->length, LEAST_SHARE);
-    RDC_TRY(rdc_integrate_densely(q, integrate, part, count, rows));
+    RDC_TRY(rdc_integrate_by_segments(q, integrate, part, count, rows));
     lo = part.hi;
   }
   return RDC_OK;

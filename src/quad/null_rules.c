@@ -3,7 +3,7 @@
  * far it misses probes just inside both ends and just beside the diagonal. With the largest of them
  * as the misfit,
  *
- *     error = SAFETY * misfit * (the integral of |s w|).
+ *     error = RDC_MISFIT_SAFETY * misfit * (the integral of |s w|).
  *
  * That is the error of interpolating h, so it holds whatever function multiplies the kernel. */
 #include "quad/null_rules.h"
@@ -14,13 +14,6 @@
 #include "base/simd.h"
 #include "base/vector.h"
 #include "quad/blind_spots.h"
-
-/* From the largest of the last coefficients to the sum of those beyond, if they fall by a fifth. */
-static const double SAFETY = 4;
-
-/* A misfit that is the samples' own rounding, relative to them, and no error of the rule's. Such
- * errors average out in the integral, where they count as rounding. */
-static const double ROUNDING = 16 * DBL_EPSILON;
 
 /* As a fraction of the domain. A row has at most a few hundred wide subintervals, so it costs
  * little to hold them to the tolerance `negligible`. */
@@ -60,7 +53,7 @@ static double interpolated(const rdc_placed_rule *rule, const rdc_row *row, doub
 static double diagonal_misfit(const rdc_placed_rule *rule, const rdc_row *row) {
   int size = rule->unit->size;
   double left = interpolated(rule, row, row->probes[0]), right = left;
-  if (fabs(row->beside[1] - left) > ROUNDING * row->size * size / 2)
+  if (fabs(row->beside[1] - left) > RDC_MISFIT_ROUNDING * row->size * size / 2)
     right = interpolated(rule, row, row->probes[1]);
   return rdc_worse(fabs(row->beside[0] - left), fabs(row->beside[1] - right)) / size;
 }
@@ -108,9 +101,9 @@ static rdc_status undo_rounding(rdc_quadrature *q, const rdc_row_list *rows) {
  * have no relative accuracy to ask for. */
 static bool is_within(const rdc_quadrature *q, rdc_row *row, double allowed) {
   row->error = 0;
-  if (row->misfit <= ROUNDING * row->size) return true;
-  row->error = SAFETY * row->misfit * rdc_row_mass(q, row);
-  return SAFETY * row->misfit <= q->tolerance.relative * row->size + RDC_TINY ||
+  if (row->misfit <= RDC_MISFIT_ROUNDING * row->size) return true;
+  row->error = RDC_MISFIT_SAFETY * row->misfit * rdc_row_mass(q, row);
+  return RDC_MISFIT_SAFETY * row->misfit <= q->tolerance.relative * row->size + RDC_TINY ||
          row->error <= allowed;
 }
 
@@ -126,8 +119,8 @@ static double strict_allowance(const rdc_quadrature *q, rdc_subinterval part) {
 static bool understates_rounding(const rdc_quadrature *q, const rdc_row *row) {
   const rdc_placed_rule *rule = &q->workspace->rule;
   return row->error == 0 && row->misfit * rule->mass > DBL_EPSILON * q->largest_term &&
-         row->misfit >
-             ROUNDING * rdc_dot_abs(rule->unit->size, row->samples + 1, rule->unit->weight);
+         row->misfit > RDC_MISFIT_ROUNDING *
+                           rdc_dot_abs(rule->unit->size, row->samples + 1, rule->unit->weight);
 }
 
 /* A misfit may be no more than the rounding of the points times the kernel's slope. The first order

@@ -4,6 +4,13 @@
 
 #include "quad/workspace.h"
 
+/* From the largest of the last coefficients to the sum of those beyond, if they fall by a fifth. */
+static const double RDC_MISFIT_SAFETY = 4;
+
+/* A misfit that is the samples' own rounding, relative to them, and no error of the rule's. Such
+ * errors average out in the integral, where they count as rounding. */
+static const double RDC_MISFIT_ROUNDING = 16 * DBL_EPSILON;
+
 /* Samples the listed rows of the table, and accepts those whose errors are small enough. */
 rdc_status rdc_try_rule(rdc_quadrature *q, rdc_subinterval part, int count, const int *indices);
 
