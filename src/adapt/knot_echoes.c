@@ -7,9 +7,6 @@
 /* A panel that has more is first divided as any other, in case only a part of it needs them. */
 enum { MOST_ECHOES = 4096 };
 
-/* The ripple of one knot, to what a residual shows of the ripples of all and of a table's noise. */
-static const double SAFETY = 8;
-
 /* Appends those of one end, in t. */
 static rdc_status list_echoes(const rdc_candidate *p, const rdc_knots *knots, double end,
                               rdc_knots *echoes) {
@@ -29,8 +26,7 @@ static rdc_status listen(const rdc_candidate *p, bool stalled, rdc_knots *echoes
        term++) {
     const rdc_kernel *kernel = &term->kernel;
     if (kernel->oblique.count == 0 || !rdc_acts_on(equation, term, p->panel->unknown)) continue;
-    if (!stalled && SAFETY * kernel->oblique.roughness * p->residual.size <= p->residual.target)
-      continue;
+    if (!stalled && !rdc_knots_matter(&kernel->oblique, p->residual.target / p->residual.size)) continue;
     const double ends[] = {kernel->domain.a, kernel->volterra ? INFINITY : kernel->domain.b};
     for (int side = 0; side < 2; side++)
       if (isfinite(ends[side])) RDC_TRY(list_echoes(p, &kernel->oblique, ends[side], echoes));

@@ -18,12 +18,22 @@ static const double PROBE_SAFETY = 20;
 enum { MAX_FIRST_SPOTS = 24 };
 static const double FAINT = 1e-12;
 
+/* A mesh that is coarser than a table of x - y has a spot for every few knots, and a probe there
+ * integrates across them all. With more knots than these, the table's echoes are left to the test
+ * points. Those still see the step that any peak in it makes. */
+enum { MOST_PROBED_KNOTS = 2048 };
+
+/* Of the spots that are remembered. A thousand columns of a table may each have the same few hundred. */
+enum { MEMORY_BITS = 13 };
+
 typedef struct {
   rdc_collocation *c;
   rdc_residuals *set;
   double tol;
   int unknown;
   rdc_spots spots; /* of the latest search */
+  rdc_box box;     /* that is searched, but for its y */
+  rdc_interval *measured; /* some of the spots that have been, by a hash; or NULL */
 } prober;
 
 /* The widest gap between the test points of a panel that meets a range. */
@@ -59,6 +69,19 @@ static rdc_status measure(prober *own, const rdc_panel *panel, rdc_spot spot, do
   return RDC_OK;
 }
 
+static bool was_measured(prober *own, rdc_interval range) {
+  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
+  const union {
+    double value;
+    uint64_t bits;
+  } middle = {rdc_middle(range)};
+  if (!own->measured) return false;
+  rdc_interval *known = own->measured + ((middle.bits ^ middle.bits >> 32) * odd >> (64 - MEMORY_BITS));
+  bool same = known->lo == range.lo && known->hi == range.hi;
+  *known = range;
+  return same;
+}
+
 static bool is_pending(const prober *own, const rdc_panel *panel) {
   const rdc_panel_residual *residual = &own->set->panels[panel->at.index];
   return !panel->sliver && residual->bound > own->tol * residual->size &&
@@ -79,7 +102,8 @@ static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spo
   if (panel->sliver || residual->bound >= rdc_scale_of(&own->c->mesh, own->set, 0, own->unknown) ||
       is_pending(own, panel) || rdc_width(spot.range) == 0 ||
       gain * spot.height <= residual->bound + rdc_residual_floor(residual) ||
-      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= RDC_TEST_GAP_SAFETY * fmax(width, spread))
+      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= RDC_TEST_GAP_SAFETY * fmax(width, spread) ||
+      (!spot.between && was_measured(own, spot.range)))
     return RDC_OK;
   double largest;
   int function = 0;
@@ -97,20 +121,17 @@ static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spo
 static rdc_status probe_spots(prober *own, const rdc_spots *spots, double gain, double spread) {
   const rdc_mesh *mesh = &own->c->mesh;
   for (int k = 0; k < spots->count; k++)
-    for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++) {
-      const rdc_panel *panel = mesh->panels[p];
-      if (panel->hi > spots->at[k].range.lo && panel->lo < spots->at[k].range.hi)
-        RDC_TRY(probe_panel(own, panel, spots, k, gain, spread));
-    }
+    for (int p = rdc_panel_at(mesh, own->unknown, spots->at[k].range.lo)->at.index;
+         p < mesh->starts[own->unknown + 1].index && mesh->panels[p]->lo < spots->at[k].range.hi; p++)
+      if (mesh->panels[p]->hi > spots->at[k].range.lo) RDC_TRY(probe_panel(own, mesh->panels[p], spots, k, gain, spread));
   return RDC_OK;
 }
 
 /* Searches along x, with the second argument at y. */
 static rdc_status search_and_probe(prober *own, rdc_search search, double y, double gain,
                                    double spread) {
-  const rdc_domain *domain = search.domain;
-  rdc_box box = {.range = {{domain->lo, domain->hi}, rdc_point(y)},
-                 .gap = {RDC_TEST_GAP_SAFETY * rdc_domain_length(domain) / RDC_SAMPLING_DENSITY}};
+  rdc_box box = own->box;
+  box.range[1] = rdc_point(y);
   own->spots.count = 0;
   if (rdc_can_search(search.cx, search.f)) RDC_TRY(rdc_find_spots(&search, box, &own->spots));
   return probe_spots(own, &own->spots, gain, spread);
@@ -118,6 +139,16 @@ static rdc_status search_and_probe(prober *own, rdc_search search, double y, dou
 
 static const rdc_domain *domain_of(const prober *own) {
   return &own->c->equation->unknowns[own->unknown].domain;
+}
+
+static void start_search(prober *own) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  const rdc_domain *domain = domain_of(own);
+  double gap = 0;
+  for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++)
+    gap = fmax(gap, test_gap(mesh->panels[p], RDC_ENTIRE));
+  own->box = (rdc_box){.range = {{domain->lo, domain->hi}},
+                       .gap = {RDC_TEST_GAP_SAFETY * fmin(gap, rdc_domain_length(domain) / RDC_SAMPLING_DENSITY)}};
 }
 
 static rdc_status probe_function(prober *own, rdc_sampler *f, double gain) {
@@ -144,6 +175,10 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
   double length = kernel->length, gain = density * length;
   rdc_search search = {mesh->cx, kernel->mapped, domain_of(own),
                        DBL_EPSILON * kernel->survey.size / length};
+  own->box.between_knots = kernel->oblique.count > rdc_max(MOST_PROBED_KNOTS, mesh->size);
+  mesh->cx->sampled |= own->box.between_knots;
+  if (kernel->oblique.count > 0) own->measured = RDC_NEW(mesh->cx, rdc_interval, 1 << MEMORY_BITS);
+  RDC_TRY(mesh->cx->status);
   if (isfinite(domain->a)) RDC_TRY(search_and_probe(own, search, domain->lo, gain, 0));
   if (isfinite(domain->b)) RDC_TRY(search_and_probe(own, search, domain->hi, gain, 0));
   for (int p = mesh->starts[term->unknown].index; p < mesh->starts[term->unknown + 1].index; p++) {
@@ -153,6 +188,8 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
         rdc_domain_beyond(domain, y) > RDC_FAR_OUT)
       RDC_TRY(search_and_probe(own, search, y, gain, width));
   }
+  rdc_free(mesh->cx, own->measured);
+  own->measured = NULL, own->box.between_knots = false;
   return RDC_OK;
 }
 
@@ -203,7 +240,8 @@ static rdc_status probe_terms(prober *own) {
 }
 
 rdc_status rdc_probe_function(rdc_collocation *c, rdc_residuals *set, rdc_sampler *f, double tol) {
-  prober own = {c, set, tol, 0, {0}};
+  prober own = {c, set, tol, .unknown = 0};
+  start_search(&own);
   for (; c->mesh.wants_tests && own.unknown < c->equation->unknown_count; own.unknown++)
     RDC_TRY(own.unknown ? probe_spots(&own, &own.spots, INFINITY, 0)
                         : probe_function(&own, f, INFINITY));
@@ -212,8 +250,9 @@ rdc_status rdc_probe_function(rdc_collocation *c, rdc_residuals *set, rdc_sample
 }
 
 rdc_status rdc_probe_blind_spots(rdc_collocation *c, rdc_residuals *set, double tol) {
-  prober own = {c, set, tol, 0, {0}};
+  prober own = {c, set, tol, .unknown = 0};
   for (; c->mesh.wants_tests && own.unknown < c->equation->unknown_count; own.unknown++) {
+    start_search(&own);
     if (set->sources) RDC_TRY(probe_sources(&own));
     if (set->density) RDC_TRY(probe_terms(&own));
   }

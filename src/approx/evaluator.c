@@ -38,8 +38,7 @@ static void evaluate_inside(const rdc_interpolant *f, int count, const double *x
   case RDC_RATIONAL: rdc_rational_evaluate(f, count, x, values); break;
   case RDC_VP: rdc_vp_evaluate(f, count, x, values); break;
   case RDC_PIECEWISE: rdc_piecewise_evaluate(f, count, x, values); break;
-  default:
-    for (int k = 0; k < count; k++) values[k] = rdc_table_value(f, x[k]);
+  default: rdc_table_evaluate(f, count, x, values);
   }
 }
 

@@ -90,14 +90,26 @@ void rdc_table_piece(const rdc_interpolant *f, int k, double c[RDC_TABLE_DEGREE 
     c[j + 1] = j < f->degree ? coefficients_of(f, k)[j] : 0;
 }
 
-double rdc_table_value(const rdc_interpolant *f, double x) {
-  if (x < f->domain.a) return f->tails[0].value;
-  if (x >= f->domain.b) return x > f->domain.b ? f->tails[1].value : rdc_values(f)[f->count - 1];
-  int k = rdc_table_piece_at(f, x);
-  const double *knots = rdc_nodes(f) + k, *c = coefficients_of(f, k);
-  double s = (x - knots[0]) / (knots[1] - knots[0]), sum = 0;
-  for (int j = f->degree - 1; j >= 0; j--) sum = (sum + c[j]) * s;
-  return rdc_values(f)[k] + sum;
+static double value_beyond(const rdc_interpolant *f, double x) {
+  return x == f->domain.b ? rdc_values(f)[f->count - 1] : f->tails[x > f->domain.b].value;
+}
+
+/* A point is as a rule on the piece of the one before. */
+void rdc_table_evaluate(const rdc_interpolant *f, int count, const double *x, double *values) {
+  double lo = INFINITY, hi = lo, c[RDC_TABLE_DEGREE + 1] = {0};
+  for (int i = 0; i < count; i++) {
+    if (!(x[i] >= lo && x[i] < hi)) {
+      if (x[i] < f->domain.a || x[i] >= f->domain.b) {
+        values[i] = value_beyond(f, x[i]);
+        continue;
+      }
+      int k = rdc_table_piece_at(f, x[i]);
+      lo = rdc_nodes(f)[k], hi = rdc_nodes(f)[k + 1];
+      rdc_table_piece(f, k, c);
+    }
+    double s = (x[i] - lo) / (hi - lo);
+    values[i] = c[0] + s * (c[1] + s * (c[2] + s * c[3]));
+  }
 }
 
 /* Equal jumps J in derivative j at a spacing h leave a ripple in the integral that is J h^(j + 1)

@@ -22,8 +22,8 @@ int rdc_table_piece_at(const rdc_interpolant *f, double x);
 /* On piece k, f is the sum of c[j] s^j, where s goes from 0 to 1. */
 void rdc_table_piece(const rdc_interpolant *f, int k, double c[RDC_TABLE_DEGREE + 1]);
 
-/* For an x in the domain, or beyond an end that has a tail. */
-double rdc_table_value(const rdc_interpolant *f, double x);
+/* For points in the domain, or beyond an end that has a tail. */
+void rdc_table_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
 
 /* How far the integral of f from its start is from a smooth function, beside the integral of |f|.
  */

@@ -28,6 +28,12 @@ static inline rdc_status rdc_add_knot(rdc_context *cx, rdc_knots *knots, double 
   return RDC_OK;
 }
 
+/* Whether oblique knots are likely to show in a solution, to a relative accuracy. */
+static inline bool rdc_knots_matter(const rdc_knots *knots, double tol) {
+  const double safety = 8; /* from the ripple of one knot, to those of all and of a table's noise */
+  return safety * knots->roughness > tol;
+}
+
 /* The index of the first of some sorted ones that is beyond a place. */
 static inline int rdc_first_knot_beyond(const rdc_knots *knots, double at) {
   return knots->count > 0 && knots->at[0] <= at ? rdc_last_up_to(knots->count, knots->at, at) + 1

@@ -74,12 +74,28 @@ static rdc_status add_by_rule(const request *own, const rdc_tile *tile, rdc_rang
   return RDC_OK;
 }
 
+/* At the left edge of a Toeplitz tile's panel p. */
+static void add_at_edge(const request *own, const rdc_tile *tile, int p, int point) {
+  int first = rdc_tile_density(own->block, tile);
+  const double *row = rdc_toeplitz_row(tile, p, tile->moments.rows - 1);
+  for (int k = 0; k < own->densities; k++)
+    own->out[rdc_at(k, own->count) + point] +=
+        rdc_dot(rdc_span_nodes(&tile->columns), row, own->v + rdc_at(k, own->c->discrete.density_size) + first);
+  for (int k = 0; k < rdc_span_panels(&tile->columns); k++)
+    own->errors[point] += rdc_toeplitz_errors(tile, p)[k] * rdc_size_on(&own->c->mesh, tile, k, own->size + first);
+}
+
 /* The points all lie in one of the tile's panels, which has this index. */
 static rdc_status add_tile(const request *own, const rdc_tile *tile, int panel, rdc_range points) {
   if (!tile || panel < tile->rows.first.index || panel >= tile->rows.end.index) return RDC_OK;
   for (int k = 0; k < 4; k++) RDC_TRY(add_tile(own, tile->parts[k], panel, points));
   rdc_coverage coverage = rdc_coverage_of(&own->at, points, tile->columns.t);
   if (tile->kind == RDC_SPLIT_TILE || coverage == RDC_READS_NONE) return RDC_OK;
+  if (tile->kind == RDC_TOEPLITZ_TILE && !isnan(*tile->errors) && rdc_range_size(points) == 1 &&
+      own->at.x[points.first] == own->c->mesh.panels[panel]->lo) {
+    add_at_edge(own, tile, panel - tile->rows.first.index, points.first);
+    return RDC_OK;
+  }
   bool done = coverage == RDC_READS_ALL && tile->kind == RDC_ZERO_TILE && tile->vanishes;
   if (coverage == RDC_READS_ALL && tile->kind == RDC_FAR_TILE)
     RDC_TRY(add_by_rule(own, tile, points, &done));

@@ -157,13 +157,18 @@ static rdc_status check_lines(sorter *own, const rdc_kernel *kernel, direction a
   return RDC_OK;
 }
 
-/* Unknowns that share their panels have the same hints, and keep the same breaks. */
+/* Unknowns that share their panels have the same hints, and keep the same breaks. A kernel with
+ * oblique knots has some beside any break, and needs as fine a mesh itself if those matter. */
 static rdc_status check_terms(const rdc_equation *equation, int u, sorter *own) {
   for (const rdc_term *term = equation->terms; term < equation->terms + equation->term_count;
        term++) {
     const rdc_kernel *kernel = &term->kernel;
     if (rdc_is_number_sampler(kernel->formula, &(double){0})) continue;
     bool shared = rdc_shares_panels(equation);
+    if (kernel->oblique.count > 0) {
+      if (rdc_knots_matter(&kernel->oblique, own->tol)) keep_breaks(own, 0, own->unknown->hints.count);
+      continue;
+    }
     if (term->unknown == u || shared)
       RDC_TRY(check_lines(own, kernel, ROW, &equation->unknowns[term->equation]));
     if (term->equation == u || shared)

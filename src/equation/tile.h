@@ -7,7 +7,8 @@
  *     int k(x, y) v(y) dy = sum_s k(x, y_s) (M v)_s.
  *
  * A *Toeplitz* tile is a dense one of a convolution on panels that are all alike. Each panel's rows
- * are those of the last, shifted. So it keeps just those, continued to the right. */
+ * are those of the last, shifted. So it keeps just those, continued to the right, and one more for
+ * the panel's left edge. */
 #ifndef RDC_EQUATION_TILE_H
 #define RDC_EQUATION_TILE_H
 
@@ -55,13 +56,20 @@ static inline int rdc_tile_row(const rdc_tile *tile, bool tests, int point) {
   return point - rdc_span_points(&tile->rows, tests).first + tests * rdc_span_nodes(&tile->rows);
 }
 
+/* The test points of each of its panels. */
+static inline int rdc_toeplitz_tests(const rdc_tile *tile) { return tile->moments.rows - tile->order - 1; }
+
+/* Row i of its panel p, which is counted from its first. */
+static inline const double *rdc_toeplitz_row(const rdc_tile *tile, int p, int i) {
+  return tile->moments.at + rdc_at(i, tile->moments.stride) + rdc_at(rdc_span_panels(&tile->rows) - 1 - p, tile->order);
+}
+
 /* The moments of one of the rows of a dense or a Toeplitz tile. */
 static inline const double *rdc_moments_of_row(const rdc_tile *tile, int i) {
   if (tile->kind == RDC_DENSE_TILE) return tile->moments.at + rdc_at(i, tile->moments.stride);
-  int nodes = rdc_span_nodes(&tile->rows), tests = tile->moments.rows - tile->order;
-  int panel = i < nodes ? i / tile->order : (i - nodes) / tests;
-  int row = i < nodes ? i % tile->order : tile->order + (i - nodes) % tests;
-  return tile->moments.at + rdc_at(row, tile->moments.stride) + (nodes - (panel + 1) * tile->order);
+  int nodes = rdc_span_nodes(&tile->rows), tests = rdc_toeplitz_tests(tile);
+  return i < nodes ? rdc_toeplitz_row(tile, i / tile->order, i % tile->order)
+                   : rdc_toeplitz_row(tile, (i - nodes) / tests, tile->order + (i - nodes) % tests);
 }
 
 /* Where panel k of a tile's columns begins among them. */

@@ -59,24 +59,25 @@ bool rdc_may_be_toeplitz(const rdc_mesh *mesh, const rdc_term *term, const rdc_t
 
 static int count_offsets(const rdc_tile *tile) { return tile->moments.columns / tile->order; }
 
+/* The nodes, the test points and the edge each make a job at each offset. */
+enum { NODES, TESTS, EDGE, KINDS };
+
 /* Each offset has a run of `errors`, with one for each row. */
-static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_tile *tile,
-                            double *errors) {
+static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_tile *tile, double *errors) {
   int rows = rdc_span_panels(&tile->rows), columns = rdc_span_panels(&tile->columns);
-  rdc_moment_job *jobs = RDC_NEW(q->cx, rdc_moment_job, 2 * count_offsets(tile));
+  const int starts[KINDS + 1] = {0, tile->order, tile->moments.rows - 1, tile->moments.rows};
+  rdc_moment_job *jobs = RDC_NEW(q->cx, rdc_moment_job, KINDS * count_offsets(tile));
   RDC_TRY(q->cx->status);
-  for (int k = 0; k < 2 * count_offsets(tile); k++) {
-    int offset = k / 2, tests = k % 2, column = rdc_min(offset, columns - 1),
-        skipped = tests * tile->order;
+  for (int k = 0; k < KINDS * count_offsets(tile); k++) {
+    int offset = k / KINDS, kind = k % KINDS, column = rdc_min(offset, columns - 1);
     const rdc_panel *own = panel_of(mesh, &tile->rows, rows - 1 - (offset - column));
-    rdc_moment_table table = {
-        tests ? own->tests : own->gauss.nodes,
-        tile->moments.at + rdc_at(skipped, tile->moments.stride) + rdc_at(offset, tile->order),
-        errors + rdc_at(offset, tile->moments.rows) + skipped, tile->moments.stride, 1};
+    rdc_moment_table table = {kind == NODES ? own->gauss.nodes : kind == TESTS ? own->tests : &own->lo,
+                              tile->moments.at + rdc_at(starts[kind], tile->moments.stride) + rdc_at(offset, tile->order),
+                              errors + rdc_at(offset, tile->moments.rows) + starts[kind], tile->moments.stride, 1};
     jobs[k] = (rdc_moment_job){&panel_of(mesh, &tile->columns, column)->gauss.basis, table,
-                               tests ? own->test_count : own->order, NULL, tests};
+                               starts[kind + 1] - starts[kind], NULL, kind != NODES};
   }
-  return rdc_run_moment_jobs(q, 2 * count_offsets(tile), jobs);
+  return rdc_run_moment_jobs(q, KINDS * count_offsets(tile), jobs);
 }
 
 /* The integral of the kernel over the panel at an offset, in one row. */
@@ -112,7 +113,7 @@ static void set_errors(rdc_tile *tile, const double *errors, double displacement
 rdc_status rdc_make_toeplitz_tile(const rdc_mesh *mesh, rdc_quadrature *q, rdc_tile *tile) {
   const rdc_panel *model = panel_of(mesh, &tile->rows, 0);
   int offsets = rdc_span_panels(&tile->rows) + rdc_span_panels(&tile->columns) - 1;
-  int rows = model->order + model->test_count, columns = offsets * model->order;
+  int rows = model->order + model->test_count + 1, columns = offsets * model->order;
   double *room =
       rdc_keep(q->cx, rdc_alloc_matrix(q->cx, 1, rdc_at(rows, columns) + (size_t)offsets));
   size_t mark = rdc_mark(q->cx);
