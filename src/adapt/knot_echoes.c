@@ -26,7 +26,9 @@ static rdc_status listen(const rdc_candidate *p, bool stalled, rdc_knots *echoes
        term++) {
     const rdc_kernel *kernel = &term->kernel;
     if (kernel->oblique.count == 0 || !rdc_acts_on(equation, term, p->panel->unknown)) continue;
-    if (!stalled && !rdc_knots_matter(&kernel->oblique, p->residual.target / p->residual.size)) continue;
+    if (!stalled &&
+        !rdc_knots_show_in_integral(&kernel->oblique, p->residual.target / p->residual.size))
+      continue;
     const double ends[] = {kernel->domain.a, kernel->volterra ? INFINITY : kernel->domain.b};
     for (int side = 0; side < 2; side++)
       if (isfinite(ends[side])) RDC_TRY(list_echoes(p, &kernel->oblique, ends[side], echoes));

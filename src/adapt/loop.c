@@ -29,6 +29,9 @@ enum { MAX_SINGULAR_ROUNDS = 3 };
 /* A residual that is this many times the quadrature's part of the estimate is not its doing. */
 static const double MESH_TO_BLAME = 1e3;
 
+/* A draft is dense. On more nodes it would cost more than the first true attempt. */
+enum { LARGEST_DRAFT = 2048 };
+
 typedef struct {
   rdc_goal *goal;
   rdc_collocation c;
@@ -195,7 +198,8 @@ rdc_status rdc_adapt(rdc_context *cx, const rdc_equation *equation, rdc_goal *go
   if (goal->solver) own.c.solver = *goal->solver;
   if (goal->sees_all) RDC_TRY(rdc_cut_at_spots(&own.c.mesh));
   if (own.c.tolerance.max_depth == 0) own.c.tolerance.max_depth = first_depth(cx);
-  rdc_status status = goal->best_effort ? draft(&own) : RDC_OK;
+  bool small = rdc_count_nodes(&own.c.mesh) <= LARGEST_DRAFT;
+  rdc_status status = goal->best_effort && small ? draft(&own) : RDC_OK;
   if (status == RDC_OK && goal->begin) status = goal->begin(goal, &own.c);
   RDC_TRY(conclude(&own, status == RDC_OK ? run_rounds(&own) : status));
   *best = own.best;

@@ -23,7 +23,8 @@ static const double FAINT = 1e-12;
  * points. Those still see the step that any peak in it makes. */
 enum { MOST_PROBED_KNOTS = 2048 };
 
-/* Of the spots that are remembered. A thousand columns of a table may each have the same few hundred. */
+/* Of the spots that are remembered. A thousand columns of a table may each have the same few
+ * hundred. */
 enum { MEMORY_BITS = 13 };
 
 typedef struct {
@@ -31,8 +32,8 @@ typedef struct {
   rdc_residuals *set;
   double tol;
   int unknown;
-  rdc_spots spots; /* of the latest search */
-  rdc_box box;     /* that is searched, but for its y */
+  rdc_spots spots;        /* of the latest search */
+  rdc_box box;            /* that is searched, but for its y */
   rdc_interval *measured; /* some of the spots that have been, by a hash; or NULL */
 } prober;
 
@@ -76,7 +77,8 @@ static bool was_measured(prober *own, rdc_interval range) {
     uint64_t bits;
   } middle = {rdc_middle(range)};
   if (!own->measured) return false;
-  rdc_interval *known = own->measured + ((middle.bits ^ middle.bits >> 32) * odd >> (64 - MEMORY_BITS));
+  rdc_interval *known =
+      own->measured + ((middle.bits ^ middle.bits >> 32) * odd >> (64 - MEMORY_BITS));
   bool same = known->lo == range.lo && known->hi == range.hi;
   *known = range;
   return same;
@@ -122,8 +124,10 @@ static rdc_status probe_spots(prober *own, const rdc_spots *spots, double gain, 
   const rdc_mesh *mesh = &own->c->mesh;
   for (int k = 0; k < spots->count; k++)
     for (int p = rdc_panel_at(mesh, own->unknown, spots->at[k].range.lo)->at.index;
-         p < mesh->starts[own->unknown + 1].index && mesh->panels[p]->lo < spots->at[k].range.hi; p++)
-      if (mesh->panels[p]->hi > spots->at[k].range.lo) RDC_TRY(probe_panel(own, mesh->panels[p], spots, k, gain, spread));
+         p < mesh->starts[own->unknown + 1].index && mesh->panels[p]->lo < spots->at[k].range.hi;
+         p++)
+      if (mesh->panels[p]->hi > spots->at[k].range.lo)
+        RDC_TRY(probe_panel(own, mesh->panels[p], spots, k, gain, spread));
   return RDC_OK;
 }
 
@@ -147,8 +151,9 @@ static void start_search(prober *own) {
   double gap = 0;
   for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++)
     gap = fmax(gap, test_gap(mesh->panels[p], RDC_ENTIRE));
-  own->box = (rdc_box){.range = {{domain->lo, domain->hi}},
-                       .gap = {RDC_TEST_GAP_SAFETY * fmin(gap, rdc_domain_length(domain) / RDC_SAMPLING_DENSITY)}};
+  own->box = (rdc_box){
+      .range = {{domain->lo, domain->hi}},
+      .gap = {RDC_TEST_GAP_SAFETY * fmin(gap, rdc_domain_length(domain) / RDC_SAMPLING_DENSITY)}};
 }
 
 static rdc_status probe_function(prober *own, rdc_sampler *f, double gain) {
@@ -218,7 +223,8 @@ static double gain_of(const prober *own, int t) {
          (c->gains ? rdc_largest(c->mesh.points, c->gains + slot) : 1);
 }
 
-/* A kernel's spots stay where they are, and may be many, so they wait until no panel is pending. */
+/* A kernel's spots stay where they are, and may be many, so they wait until no panel is pending. So
+ * do the echoes of a table. */
 static rdc_status probe_terms(prober *own) {
   const rdc_equation *equation = own->c->equation;
   bool pending = false;
@@ -234,7 +240,8 @@ static rdc_status probe_terms(prober *own) {
       continue;
     }
     if (!pending) RDC_TRY(probe_spots(own, &term->kernel.survey.spots, gain, 0));
-    if (term->kernel.survey.ridges) RDC_TRY(probe_echoes(own, term, gain));
+    if (term->kernel.survey.ridges && !(pending && term->kernel.oblique.count > 0))
+      RDC_TRY(probe_echoes(own, term, gain));
   }
   return RDC_OK;
 }

@@ -6,6 +6,7 @@
 #include "approx/rational.h"
 #include "approx/tabulated.h"
 #include "approx/vp.h"
+#include "base/simd.h"
 #include "base/vector.h"
 
 /* This bounds the memory of an evaluation, however many points it has. */
@@ -42,19 +43,35 @@ static void evaluate_inside(const rdc_interpolant *f, int count, const double *x
   }
 }
 
-void rdc_interpolant_values(const rdc_interpolant *f, int count, const double *x, double *values) {
-  for (int first = 0; first < count; first += RDC_LANES) {
-    int batch = rdc_min(RDC_LANES, count - first);
-    double inside[RDC_LANES];
-    bool admitted[RDC_LANES];
-    for (int k = 0; k < batch; k++) {
-      inside[k] = x[first + k], admitted[k] = admit(f, &inside[k]);
-      if (!admitted[k]) inside[k] = *rdc_nodes(f);
-    }
-    evaluate_inside(f, batch, inside, values + first);
-    for (int k = 0; k < batch; k++)
-      if (!admitted[k] || overflows(f, values[first + k])) values[first + k] = NAN;
+RDC_VECTORISED static bool are_within(int count, const double *x, double lo, double hi) {
+  double outside = 0;
+#pragma omp simd reduction(+ : outside)
+  for (int k = 0; k < count; k++) outside += x[k] >= lo && x[k] <= hi ? 0.0 : 1.0;
+  return outside == 0;
+}
+
+/* A point that has no value is taken at a node, and then forgotten. */
+static void evaluate_anywhere(const rdc_interpolant *f, int count, const double *x,
+                              double *values) {
+  double inside[RDC_LANES];
+  bool admitted[RDC_LANES];
+  for (int k = 0; k < count; k++) {
+    inside[k] = x[k], admitted[k] = admit(f, &inside[k]);
+    if (!admitted[k]) inside[k] = *rdc_nodes(f);
   }
+  evaluate_inside(f, count, inside, values);
+  for (int k = 0; k < count; k++)
+    if (!admitted[k] || overflows(f, values[k])) values[k] = NAN;
+}
+
+/* A table cannot overflow, and reads each point before it writes the value. */
+void rdc_interpolant_values(const rdc_interpolant *f, int count, const double *x, double *values) {
+  if (f->kind == RDC_TABULATED && are_within(count, x, f->domain.a, f->domain.b)) {
+    rdc_table_evaluate(f, count, x, values);
+    return;
+  }
+  for (int k = 0; k < count; k += RDC_LANES)
+    evaluate_anywhere(f, rdc_min(RDC_LANES, count - k), x + k, values + k);
 }
 
 double rdc_interpolant_work(const rdc_interpolant *f) {

@@ -35,7 +35,7 @@ static rdc_interpolant *new_table(rdc_context *cx, int degree, int count, const 
 static rdc_status check_finite(rdc_context *cx, const rdc_interpolant *f, const char *what) {
   for (int k = 0; k + 1 < f->count; k++)
     if (!isfinite(rdc_largest(2, rdc_values(f) + k) +
-                  rdc_largest(f->degree, coefficients_of(f, k))))
+                  rdc_sum_abs(f->degree, coefficients_of(f, k))))
       return rdc_fail(cx, RDC_INVALID, "%s overflows a double between x = %.16g and %.16g", what,
                       rdc_nodes(f)[k], rdc_nodes(f)[k + 1]);
   return rdc_tick(cx, 8.0 * f->count);
@@ -94,16 +94,18 @@ static double value_beyond(const rdc_interpolant *f, double x) {
   return x == f->domain.b ? rdc_values(f)[f->count - 1] : f->tails[x > f->domain.b].value;
 }
 
-/* A point is as a rule on the piece of the one before. */
+/* A point is as a rule on the piece of the one before, or beside it. */
 void rdc_table_evaluate(const rdc_interpolant *f, int count, const double *x, double *values) {
   double lo = INFINITY, hi = lo, c[RDC_TABLE_DEGREE + 1] = {0};
-  for (int i = 0; i < count; i++) {
+  for (int i = 0, k = 0; i < count; i++) {
     if (!(x[i] >= lo && x[i] < hi)) {
       if (x[i] < f->domain.a || x[i] >= f->domain.b) {
         values[i] = value_beyond(f, x[i]);
         continue;
       }
-      int k = rdc_table_piece_at(f, x[i]);
+      bool next = x[i] >= hi && x[i]<rdc_nodes(f)[k + 2], previous = k> 0 && x[i] < lo &&
+                  x[i] >= rdc_nodes(f)[k - 1];
+      k = next ? k + 1 : previous ? k - 1 : rdc_table_piece_at(f, x[i]);
       lo = rdc_nodes(f)[k], hi = rdc_nodes(f)[k + 1];
       rdc_table_piece(f, k, c);
     }

@@ -28,10 +28,15 @@ static inline rdc_status rdc_add_knot(rdc_context *cx, rdc_knots *knots, double 
   return RDC_OK;
 }
 
-/* Whether oblique knots are likely to show in a solution, to a relative accuracy. */
-static inline bool rdc_knots_matter(const rdc_knots *knots, double tol) {
+/* Whether oblique knots are likely to show in an integral, to a relative accuracy; and whether they
+ * are in the values themselves, whose ripple is higher by about their number. */
+static inline bool rdc_knots_show_in_integral(const rdc_knots *knots, double tol) {
   const double safety = 8; /* from the ripple of one knot, to those of all and of a table's noise */
   return safety * knots->roughness > tol;
+}
+
+static inline bool rdc_knots_show_in_values(const rdc_knots *knots, double tol) {
+  return rdc_knots_show_in_integral(knots, tol / knots->count);
 }
 
 /* The index of the first of some sorted ones that is beyond a place. */

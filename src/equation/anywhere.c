@@ -80,9 +80,11 @@ static void add_at_edge(const request *own, const rdc_tile *tile, int p, int poi
   const double *row = rdc_toeplitz_row(tile, p, tile->moments.rows - 1);
   for (int k = 0; k < own->densities; k++)
     own->out[rdc_at(k, own->count) + point] +=
-        rdc_dot(rdc_span_nodes(&tile->columns), row, own->v + rdc_at(k, own->c->discrete.density_size) + first);
+        rdc_dot(rdc_span_nodes(&tile->columns), row,
+                own->v + rdc_at(k, own->c->discrete.density_size) + first);
   for (int k = 0; k < rdc_span_panels(&tile->columns); k++)
-    own->errors[point] += rdc_toeplitz_errors(tile, p)[k] * rdc_size_on(&own->c->mesh, tile, k, own->size + first);
+    own->errors[point] +=
+        rdc_toeplitz_errors(tile, p)[k] * rdc_size_on(&own->c->mesh, tile, k, own->size + first);
 }
 
 /* The points all lie in one of the tile's panels, which has this index. */

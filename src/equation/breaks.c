@@ -51,7 +51,7 @@ static rdc_status sample_line(rdc_sampler *self, rdc_context *cx, int count, con
 typedef struct {
   rdc_context *cx;
   const rdc_unknown *unknown;
-  double tol;
+  double asked, tol; /* of the solution, and of the fits */
   bool *kept;
   int kept_count;
 } sorter;
@@ -166,7 +166,8 @@ static rdc_status check_terms(const rdc_equation *equation, int u, sorter *own) 
     if (rdc_is_number_sampler(kernel->formula, &(double){0})) continue;
     bool shared = rdc_shares_panels(equation);
     if (kernel->oblique.count > 0) {
-      if (rdc_knots_matter(&kernel->oblique, own->tol)) keep_breaks(own, 0, own->unknown->hints.count);
+      if (rdc_knots_show_in_values(&kernel->oblique, own->asked))
+        keep_breaks(own, 0, own->unknown->hints.count);
       continue;
     }
     if (term->unknown == u || shared)
@@ -193,8 +194,8 @@ static rdc_status sort_out(rdc_context *cx, const rdc_equation *equation, int u,
     unknown->breaks = equation->unknowns->breaks;
     return RDC_OK;
   }
-  sorter own = {cx, unknown, fmax(LEAST_TOL, fmin(MOST_TOL, tol)), RDC_NEW(cx, bool, hints.count),
-                0};
+  sorter own = {
+      cx, unknown, tol, fmax(LEAST_TOL, fmin(MOST_TOL, tol)), RDC_NEW(cx, bool, hints.count), 0};
   RDC_TRY(cx->status);
   RDC_TRY(check_terms(equation, u, &own));
   double *at = rdc_alloc_matrix(cx, 1, (size_t)own.kept_count);

@@ -13,8 +13,7 @@ static bool has_all_rows(const rdc_tile *tile) {
 /* The window is counted from the first of the tile's nodes, or of its test points. */
 static rdc_status add_toeplitz_window(rdc_context *cx, const rdc_tile *tile, bool tests,
                                       const rdc_window *window) {
-  int height = tests ? rdc_toeplitz_tests(tile) : tile->order,
-      nodes = rdc_span_nodes(&tile->rows);
+  int height = tests ? rdc_toeplitz_tests(tile) : tile->order, nodes = rdc_span_nodes(&tile->rows);
   rdc_matrix band = {tile->moments.at + rdc_at(tests * tile->order, tile->moments.stride) +
                          tile->band.first,
                      height, rdc_range_size(tile->band), tile->moments.stride};

@@ -57,11 +57,14 @@ static inline int rdc_tile_row(const rdc_tile *tile, bool tests, int point) {
 }
 
 /* The test points of each of its panels. */
-static inline int rdc_toeplitz_tests(const rdc_tile *tile) { return tile->moments.rows - tile->order - 1; }
+static inline int rdc_toeplitz_tests(const rdc_tile *tile) {
+  return tile->moments.rows - tile->order - 1;
+}
 
 /* Row i of its panel p, which is counted from its first. */
 static inline const double *rdc_toeplitz_row(const rdc_tile *tile, int p, int i) {
-  return tile->moments.at + rdc_at(i, tile->moments.stride) + rdc_at(rdc_span_panels(&tile->rows) - 1 - p, tile->order);
+  return tile->moments.at + rdc_at(i, tile->moments.stride) +
+         rdc_at(rdc_span_panels(&tile->rows) - 1 - p, tile->order);
 }
 
 /* The moments of one of the rows of a dense or a Toeplitz tile. */

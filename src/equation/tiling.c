@@ -131,6 +131,26 @@ static bool may_be_far(const tiler *own, const rdc_tile *tile) {
   return apart > 0 || kernel->survey.broad_rows;
 }
 
+/* How a tile lies to the oblique knots of a table that is too rough to have a skeleton. A knotted
+ * one has them all over, at least one for each panel, so that no part of it will be far. */
+typedef enum { CLEAR_OF_KNOTS, PARTLY_KNOTTED, KNOTTED } knotting;
+
+static knotting knotting_of(const tiler *own, const rdc_tile *tile) {
+  const rdc_kernel *kernel = &own->block->term->kernel;
+  const rdc_knots *knots = &kernel->oblique;
+  double tol = own->block->q->tolerance.absolute * cabs(own->block->term->multiplier);
+  if (knots->count == 0 || !rdc_knots_show_in_values(knots, tol)) return CLEAR_OF_KNOTS;
+  rdc_interval x = range_of_x(own, &tile->rows), y = tile->columns.t;
+  x = (rdc_interval){rdc_domain_x(&kernel->domain, x.lo), rdc_domain_x(&kernel->domain, x.hi)};
+  y = (rdc_interval){rdc_domain_x(&kernel->domain, y.lo), rdc_domain_x(&kernel->domain, y.hi)};
+  rdc_interval at = rdc_interval_add(y, rdc_interval_scale(-knots->slope, x));
+  int first = rdc_first_knot_beyond(knots, at.lo), end = rdc_first_knot_beyond(knots, at.hi);
+  return first == end ? CLEAR_OF_KNOTS
+         : first > 0 && end < knots->count && end - first >= rdc_span_panels(&tile->columns)
+             ? KNOTTED
+             : PARTLY_KNOTTED;
+}
+
 static rdc_status make_tile(const tiler *own, rdc_span rows, rdc_span columns, rdc_tile **old,
                             rdc_tile **made);
 
@@ -164,10 +184,14 @@ static rdc_status fill_tile(const tiler *own, rdc_tile **old, const rdc_tile *sa
   if (rdc_may_be_toeplitz(&own->c->mesh, own->block->term, tile))
     return rdc_make_toeplitz_tile(&own->c->mesh, own->block->q, tile);
   int rank = rdc_worthwhile_rank(tile);
-  if (coverage == RDC_READS_ALL && rank == 0) return make_dense(own, *old, tile);
+  knotting knots = knotting_of(own, tile);
+  bool pointless =
+      rank == 0 ||
+      (knots == KNOTTED && !rdc_may_have_toeplitz_part(&own->c->mesh, own->block->term, tile));
+  if (coverage == RDC_READS_ALL && pointless) return make_dense(own, *old, tile);
   tile->refused_rank = same ? same->refused_rank : 0;
-  if (coverage == RDC_READS_ALL && rank > tile->refused_rank && may_be_far(own, tile) &&
-      !may_hold_feature(own, tile)) {
+  if (coverage == RDC_READS_ALL && rank > tile->refused_rank && knots == CLEAR_OF_KNOTS &&
+      may_be_far(own, tile) && !may_hold_feature(own, tile)) {
     RDC_TRY(rdc_try_far_tile(&own->c->mesh, own->block->q, own->at->x, tile));
     if (tile->kind != RDC_SPLIT_TILE) return RDC_OK;
   }

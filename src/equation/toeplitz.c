@@ -15,6 +15,10 @@ static const rdc_panel *panel_of(const rdc_mesh *mesh, const rdc_span *span, int
   return mesh->panels[span->first.index + k];
 }
 
+static double most_astray(const rdc_panel *panel) {
+  return MOST_SPACINGS * rdc_spacing(panel->domain->core_lo, panel->domain->core_hi);
+}
+
 /* The farthest that a point of the span is from where it would be on panels of this width. */
 static double unevenness(const rdc_mesh *mesh, const rdc_span *span, const rdc_panel *model,
                          double width, double most) {
@@ -36,7 +40,7 @@ static double unevenness_of(const rdc_mesh *mesh, const rdc_tile *tile) {
       rdc_span_panels(&tile->rows) > rdc_span_panels(&tile->columns) ? &tile->rows : &tile->columns;
   const rdc_panel *model = panel_of(mesh, &tile->rows, 0);
   double width = rdc_width(longer->t) / rdc_span_panels(longer);
-  double most = MOST_SPACINGS * rdc_spacing(model->domain->core_lo, model->domain->core_hi);
+  double most = most_astray(model);
   double worst = fmax(unevenness(mesh, &tile->rows, model, width, most),
                       unevenness(mesh, &tile->columns, model, width, most));
   return worst <= most ? worst : INFINITY;
@@ -46,11 +50,29 @@ static bool is_in_core(const rdc_domain *domain, const rdc_span *span) {
   return span->t.lo >= domain->core_lo && span->t.hi <= domain->core_hi;
 }
 
+static bool is_table_of_offsets(const rdc_kernel *kernel) {
+  return kernel->oblique.count > 0 && kernel->h->convolution && !rdc_has_limits(kernel) &&
+         kernel->weight.alpha == 0 && kernel->weight.beta == 0;
+}
+
+static bool has_even_run(const rdc_mesh *mesh, const rdc_span *span) {
+  for (int k = 1, run = 1; k < rdc_span_panels(span); k++) {
+    const rdc_panel *panel = panel_of(mesh, span, k), *before = panel_of(mesh, span, k - 1);
+    run = fabs((panel->hi - panel->lo) - (before->hi - before->lo)) <= most_astray(panel) ? run + 1
+                                                                                          : 1;
+    if (run == LEAST_SIDE) return true;
+  }
+  return false;
+}
+
+bool rdc_may_have_toeplitz_part(const rdc_mesh *mesh, const rdc_term *term, const rdc_tile *tile) {
+  return is_table_of_offsets(&term->kernel) && has_even_run(mesh, &tile->rows) &&
+         has_even_run(mesh, &tile->columns);
+}
+
 bool rdc_may_be_toeplitz(const rdc_mesh *mesh, const rdc_term *term, const rdc_tile *tile) {
   const rdc_kernel *kernel = &term->kernel;
-  if (kernel->oblique.count == 0 || !kernel->h->convolution || rdc_has_limits(kernel) ||
-      kernel->weight.alpha != 0 || kernel->weight.beta != 0)
-    return false;
+  if (!is_table_of_offsets(kernel)) return false;
   return rdc_min(rdc_span_panels(&tile->rows), rdc_span_panels(&tile->columns)) >= LEAST_SIDE &&
          is_in_core(&mesh->equation->unknowns[term->equation].domain, &tile->rows) &&
          is_in_core(&kernel->domain, &tile->rows) && is_in_core(&kernel->domain, &tile->columns) &&
@@ -63,7 +85,8 @@ static int count_offsets(const rdc_tile *tile) { return tile->moments.columns / 
 enum { NODES, TESTS, EDGE, KINDS };
 
 /* Each offset has a run of `errors`, with one for each row. */
-static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_tile *tile, double *errors) {
+static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_tile *tile,
+                            double *errors) {
   int rows = rdc_span_panels(&tile->rows), columns = rdc_span_panels(&tile->columns);
   const int starts[KINDS + 1] = {0, tile->order, tile->moments.rows - 1, tile->moments.rows};
   rdc_moment_job *jobs = RDC_NEW(q->cx, rdc_moment_job, KINDS * count_offsets(tile));
@@ -71,9 +94,12 @@ static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_t
   for (int k = 0; k < KINDS * count_offsets(tile); k++) {
     int offset = k / KINDS, kind = k % KINDS, column = rdc_min(offset, columns - 1);
     const rdc_panel *own = panel_of(mesh, &tile->rows, rows - 1 - (offset - column));
-    rdc_moment_table table = {kind == NODES ? own->gauss.nodes : kind == TESTS ? own->tests : &own->lo,
-                              tile->moments.at + rdc_at(starts[kind], tile->moments.stride) + rdc_at(offset, tile->order),
-                              errors + rdc_at(offset, tile->moments.rows) + starts[kind], tile->moments.stride, 1};
+    rdc_moment_table table = {
+        kind == NODES   ? own->gauss.nodes
+        : kind == TESTS ? own->tests
+                        : &own->lo,
+        tile->moments.at + rdc_at(starts[kind], tile->moments.stride) + rdc_at(offset, tile->order),
+        errors + rdc_at(offset, tile->moments.rows) + starts[kind], tile->moments.stride, 1};
     jobs[k] = (rdc_moment_job){&panel_of(mesh, &tile->columns, column)->gauss.basis, table,
                                starts[kind + 1] - starts[kind], NULL, kind != NODES};
   }

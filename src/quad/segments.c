@@ -32,6 +32,7 @@ typedef struct {
   rdc_quadrature *q;
   rdc_integrator *integrate;
   rdc_subinterval whole;
+  bool plain; /* t is x */
   const rdc_unit_rule *rule;
   double widest; /* segment on which that holds the basis */
   double margin; /* within which rounding leaves a knot */
@@ -167,24 +168,33 @@ typedef struct {
   int first, end;
 } row_knots;
 
-static row_knots knots_of(const integration *own, int row) {
+/* Rows come in order, so as a rule this is within a step or two of the last row's. */
+static int first_beyond(const rdc_knots *knots, double at, int near) {
+  for (int steps = 0; steps < 2; steps++) {
+    int step =
+        near > 0 && knots->at[near - 1] > at ? -1 : near < knots->count && knots->at[near] <= at;
+    if (step == 0) return near;
+    near += step;
+  }
+  return rdc_first_knot_beyond(knots, at);
+}
+
+/* `y` is the subinterval in the user's coordinate. */
+static row_knots knots_of(const integration *own, rdc_interval y, int row, row_knots last) {
   const rdc_kernel *kernel = own->q->kernel;
-  double origin = kernel->oblique.slope * rdc_domain_x(&kernel->domain, x_of(own, row));
-  return (row_knots){origin,
-                     rdc_first_knot_beyond(&kernel->oblique,
-                                           rdc_domain_x(&kernel->domain, own->whole.lo) - origin),
-                     rdc_first_knot_beyond(&kernel->oblique,
-                                           rdc_domain_x(&kernel->domain, own->whole.hi) - origin)};
+  double x = x_of(own, row),
+         origin = kernel->oblique.slope * (own->plain ? x : rdc_domain_x(&kernel->domain, x));
+  return (row_knots){origin, first_beyond(&kernel->oblique, y.lo - origin, last.first),
+                     first_beyond(&kernel->oblique, y.hi - origin, last.end)};
 }
 
 static rdc_status add_row(integration *own, int row, row_knots knots) {
   const rdc_kernel *kernel = own->q->kernel;
-  bool plain = rdc_domain_is_plain(&kernel->domain);
   double lo = own->whole.lo,
          end = kernel->volterra ? rdc_lesser(x_of(own, row), own->whole.hi) : own->whole.hi;
   for (int k = knots.first; k < knots.end; k++) {
     double y = knots.origin + kernel->oblique.at[k],
-           hi = plain ? y : rdc_domain_t(&kernel->domain, y);
+           hi = own->plain ? y : rdc_domain_t(&kernel->domain, y);
     if (hi <= lo + own->margin || hi >= end - own->margin) continue;
     RDC_TRY(add_segment(own, (segment){lo, hi, row}));
     lo = hi;
@@ -232,14 +242,15 @@ rdc_status rdc_integrate_by_segments(rdc_quadrature *q, rdc_integrator *integrat
   const rdc_kernel *kernel = q->kernel;
   if (kernel->oblique.count == 0 || q->tolerance.max_depth == RDC_ONE_RULE)
     return rdc_integrate_densely(q, integrate, whole, count, rows);
-  integration own = {q, integrate, whole};
-  row_knots knots[RDC_BATCH];
-  rdc_interval range = RDC_EMPTY;
+  integration own = {q, integrate, whole, rdc_domain_is_plain(&kernel->domain), .count = 0};
+  row_knots knots[RDC_BATCH], found = {0};
+  rdc_interval range = RDC_EMPTY, y = {rdc_domain_x(&kernel->domain, whole.lo),
+                                       rdc_domain_x(&kernel->domain, whole.hi)};
   double width = whole.hi - whole.lo;
   int cut[RDC_BATCH], rest[RDC_BATCH], cut_count = 0, rest_count = 0, most = 0;
   for (int i = 0; i < count; i++) {
     if (kernel->volterra && x_of(&own, rows[i]) <= whole.lo) continue;
-    row_knots found = knots[cut_count] = knots_of(&own, rows[i]);
+    found = knots[cut_count] = knots_of(&own, y, rows[i], found);
     bool together = found.first == found.end && width > NARROW * kernel->length;
     *(together ? &rest[rest_count++] : &cut[cut_count++]) = rows[i];
     if (!together) range = rdc_hull(rdc_point(x_of(&own, rows[i])), range);
