@@ -23,9 +23,9 @@ static const double FAINT = 1e-12;
  * points. Those still see the step that any peak in it makes. */
 enum { MOST_PROBED_KNOTS = 2048 };
 
-/* Of the spots that are remembered. A thousand columns of a table may each have the same few
- * hundred. */
-enum { MEMORY_BITS = 13 };
+/* A thousand columns may each have the same few hundred spots. From this many on, those that have
+ * been measured are remembered, by a hash of so many bits. */
+enum { MANY_COLUMNS = 32, MEMORY_BITS = 13 };
 
 typedef struct {
   rdc_collocation *c;
@@ -182,7 +182,8 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
                        DBL_EPSILON * kernel->survey.size / length};
   own->box.between_knots = kernel->oblique.count > rdc_max(MOST_PROBED_KNOTS, mesh->size);
   mesh->cx->sampled |= own->box.between_knots;
-  if (kernel->oblique.count > 0) own->measured = RDC_NEW(mesh->cx, rdc_interval, 1 << MEMORY_BITS);
+  if (mesh->count >= MANY_COLUMNS)
+    own->measured = RDC_NEW(mesh->cx, rdc_interval, 1 << MEMORY_BITS);
   RDC_TRY(mesh->cx->status);
   if (isfinite(domain->a)) RDC_TRY(search_and_probe(own, search, domain->lo, gain, 0));
   if (isfinite(domain->b)) RDC_TRY(search_and_probe(own, search, domain->hi, gain, 0));

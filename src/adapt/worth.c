@@ -22,7 +22,7 @@ static const double ROUNDING = 1e-13;
 enum { TABLE_ORDER = 6 };
 
 /* Knots that are within this part of the widest piece are the fit's way to a singular point, unless
- * only this part of them are. */
+ * only this part of them are, or they were given as breaks. */
 static const double CROWDED = 1e-3, FEW_CROWDED = 1.0 / 8;
 
 typedef struct {
@@ -43,6 +43,9 @@ static census take_census(const rdc_equation *equation, const rdc_data *data) {
         all.knots++, all.crowded += piece->lo - last < CROWDED * widest, last = piece->lo;
     all.terms += terms, all.nodes = fmax(all.nodes, terms), all.noisy |= fit->noise > 0;
   }
+  for (int u = 0; u < equation->unknown_count; u++)
+    all.crowded =
+        fmax(0, all.crowded - data->functions * (double)equation->unknowns[u].hints.count);
   all.nodes = fmax(all.nodes, RDC_LEAST_ORDER * all.knots);
   return all;
 }

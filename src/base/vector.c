@@ -141,7 +141,7 @@ static int ascending(const void *a, const void *b) {
 
 int rdc_sort_distinct(int n, double *x) {
   int kept = 0;
-  qsort(x, (size_t)n, sizeof *x, ascending);
+  if (n > 0) qsort(x, (size_t)n, sizeof *x, ascending);
   for (int i = 0; i < n; i++)
     if (kept == 0 || x[i] > x[kept - 1]) x[kept++] = x[i];
   return kept;

@@ -49,6 +49,16 @@ typedef struct {
   double value, error;
 } product;
 
+/* Those of phi's tables, in t. */
+static rdc_status find_knots(rdc_context *cx, const rdc_domain *domain, rdc_sampler *phi,
+                             rdc_breaks *breaks) {
+  rdc_knots lists[RDC_KNOT_LISTS] = {{0}}, *knots = &lists[RDC_IN_X];
+  if (phi->knots) RDC_TRY(phi->knots(phi, cx, (rdc_interval[2]){{domain->a, domain->b}}, lists));
+  for (int k = 0; k < knots->count; k++) knots->at[k] = rdc_domain_t(domain, knots->at[k]);
+  *breaks = (rdc_breaks){knots->count, knots->at};
+  return RDC_OK;
+}
+
 /* Both are sampled at numbers x, so a graded map, which reaches between those, is of no use. */
 static rdc_status prepare(rdc_context *cx, const rdc_interpolant *f, rdc_sampler *values,
                           rdc_sampler *phi, product *p) {
@@ -60,7 +70,9 @@ static rdc_status prepare(rdc_context *cx, const rdc_interpolant *f, rdc_sampler
   RDC_TRY(rdc_kernel_of_integrand(cx, domain, (rdc_weight){0, 0}, &p->own.sampler, &p->kernel));
   RDC_TRY(rdc_quadrature_init(cx, &p->kernel, &p->q));
   p->q.tolerance.relative = RDC_FULL_ACCURACY;
-  return rdc_edges_of(cx, &domain, p->kernel.breaks, f, &p->edges);
+  rdc_breaks knots;
+  RDC_TRY(find_knots(cx, &domain, phi, &knots));
+  return rdc_edges_of(cx, &domain, knots, f, &p->edges);
 }
 
 static rdc_status integrate(product *p) {

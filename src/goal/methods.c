@@ -33,8 +33,8 @@ static const double DEFAULT_THETA = 0.1, DEFAULT_TOL = 1e-10;
 /* Each is a few seconds' work, which is how long a hopeless problem takes to fail. */
 static const double COMPILED_BUDGET = 2e8, INTERPRETED_BUDGET = 4e7;
 
-/* Every row is cut at each oblique knot, at a dozen values a time, and a table of a thousand or two
- * may need a panel for each. The most is about a minute's work. */
+/* Every row is cut at each knot of a table, at a dozen values or two a time, and a table of a
+ * thousand may need a panel for each. The most is about a minute's work. */
 static const double BUDGET_PER_KNOT = 5e5, MOST_FOR_KNOTS = 2e9;
 
 void rdc_default_budget(rdc_context *cx, const rdc_equation *equation) {
@@ -42,7 +42,7 @@ void rdc_default_budget(rdc_context *cx, const rdc_equation *equation) {
   double knots = 0;
   for (int t = 0; t < equation->term_count; t++) {
     if (equation->terms[t].kernel.formula->interpreted) cx->max_evaluations = INTERPRETED_BUDGET;
-    knots += equation->terms[t].kernel.oblique.count;
+    knots += equation->terms[t].kernel.knots.count + equation->terms[t].kernel.oblique.count;
   }
   cx->default_budget = cx->max_evaluations;
   cx->max_evaluations += fmin(BUDGET_PER_KNOT * knots, MOST_FOR_KNOTS);
