@@ -234,6 +234,15 @@ describe("A table whose knots move with x", function()
     assert_solves(function() return 2 end, f, info, 1e-7, -1, 1)
   end)
 
+  it("keeps the digits of tiny panels, where the solution is unbounded", function()
+    local t = sampled(function(d) return d end, 40, 1)
+    local f, info = rdc.Problem {
+      kernel = function(x, y) return t(x - y) end, volterra = true, domain = { 0, 1 },
+      rhs = function(x) return x ^ -0.5 - 4 / 3 * x ^ 1.5 end,
+    }:solve { tol = 1e-9 }
+    assert_solves(function(x) return x ^ -0.5 end, f, info, 1e-9, 0.1, 1)
+  end)
+
   it("takes a singular factor", function()
     local t = sampled(function(d) return d end, 40, 1)
     local f, info = rdc.Problem {

@@ -142,6 +142,15 @@ section("data", "A table in the right-hand side, to 1e-10", function()
   end
 end)
 
+section("tables", "Tabulated Interpolants, to 1e-8", function()
+  local function solve(case) return show((case:gsub(" ", ", ")), measure(lua .. " spec/bench/tables.lua", case)) end
+  for _, kind in ipairs { "linear even", "previous even", "spline even", "pchip even", "linear uneven" } do
+    target("seconds", solve("renewal " .. kind .. " 1000").seconds, "<", 2)
+  end
+  local small, large = solve "rhs spline uneven 100000", solve "rhs spline uneven 1000000"
+  target("times as long", large.seconds / small.seconds, "<", 15)
+end)
+
 section("reading", "Three columns of numbers, read by rdc.data", function()
   for _, dialect in ipairs { "csv", "aligned", "german" } do
     local small = show(dialect .. ", 100,000 rows", measure(lua .. " spec/bench/reading.lua", dialect, 100000))

@@ -12,8 +12,8 @@
 #include "base/simd.h"
 #include "base/vector.h"
 
-enum { LANES = 4 };
-typedef double vector __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+enum { LANES = RDC_VECTOR_LANES };
+typedef rdc_vector vector;
 
 /* Vectors of places that are taken together: enough to hide the latency of a product, and few
  * enough to stay in registers. */
@@ -21,8 +21,6 @@ enum { NARROW = 3, WIDE = 5 };
 
 /* Places at a time: those of the largest rule. */
 enum { VECTORS = 18, CHUNK = VECTORS * LANES };
-
-#define UNROLLED _Pragma("GCC unroll 8")
 
 typedef struct {
   int order;
@@ -33,16 +31,17 @@ typedef struct {
 __attribute__((always_inline)) static inline void add_block(partial_sums *own, int width,
                                                             const vector *at, const vector *terms) {
   vector before[RDC_MAX_ORDER][WIDE], product[WIDE], y[WIDE];
-  UNROLLED for (int v = 0; v < width; v++) product[v] = terms[v], y[v] = at[v];
+  RDC_UNROLLED for (int v = 0; v < width; v++) product[v] = terms[v], y[v] = at[v];
   for (int j = 0; j < own->order; j++) {
     double node = own->nodes[j];
-    UNROLLED for (int v = 0; v < width; v++) before[j][v] = product[v], product[v] *= y[v] - node;
+    RDC_UNROLLED for (int v = 0; v < width; v++) before[j][v] = product[v],
+                                                 product[v] *= y[v] - node;
   }
-  UNROLLED for (int v = 0; v < width; v++) product[v] = (vector){1, 1, 1, 1};
+  RDC_UNROLLED for (int v = 0; v < width; v++) product[v] = (vector){1, 1, 1, 1};
   for (int j = own->order - 1; j >= 0; j--) {
     double node = own->nodes[j];
     vector sum = own->sums[j];
-    UNROLLED for (int v = 0; v < width; v++) {
+    RDC_UNROLLED for (int v = 0; v < width; v++) {
       sum += before[j][v] * product[v];
       product[v] *= y[v] - node;
     }

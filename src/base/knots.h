@@ -45,4 +45,15 @@ static inline int rdc_first_knot_beyond(const rdc_knots *knots, double at) {
                                                 : 0;
 }
 
+/* The same, where that is as a rule within a step or two of `near`. */
+static inline int rdc_first_knot_near(const rdc_knots *knots, double at, int near) {
+  for (int steps = 0; steps < 2; steps++) {
+    int step =
+        near > 0 && knots->at[near - 1] > at ? -1 : near < knots->count && knots->at[near] <= at;
+    if (step == 0) return near;
+    near += step;
+  }
+  return rdc_first_knot_beyond(knots, at);
+}
+
 #endif

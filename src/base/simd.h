@@ -40,4 +40,10 @@ RDC_IN_LIBMVEC double erf(double), erfc(double);
 /* Precedes a loop whose iterations are independent. It needs no OpenMP runtime. */
 #define RDC_SIMD _Pragma("omp simd")
 
+/* For a loop that must keep its own vectors in registers. */
+enum { RDC_VECTOR_LANES = 4 };
+typedef double rdc_vector
+    __attribute__((vector_size(RDC_VECTOR_LANES * sizeof(double)), aligned(8)));
+#define RDC_UNROLLED _Pragma("GCC unroll 8")
+
 #endif

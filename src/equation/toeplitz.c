@@ -50,11 +50,6 @@ static bool is_in_core(const rdc_domain *domain, const rdc_span *span) {
   return span->t.lo >= domain->core_lo && span->t.hi <= domain->core_hi;
 }
 
-static bool is_table_of_offsets(const rdc_kernel *kernel) {
-  return kernel->oblique.count > 0 && kernel->h->convolution && !rdc_has_limits(kernel) &&
-         kernel->weight.alpha == 0 && kernel->weight.beta == 0;
-}
-
 static bool has_even_run(const rdc_mesh *mesh, const rdc_span *span) {
   for (int k = 1, run = 1; k < rdc_span_panels(span); k++) {
     const rdc_panel *panel = panel_of(mesh, span, k), *before = panel_of(mesh, span, k - 1);
@@ -66,13 +61,13 @@ static bool has_even_run(const rdc_mesh *mesh, const rdc_span *span) {
 }
 
 bool rdc_may_have_toeplitz_part(const rdc_mesh *mesh, const rdc_term *term, const rdc_tile *tile) {
-  return is_table_of_offsets(&term->kernel) && has_even_run(mesh, &tile->rows) &&
+  return rdc_is_table_of_offsets(&term->kernel) && has_even_run(mesh, &tile->rows) &&
          has_even_run(mesh, &tile->columns);
 }
 
 bool rdc_may_be_toeplitz(const rdc_mesh *mesh, const rdc_term *term, const rdc_tile *tile) {
   const rdc_kernel *kernel = &term->kernel;
-  if (!is_table_of_offsets(kernel)) return false;
+  if (!rdc_is_table_of_offsets(kernel)) return false;
   return rdc_min(rdc_span_panels(&tile->rows), rdc_span_panels(&tile->columns)) >= LEAST_SIDE &&
          is_in_core(&mesh->equation->unknowns[term->equation].domain, &tile->rows) &&
          is_in_core(&kernel->domain, &tile->rows) && is_in_core(&kernel->domain, &tile->columns) &&

@@ -55,6 +55,7 @@ typedef struct {
   rdc_sampler *mapped;
   rdc_singularity factor;
   rdc_survey survey;
+  const struct rdc_cubics *cubics; /* or NULL; see cubics.h */
 
   /* If it is magnified: the domain that it came from, and the point of that where t is 0. */
   const rdc_domain *magnified;
@@ -68,6 +69,12 @@ static inline rdc_model_error rdc_kernel_model_error(const rdc_kernel *kernel) {
 
 static inline bool rdc_has_limits(const rdc_kernel *kernel) {
   return kernel->limits[0] || kernel->limits[1];
+}
+
+/* Whether a prepared kernel has oblique knots, and all of it depends on x - y alone. */
+static inline bool rdc_is_table_of_offsets(const rdc_kernel *kernel) {
+  return kernel->oblique.count > 0 && kernel->h->convolution && !rdc_has_limits(kernel) &&
+         kernel->weight.alpha == 0 && kernel->weight.beta == 0;
 }
 
 /* The rows on which a kernel's behaviour beside the diagonal is studied. They are at no simple

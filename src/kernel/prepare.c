@@ -1,6 +1,7 @@
 #include "kernel/prepare.h"
 
 #include "kernel/cancellation.h"
+#include "kernel/cubics.h"
 #include "kernel/digits.h"
 #include "kernel/map.h"
 #include "kernel/survey.h"
@@ -29,6 +30,7 @@ rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks bre
   RDC_TRY(kernel->formula->precise ? rdc_restore_digits(cx, tol, kernel)
                                    : rdc_model_cancellation(cx, kernel));
   RDC_TRY(rdc_tabulate_kernel(cx, kernel));
+  RDC_TRY(rdc_fit_cubics(cx, kernel));
   RDC_TRY(rdc_map_kernel(cx, kernel));
   return rdc_survey_kernel(cx, kernel);
 }
@@ -36,7 +38,7 @@ rdc_status rdc_kernel_prepare(rdc_context *cx, rdc_domain domain, rdc_breaks bre
 rdc_status rdc_kernel_with(rdc_context *cx, const rdc_kernel *kernel, rdc_sampler *h,
                            rdc_kernel *derived) {
   *derived = *kernel;
-  derived->formula = derived->h = h, derived->oblique.count = 0;
+  derived->formula = derived->h = h, derived->oblique.count = 0, derived->cubics = NULL;
   derived->survey.size = derived->survey.rounding = 0, derived->survey.broad_rows = false;
   return rdc_map_kernel(cx, derived);
 }

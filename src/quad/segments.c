@@ -7,6 +7,7 @@
 #include "approx/resolution.h"
 #include "approx/series.h"
 #include "base/simd.h"
+#include "quad/cubic_rows.h"
 #include "quad/null_rules.h"
 #include "quad/workspace.h"
 
@@ -168,24 +169,13 @@ typedef struct {
   int first, end;
 } row_knots;
 
-/* Rows come in order, so as a rule this is within a step or two of the last row's. */
-static int first_beyond(const rdc_knots *knots, double at, int near) {
-  for (int steps = 0; steps < 2; steps++) {
-    int step =
-        near > 0 && knots->at[near - 1] > at ? -1 : near < knots->count && knots->at[near] <= at;
-    if (step == 0) return near;
-    near += step;
-  }
-  return rdc_first_knot_beyond(knots, at);
-}
-
 /* `y` is the subinterval in the user's coordinate. */
 static row_knots knots_of(const integration *own, rdc_interval y, int row, row_knots last) {
   const rdc_kernel *kernel = own->q->kernel;
   double x = x_of(own, row),
          origin = kernel->oblique.slope * (own->plain ? x : rdc_domain_x(&kernel->domain, x));
-  return (row_knots){origin, first_beyond(&kernel->oblique, y.lo - origin, last.first),
-                     first_beyond(&kernel->oblique, y.hi - origin, last.end)};
+  return (row_knots){origin, rdc_first_knot_near(&kernel->oblique, y.lo - origin, last.first),
+                     rdc_first_knot_near(&kernel->oblique, y.hi - origin, last.end)};
 }
 
 static rdc_status add_row(integration *own, int row, row_knots knots) {
@@ -242,6 +232,8 @@ rdc_status rdc_integrate_by_segments(rdc_quadrature *q, rdc_integrator *integrat
   const rdc_kernel *kernel = q->kernel;
   if (kernel->oblique.count == 0 || q->tolerance.max_depth == RDC_ONE_RULE)
     return rdc_integrate_densely(q, integrate, whole, count, rows);
+  RDC_TRY(rdc_integrate_cubics(q, whole, &count, rows));
+  if (count == 0) return RDC_OK;
   integration own = {q, integrate, whole, rdc_domain_is_plain(&kernel->domain), .count = 0};
   row_knots knots[RDC_BATCH], found = {0};
   rdc_interval range = RDC_EMPTY, y = {rdc_domain_x(&kernel->domain, whole.lo),
