@@ -20,8 +20,8 @@ end
 local function solve()
   local density = rdc.Interpolant(ys, { x = xs, method = method })
   local kernels = { renewal = function(x, y) return density(x - y) end, rhs = function(x, y) return x * y / 1000 end }
-  local problem = rdc.Problem { kernel = kernels[role], rhs = density, volterra = role == "renewal", domain = { 0, 10 } }
-  return select(2, problem:solve { tol = 1e-8 })
+  local fields = { kernel = kernels[role], rhs = density, volterra = role == "renewal", domain = { 0, 10 } }
+  return select(2, rdc.Problem(fields):solve { tol = 1e-8 })
 end
 
 local least, spent, runs, info = math.huge, 0, 0, nil
