@@ -41,11 +41,11 @@ static void drop_repeats(const rdc_panel *panel, rdc_knots *echoes) {
   int count = rdc_sort_distinct(echoes->count, echoes->at);
   double last = panel->lo;
   echoes->count = 0;
-  for (const double *t = echoes->at; count-- > 0; t++) {
-    double apart = rdc_sliver_width(rdc_domain_length(panel->domain), *t);
-    if (*t - last > apart && panel->hi - *t > apart && rdc_order_limit(last, *t) &&
-        rdc_can_cut(panel, *t))
-      last = echoes->at[echoes->count++] = *t;
+  for (int k = 0; k < count; k++) {
+    double t = echoes->at[k], apart = rdc_sliver_width(rdc_domain_length(panel->domain), t);
+    if (t - last > apart && panel->hi - t > apart && rdc_order_limit(last, t) &&
+        rdc_can_cut(panel, t))
+      last = echoes->at[echoes->count++] = t;
   }
 }
 
@@ -54,7 +54,7 @@ rdc_status rdc_cut_at_knot_echoes(rdc_candidate *p, bool stalled) {
   rdc_knots echoes = {0};
   RDC_TRY(listen(p, stalled, &echoes));
   if (echoes.count > MOST_ECHOES) echoes.count = 0;
-  drop_repeats(panel, &echoes);
+  if (echoes.count > 0) drop_repeats(panel, &echoes);
   for (int k = 0; k <= echoes.count && echoes.count > 0; k++) {
     rdc_panel *part;
     RDC_TRY(rdc_add_part(p, k > 0 ? echoes.at[k - 1] : panel->lo,

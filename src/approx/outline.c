@@ -98,7 +98,7 @@ static void outline_by_nodes(rdc_outline *own, const rdc_interpolant *f, rdc_int
 }
 
 rdc_outline rdc_outline_of(const rdc_interpolant *f, rdc_interval x) {
-  rdc_outline own = {RDC_EMPTY, RDC_EMPTY, INFINITY, f->kind == RDC_TABULATED};
+  rdc_outline own = {RDC_EMPTY, RDC_EMPTY, INFINITY, .exact = f->kind == RDC_TABULATED};
   if (!rdc_has_outside(f))
     own.undefined = !rdc_domain_admit(&f->domain, &x.lo) + !rdc_domain_admit(&f->domain, &x.hi) > 0;
   rdc_interval inside = rdc_meet(x, (rdc_interval){f->domain.a, f->domain.b});

@@ -64,7 +64,7 @@ rdc_status rdc_differentiate_table(rdc_context *cx, const rdc_interpolant *f,
                                    rdc_interpolant **slope) {
   const double *x = rdc_nodes(f);
   rdc_interpolant *own = *slope = new_table(cx, rdc_max(0, f->degree - 1), f->count, x);
-  RDC_TRY(cx->status);
+  if (!own) return cx->status;
   for (int side = 0; side < 2; side++) own->tails[side].holds = f->tails[side].holds;
   for (int k = 0; k + 1 < f->count && f->degree > 0; k++) {
     double *values = rdc_values(own) + k;

@@ -20,7 +20,7 @@ typedef struct {
 static rdc_status is_clear(const fitter *own, rdc_interval range, bool *clear) {
   double margin = RDC_FEW_SPACINGS * rdc_spacing(range.lo, range.hi);
   rdc_box box = {{rdc_point(0), {range.lo + margin, range.hi - margin}},
-                 {0, M_PI / 2 * rdc_width(range) / POINTS}};
+                 .gap = {0, M_PI / 2 * rdc_width(range) / POINTS}};
   rdc_enclosure e = {.hidden = INFINITY};
   if (rdc_width(box.range[1]) > 0) RDC_TRY(own->h->enclose(own->h, own->cx, &box, &e));
   *clear = e.hidden == 0 && e.switches == RDC_NO_SWITCH && !e.partial &&
@@ -65,7 +65,7 @@ static rdc_status place_edges(rdc_context *cx, const rdc_kernel *kernel, rdc_kno
   for (const double *knot = kernel->oblique.at; knot < kernel->oblique.at + kernel->oblique.count;
        knot++)
     if (*knot > -length && *knot < end) at[count++] = *knot;
-  *edges = (rdc_knots){at, rdc_sort_distinct(count, at)};
+  *edges = (rdc_knots){.at = at, .count = rdc_sort_distinct(count, at)};
   return RDC_OK;
 }
 

@@ -103,8 +103,8 @@ static rdc_status sample_diagonal(rdc_sampler *self, rdc_context *cx, int count,
 static rdc_status enclose_diagonal(rdc_sampler *self, rdc_context *cx, const rdc_box *box,
                                    rdc_enclosure *enclosure) {
   rdc_sampler *h = ((rdc_diagonal *)self)->kernel->h;
-  return h->enclose(h, cx, &(rdc_box){{box->range[1], box->range[1]}, {box->gap[1]}, true, {1, 1}},
-                    enclosure);
+  rdc_box along = {{box->range[1], box->range[1]}, {box->gap[1]}, .tied = true, .tie = {1, 1}};
+  return h->enclose(h, cx, &along, enclosure);
 }
 
 rdc_diagonal rdc_diagonal_of(const rdc_kernel *kernel, rdc_sampler *beside) {
