@@ -5,6 +5,7 @@
 
 #include "adapt/echo.h"
 #include "approx/resolution.h"
+#include "base/hash.h"
 #include "kernel/limits.h"
 
 /* In gaps. A ridge takes what is on a wider panel to where test points see it. */
@@ -71,14 +72,9 @@ static rdc_status measure(prober *own, const rdc_panel *panel, rdc_spot spot, do
 }
 
 static bool was_measured(prober *own, rdc_interval range) {
-  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
-  const union {
-    double value;
-    uint64_t bits;
-  } middle = {rdc_middle(range)};
+  uint64_t middle = rdc_bits_of(rdc_middle(range));
   if (!own->measured) return false;
-  rdc_interval *known =
-      own->measured + ((middle.bits ^ middle.bits >> 32) * odd >> (64 - MEMORY_BITS));
+  rdc_interval *known = own->measured + ((middle ^ middle >> 32) * RDC_MIXER >> (64 - MEMORY_BITS));
   bool same = known->lo == range.lo && known->hi == range.hi;
   *known = range;
   return same;

@@ -52,6 +52,12 @@ double rdc_domain_t(const rdc_domain *domain, double x);
 /* The same as t - *origin. On an infinite tail that is its end, so that t keeps its digits. */
 double rdc_domain_t_from(const rdc_domain *domain, double x, double *origin);
 
+/* In x. */
+static inline rdc_interval rdc_domain_range(const rdc_domain *domain) {
+  return (rdc_interval){domain->a, domain->b};
+}
+
+/* In t. */
 static inline double rdc_domain_length(const rdc_domain *domain) { return domain->hi - domain->lo; }
 
 /* The values of a function of x at some points t. */

@@ -42,7 +42,7 @@ static void add_tails(rdc_outline *own, const rdc_interpolant *f, rdc_interval x
     include(&own->range, f->tails[side].value), include(&own->slope, 0);
     if (!across[side]) continue;
     if (own->knots++ == 0 || side == 0) own->knot = side ? f->domain.b : f->domain.a;
-    own->jumps |= f->degree == 0 || f->tails[side].value != rdc_values(f)[side * (f->count - 1)];
+    own->jumps |= f->degree == 0 || f->tails[side].value != rdc_values(f)[side ? f->count - 1 : 0];
   }
 }
 
@@ -101,7 +101,7 @@ rdc_outline rdc_outline_of(const rdc_interpolant *f, rdc_interval x) {
   rdc_outline own = {RDC_EMPTY, RDC_EMPTY, INFINITY, .exact = f->kind == RDC_TABULATED};
   if (!rdc_has_outside(f))
     own.undefined = !rdc_domain_admit(&f->domain, &x.lo) + !rdc_domain_admit(&f->domain, &x.hi) > 0;
-  rdc_interval inside = rdc_meet(x, (rdc_interval){f->domain.a, f->domain.b});
+  rdc_interval inside = rdc_meet(x, rdc_domain_range(&f->domain));
   bool touches = rdc_has_outside(f) && rdc_width(inside) == 0 && rdc_width(x) > 0;
   if (!rdc_is_empty(inside) && !touches)
     (own.exact ? outline_table : outline_by_nodes)(&own, f, inside);

@@ -20,8 +20,8 @@ static double s_of(const rdc_gauge *gauge, double x) {
 
 rdc_gauge rdc_gauge_on(const rdc_domain *domain) {
   rdc_gauge gauge = {rdc_domain_is_finite(domain), .count = 1};
-  rdc_interval core = gauge.finite ? (rdc_interval){domain->a, domain->b}
-                                   : (rdc_interval){domain->core_lo, domain->core_hi};
+  rdc_interval core =
+      gauge.finite ? rdc_domain_range(domain) : (rdc_interval){domain->core_lo, domain->core_hi};
   gauge.centre = rdc_middle(core), gauge.scale = rdc_width(core);
   rdc_interval bent = {bend(&gauge, domain->a), bend(&gauge, domain->b)};
   gauge.middle = rdc_middle(bent), gauge.radius = rdc_width(bent) / 2;

@@ -23,10 +23,6 @@ static bool is_number(rdc_sampler_parts c, double complex *value) {
   return true;
 }
 
-static rdc_interval interval_of(const rdc_unknown *unknown) {
-  return (rdc_interval){unknown->domain.a, unknown->domain.b};
-}
-
 static rdc_status add_parts(restater *own, rdc_term term, rdc_sampler_parts formula) {
   rdc_equation *equation = own->equation;
   const rdc_unknown *row = &equation->unknowns[term.equation];
@@ -41,8 +37,9 @@ static rdc_status add_parts(restater *own, rdc_term term, rdc_sampler_parts form
     if (p == 1) added->multiplier *= I;
     if (term.kind != RDC_POINT &&
         (rdc_has_limits(&term.kernel) || !rdc_same_interval(equation, term.equation, term.unknown)))
-      RDC_TRY(rdc_confine_kernel(own->cx, interval_of(row),
-                                 interval_of(&equation->unknowns[term.unknown]), &added->kernel));
+      RDC_TRY(rdc_confine_kernel(own->cx, rdc_domain_range(&row->domain),
+                                 rdc_domain_range(&equation->unknowns[term.unknown].domain),
+                                 &added->kernel));
   }
   return RDC_OK;
 }

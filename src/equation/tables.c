@@ -15,7 +15,7 @@ typedef struct {
 
 static rdc_interval interval_of(const collector *own, int u) {
   const rdc_domain *domain = &own->statement->unknowns[u].domain;
-  return rdc_meet((rdc_interval){domain->a, domain->b},
+  return rdc_meet(rdc_domain_range(domain),
                   (rdc_interval){-RDC_FARTHEST_BREAK, RDC_FARTHEST_BREAK});
 }
 

@@ -1,8 +1,9 @@
 #include "expr/formula.h"
 
 #include <math.h>
-#include <stdint.h>
 #include <string.h>
+
+#include "base/hash.h"
 
 static void find_base(rdc_formula_node *nodes, int k) {
   rdc_formula_node *node = &nodes[k];
@@ -27,16 +28,15 @@ typedef struct {
 } on_diagonal;
 
 static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *all) {
-  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
   rdc_formula_node *node = &nodes[k];
   on_diagonal a = all[node->operands[0]], b = all[node->operands[1]], c = all[node->operands[2]];
-  uint64_t hash, first = a.hash, second = b.hash;
+  uint64_t hash = rdc_bits_of(node->value), first = a.hash, second = b.hash;
   bool commutes = node->op == RDC_OP_ADD || node->op == RDC_OP_MULTIPLY;
   if (commutes && first > second) first = b.hash, second = a.hash;
-  memcpy(&hash, &node->value, sizeof hash);
-  hash = (((hash + node->op) * odd ^ first >> 7) * odd ^ second >> 11) * odd ^ c.hash >> 13;
+  hash = (((hash + node->op) * RDC_MIXER ^ first >> 7) * RDC_MIXER ^ second >> 11) * RDC_MIXER ^
+         c.hash >> 13;
   on_diagonal d = all[node->operands[3]];
-  if (rdc_is_special(node->op)) hash = hash * odd ^ d.hash >> 17;
+  if (rdc_is_special(node->op)) hash = hash * RDC_MIXER ^ d.hash >> 17;
   double value = node->op == RDC_OP_CONSTANT ? node->value : NAN;
   bool both = node->depends == RDC_ON_BOTH;
   bool scales_a = a.value == 0 && nodes[node->operands[1]].depends != RDC_ON_BOTH;
@@ -49,7 +49,7 @@ static void restrict_to_diagonal(rdc_formula_node *nodes, int k, on_diagonal *al
     value = rdc_is_special(node->op)
                 ? rdc_operate_special(node->op, (double[]){a.value, b.value, c.value, d.value})
                 : rdc_operate(node->op, a.value, b.value, 0, NULL);
-  all[k] = (on_diagonal){value, node->op == RDC_OP_CARRY ? odd * (uint64_t)k : hash};
+  all[k] = (on_diagonal){value, node->op == RDC_OP_CARRY ? RDC_MIXER * (uint64_t)k : hash};
   node->vanishes = both && value == 0;
 }
 

@@ -1,20 +1,14 @@
 #include "expr/graph.h"
 
-#include <stdint.h>
 #include <string.h>
 
-static uint64_t bits_of(double value) {
-  uint64_t bits;
-  memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
+#include "base/hash.h"
 
 static int *bucket_of(rdc_graph *g, const rdc_node *node) {
-  const uint64_t odd = 0x9e3779b97f4a7c15U; /* 2^64 over the golden ratio */
-  uint64_t hash = bits_of(node->value);
+  uint64_t hash = rdc_bits_of(node->value);
   hash = (hash ^ hash >> 32) + node->op;
-  for (int k = 0; k < RDC_OPERANDS; k++) hash = hash * odd + (uint64_t)node->operands[k];
-  return &g->buckets[(hash * odd >> 40) & (uint64_t)(g->capacity - 1)];
+  for (int k = 0; k < RDC_OPERANDS; k++) hash = hash * RDC_MIXER + (uint64_t)node->operands[k];
+  return &g->buckets[(hash * RDC_MIXER >> 40) & (uint64_t)(g->capacity - 1)];
 }
 
 static void link_node(rdc_graph *g, int index) {
@@ -51,7 +45,7 @@ static int append(rdc_graph *g, rdc_node node) {
 static int share(rdc_graph *g, rdc_node node) {
   for (int link = *bucket_of(g, &node); link; link = g->nodes[link - 1].chain) {
     const rdc_node *other = &g->nodes[link - 1];
-    if (other->op == node.op && bits_of(other->value) == bits_of(node.value) &&
+    if (other->op == node.op && rdc_bits_of(other->value) == rdc_bits_of(node.value) &&
         memcmp(other->operands, node.operands, sizeof node.operands) == 0)
       return link - 1;
   }

@@ -1,17 +1,8 @@
 #include "expr/tile.h"
 
-#include <stdint.h>
-
+#include "base/hash.h"
 #include "base/simd.h"
 #include "base/vector.h"
-
-static inline int64_t bits_of(double value) {
-  union {
-    double value;
-    int64_t bits;
-  } both = {value};
-  return both.bits;
-}
 
 /* The largest of the lanes' bits without the sign, which order as the magnitudes do with NaN above
  * them all. Unlike a sum, this is no chain of slow additions. */
@@ -23,7 +14,7 @@ RDC_VECTORISED static int64_t largest_bits(int rows, int blocks, rdc_view view) 
     const double *row = view.at + i * view.row;
 #pragma omp simd reduction(max : largest)
     for (int j = 0; j < width; j++) {
-      int64_t bits = bits_of(row[j]) & INT64_MAX;
+      int64_t bits = (int64_t)(rdc_bits_of(row[j]) & INT64_MAX);
       largest = bits > largest ? bits : largest;
     }
   }

@@ -53,7 +53,7 @@ typedef struct {
 static rdc_status find_knots(rdc_context *cx, const rdc_domain *domain, rdc_sampler *phi,
                              rdc_breaks *breaks) {
   rdc_knots lists[RDC_KNOT_LISTS] = {{0}}, *knots = &lists[RDC_IN_X];
-  if (phi->knots) RDC_TRY(phi->knots(phi, cx, (rdc_interval[2]){{domain->a, domain->b}}, lists));
+  if (phi->knots) RDC_TRY(phi->knots(phi, cx, (rdc_interval[2]){rdc_domain_range(domain)}, lists));
   for (int k = 0; k < knots->count; k++) knots->at[k] = rdc_domain_t(domain, knots->at[k]);
   *breaks = (rdc_breaks){knots->count, knots->at};
   return RDC_OK;

@@ -274,7 +274,7 @@ static rdc_status enclose_along(rdc_sampler *self, rdc_context *cx, const rdc_bo
   rdc_box tied = {.range = {box->range[0]}, .gap = {box->gap[0]}, .tied = true};
   RDC_TRY(sample_limit(cx, own->limit, box->range[0], &tied.range[1], &tied.tie));
   RDC_TRY(enclose_limit(cx, own->limit, box->range[0], &tied.range[1]));
-  tied.range[1] = rdc_meet(tied.range[1], (rdc_interval){domain->a, domain->b});
+  tied.range[1] = rdc_meet(tied.range[1], rdc_domain_range(domain));
   *enclosure = (rdc_enclosure){.range = rdc_point(0)};
   if (rdc_is_empty(tied.range[1]) || !isfinite(rdc_width(tied.range[1]))) return RDC_OK;
   double spread = rdc_width(tied.tie);
