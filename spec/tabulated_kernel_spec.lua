@@ -304,6 +304,16 @@ describe("A renewal equation with a table of lifetimes", function()
     for knot = 7, 250, 27 do check.relative(reference(knot), f(knot / 50), 1e-9) end
   end)
 
+  it("has the echoes of the knots' echoes beyond the table, and probes each spot past those once", function()
+    local t = sampled(function(d, i) return (2 - d) * density(d, i) end, 201, 2, { outside = 0 })
+    local f, info = renewal(t, t, 8):solve { tol = 1e-9 }
+    assert.is_true(info.enclosed)
+    assert.is_true(info.unknowns >= 8 * 400)
+    check.at_most(1e7, info.evaluations)
+    local reference = by_trapezoids(t, t, 800, 8)
+    for knot = 7, 800, 61 do check.near(reference(knot), f(knot / 100), 1e-9) end
+  end)
+
   it("takes uneven knots", function()
     -- They are some of the points of an even grid, so that the same reference serves.
     local random, xs, ys = check.random(3), {}, {}

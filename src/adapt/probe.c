@@ -25,17 +25,19 @@ static const double FAINT = 1e-12;
 enum { MOST_PROBED_KNOTS = 2048 };
 
 /* A thousand columns may each have the same few hundred spots. From this many on, those that have
- * been measured are remembered, by a hash of so many bits. */
-enum { MANY_COLUMNS = 32, MEMORY_BITS = 13 };
+ * been measured are remembered, in a hash table that is kept at most half full. */
+enum { MANY_COLUMNS = 32, MEMORY_BITS = 13, MEMORY_SIZE = 1 << MEMORY_BITS };
 
 typedef struct {
   rdc_collocation *c;
   rdc_residuals *set;
   double tol;
   int unknown;
+  double widest_gap;      /* between its test points */
   rdc_spots spots;        /* of the latest search */
   rdc_box box;            /* that is searched, but for its y */
-  rdc_interval *measured; /* some of the spots that have been, by a hash; or NULL */
+  rdc_interval *measured; /* the table of spots that have been; or NULL */
+  int measured_count;
 } prober;
 
 /* The widest gap between the test points of a panel that meets a range. */
@@ -47,6 +49,11 @@ static double test_gap(const rdc_panel *panel, rdc_interval range) {
     if (hi > range.lo && lo < range.hi) gap = fmax(gap, hi - lo);
   }
   return gap;
+}
+
+/* Whether test points with this gap are as dense as the samples of a spot of this width. */
+static bool sees(double gap, double width) {
+  return RDC_SPOT_GAPS * gap <= RDC_TEST_GAP_SAFETY * width;
 }
 
 /* Sets *largest to the residual in units, and *function to the one that has it. */
@@ -74,10 +81,11 @@ static rdc_status measure(prober *own, const rdc_panel *panel, rdc_spot spot, do
 static bool was_measured(prober *own, rdc_interval range) {
   uint64_t middle = rdc_bits_of(rdc_middle(range));
   if (!own->measured) return false;
-  rdc_interval *known = own->measured + ((middle ^ middle >> 32) * RDC_MIXER >> (64 - MEMORY_BITS));
-  bool same = known->lo == range.lo && known->hi == range.hi;
-  *known = range;
-  return same;
+  uint64_t k = (middle ^ middle >> 32) * RDC_MIXER >> (64 - MEMORY_BITS);
+  for (; rdc_width(own->measured[k]) > 0; k = (k + 1) % MEMORY_SIZE)
+    if (own->measured[k].lo == range.lo && own->measured[k].hi == range.hi) return true;
+  if (own->measured_count < MEMORY_SIZE / 2) own->measured[k] = range, own->measured_count++;
+  return false;
 }
 
 static bool is_pending(const prober *own, const rdc_panel *panel) {
@@ -100,7 +108,7 @@ static rdc_status probe_panel(prober *own, const rdc_panel *panel, const rdc_spo
   if (panel->sliver || residual->bound >= rdc_scale_of(&own->c->mesh, own->set, 0, own->unknown) ||
       is_pending(own, panel) || rdc_width(spot.range) == 0 ||
       gain * spot.height <= residual->bound + rdc_residual_floor(residual) ||
-      RDC_SPOT_GAPS * test_gap(panel, spot.range) <= RDC_TEST_GAP_SAFETY * fmax(width, spread) ||
+      sees(test_gap(panel, spot.range), fmax(width, spread)) ||
       (!spot.between && was_measured(own, spot.range)))
     return RDC_OK;
   double largest;
@@ -147,6 +155,7 @@ static void start_search(prober *own) {
   double gap = 0;
   for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++)
     gap = fmax(gap, test_gap(mesh->panels[p], RDC_ENTIRE));
+  own->widest_gap = gap;
   own->box = (rdc_box){
       .range = {{domain->lo, domain->hi}},
       .gap = {RDC_TEST_GAP_SAFETY * fmin(gap, rdc_domain_length(domain) / RDC_SAMPLING_DENSITY)}};
@@ -168,6 +177,43 @@ static rdc_status probe_sources(prober *own) {
   return RDC_OK;
 }
 
+static double column_in(const rdc_panel *panel) {
+  return panel->lo + RDC_OFF_CENTRE * (panel->hi - panel->lo);
+}
+
+static bool is_narrow(const rdc_kernel *kernel, const rdc_panel *panel) {
+  return RDC_SAMPLING_DENSITY * (panel->hi - panel->lo) < NARROW_PANEL * kernel->length &&
+         !panel->sliver && rdc_domain_beyond(&kernel->domain, column_in(panel)) > RDC_FAR_OUT;
+}
+
+/* The hull of the panels whose test points could miss the echo of one of a term's narrow panels. */
+static rdc_interval coarse_part(const prober *own, const rdc_term *term) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  double least = INFINITY;
+  for (int p = mesh->starts[term->unknown].index; p < mesh->starts[term->unknown + 1].index; p++)
+    if (is_narrow(&term->kernel, mesh->panels[p]))
+      least = fmin(least, mesh->panels[p]->hi - mesh->panels[p]->lo);
+  rdc_interval hull = RDC_EMPTY;
+  for (int p = mesh->starts[own->unknown].index; p < mesh->starts[own->unknown + 1].index; p++)
+    if (!sees(test_gap(mesh->panels[p], RDC_ENTIRE), least))
+      hull = rdc_hull(hull, (rdc_interval){mesh->panels[p]->lo, mesh->panels[p]->hi});
+  return hull;
+}
+
+static rdc_status probe_narrow_columns(prober *own, const rdc_term *term, rdc_search search,
+                                       double gain) {
+  const rdc_mesh *mesh = &own->c->mesh;
+  rdc_interval whole = own->box.range[0];
+  own->box.range[0] = coarse_part(own, term);
+  for (int p = mesh->starts[term->unknown].index; p < mesh->starts[term->unknown + 1].index; p++) {
+    const rdc_panel *panel = mesh->panels[p];
+    if (is_narrow(&term->kernel, panel) && !sees(own->widest_gap, panel->hi - panel->lo))
+      RDC_TRY(search_and_probe(own, search, column_in(panel), gain, panel->hi - panel->lo));
+  }
+  own->box.range[0] = whole;
+  return RDC_OK;
+}
+
 /* Searches the columns at both ends of the domain, and in each narrow panel of the density. */
 static rdc_status probe_echoes(prober *own, const rdc_term *term, double density) {
   const rdc_mesh *mesh = &own->c->mesh;
@@ -178,20 +224,13 @@ static rdc_status probe_echoes(prober *own, const rdc_term *term, double density
                        DBL_EPSILON * kernel->survey.size / length};
   own->box.between_knots = kernel->oblique.count > rdc_max(MOST_PROBED_KNOTS, mesh->size);
   mesh->cx->sampled |= own->box.between_knots;
-  if (mesh->count >= MANY_COLUMNS)
-    own->measured = RDC_NEW(mesh->cx, rdc_interval, 1 << MEMORY_BITS);
+  if (mesh->count >= MANY_COLUMNS) own->measured = RDC_NEW(mesh->cx, rdc_interval, MEMORY_SIZE);
   RDC_TRY(mesh->cx->status);
   if (isfinite(domain->a)) RDC_TRY(search_and_probe(own, search, domain->lo, gain, 0));
   if (isfinite(domain->b)) RDC_TRY(search_and_probe(own, search, domain->hi, gain, 0));
-  for (int p = mesh->starts[term->unknown].index; p < mesh->starts[term->unknown + 1].index; p++) {
-    const rdc_panel *panel = mesh->panels[p];
-    double width = panel->hi - panel->lo, y = panel->lo + RDC_OFF_CENTRE * width;
-    if (RDC_SAMPLING_DENSITY * width < NARROW_PANEL * length && !panel->sliver &&
-        rdc_domain_beyond(domain, y) > RDC_FAR_OUT)
-      RDC_TRY(search_and_probe(own, search, y, gain, width));
-  }
+  RDC_TRY(probe_narrow_columns(own, term, search, gain));
   rdc_free(mesh->cx, own->measured);
-  own->measured = NULL, own->box.between_knots = false;
+  own->measured = NULL, own->measured_count = 0, own->box.between_knots = false;
   return RDC_OK;
 }
 

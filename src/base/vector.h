@@ -61,10 +61,7 @@ int rdc_sort_distinct(int n, double *x);
 /* The index of the last of n ascending entries that is at most t, or else 0. */
 static inline int rdc_last_up_to(int n, const double *x, double t) {
   int k = 0;
-  while (n - k > 1) {
-    int middle = (k + n) / 2;
-    *(x[middle] <= t ? &k : &n) = middle;
-  }
+  for (; n > 1; n -= n / 2) k += x[k + n / 2] <= t ? n / 2 : 0;
   return k;
 }
 

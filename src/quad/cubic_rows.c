@@ -61,6 +61,14 @@ RDC_VECTORISED static void sum_group(const batch *own, int first, const rdc_unit
   }
 }
 
+/* The idle lanes of the last group get empty segments. */
+static void pad(batch *own) {
+  for (int i = own->count; i % GROUP != 0; i++) {
+    own->place[i] = own->place_span[i] = own->s[i] = own->s_span[i] = 0;
+    for (int j = 0; j < RDC_CUBIC_TERMS; j++) own->c[j][i] = 0;
+  }
+}
+
 static rdc_status flush(batch *own) {
   rdc_quadrature *q = own->q;
   const rdc_basis *basis = q->workspace->basis;
@@ -69,6 +77,7 @@ static rdc_status flush(batch *own) {
               q->kernel->cubics->terms;
   rdc_unit_rule *rule;
   RDC_TRY(rdc_unit_rule_of(q->cx, &q->rules, rdc_max(LEAST_NODES, terms / 2), 0, &rule));
+  pad(own);
   for (int first = 0; first < own->count; first += GROUP) {
     rdc_vector sums[RDC_MAX_ORDER][WIDE];
     sum_group(own, first, rule, sums);
@@ -140,7 +149,8 @@ rdc_status rdc_integrate_cubics(rdc_quadrature *q, rdc_subinterval whole, int *c
   const rdc_knots *edges = &kernel->cubics->edges;
   double allowed =
       rdc_allowance(q, (rdc_subinterval){.share = (whole.hi - whole.lo) / kernel->length});
-  batch own = {.q = q};
+  batch own;
+  own.q = q, own.count = 0;
   reach row = {.whole = {whole.lo, whole.hi}};
   int left = 0;
   for (int i = 0; i < *count; i++) {
