@@ -147,6 +147,7 @@ section("tables", "Tabulated Interpolants, to 1e-8", function()
   for _, kind in ipairs { "linear even", "previous even", "spline even", "pchip even", "linear uneven" } do
     target("seconds", solve("renewal " .. kind .. " 1000").seconds, "<", 2)
   end
+  target("seconds", solve("renewal linear even 1000 100").seconds, "<", 2)
   local small, large = solve "rhs spline uneven 100000", solve "rhs spline uneven 1000000"
   target("times as long", large.seconds / small.seconds, "<", 15)
 end)
