@@ -95,6 +95,7 @@ describe("rdc.data", function()
       ["under pairs"] = "Model,X2\nGain,5\nOperator,Bo\nx,y\n1,2.5\n3,-4\n",
       ["under names of groups"] = "Input,\nx,y\n1,2.5\n3,-4\n",
       ["under dashes for units"] = "x,y\n-,-\n1,2.5\n3,-4\n",
+      ["under a dash and a blank for units"] = "x,y\n-,\n1,2.5\n3,-4\n",
       ["with comments"] = 'x,y\n// one\n1,2.5 # a "remark", this\n! two\n3,-4,# three\n',
       ["above footers"] = "x,y\n1,2.5\n3,-4\nTotal,-1.5\nMean,-0.75\nElapsed: 3 s\nEnd of data\n",
     } do

@@ -75,7 +75,7 @@ end
 ---@param head rdc.Header
 ---@param row rdc.SurveyRow
 local function take_dashes(head, row)
-  if not head.units and row.filled > 1 and not table.concat(row):find "[^-]" then head.units_line = row.line end
+  if not head.units and row.count > 1 and not table.concat(row):find "[^-]" then head.units_line = row.line end
 end
 
 ---@param head rdc.Header
