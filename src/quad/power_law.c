@@ -33,14 +33,18 @@ typedef struct {
   double d[MAX_RUNGS], h[MAX_RUNGS];
 } ladder;
 
+/* From the anchor to the end of the domain. */
+static double room_of(const rdc_kernel *kernel, const rdc_power_law *law) {
+  return fabs((law->direction > 0 ? kernel->domain.hi : kernel->domain.lo) - law->anchor);
+}
+
 /* Beside the diagonal the law belongs to the row, so the ladder may be longer than the
  * subinterval, while it keeps clear of the end of the domain. */
 static double top_rung(const rdc_kernel *kernel, const rdc_power_law *law, double far) {
   double top = far - rdc_spacing(law->anchor, law->anchor + law->direction * far);
   if (law->anchor != law->x || (kernel->volterra && law->direction > 0)) return top;
-  double room = fabs((law->direction > 0 ? kernel->domain.hi : kernel->domain.lo) - law->anchor);
-  return fmax(
-      top, fmin(LADDER_SPACINGS * rdc_spacing(law->anchor, law->anchor), MOST_OF_THE_ROOM * room));
+  return fmax(top, fmin(LADDER_SPACINGS * rdc_spacing(law->anchor, law->anchor),
+                        MOST_OF_THE_ROOM * room_of(kernel, law)));
 }
 
 /* Rung 0 is at the top. The others are powers of two, which add to the anchor exactly. The ladder
@@ -85,7 +89,7 @@ static rdc_status sample_ladders(rdc_quadrature *q, const rdc_power_law *law, do
     return RDC_OK;
   rdc_power_law mirrored = *law;
   mirrored.direction = -law->direction;
-  RDC_TRY(sample_ladder(q, &mirrored, far, fitted));
+  RDC_TRY(sample_ladder(q, &mirrored, fmin(far, room_of(q->kernel, &mirrored)), fitted));
   if (checked->count == 0) *checked = *fitted;
   return RDC_OK;
 }
