@@ -46,6 +46,16 @@ local function trim(cell)
 end
 cells.trim = trim
 
+---@param line string
+---@return string[] the parts between tabs, or runs of two spaces or more
+function cells.between_gaps(line)
+  local parts = {}
+  for part in line:gsub("  ", "\t"):gmatch "[^\t]+" do
+    if part:find "[^ ]" then parts[#parts + 1] = trim(part) end
+  end
+  return parts
+end
+
 ---Splits a line that has no quote and no comment.
 ---@param row rdc.Row
 ---@param line string

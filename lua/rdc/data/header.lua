@@ -33,16 +33,6 @@ local function with_units(row)
   return groups
 end
 
----@param line string
----@return string[] the parts between tabs, or runs of two spaces or more
-local function between_gaps(line)
-  local names = {}
-  for part in line:gsub("  ", "\t"):gmatch "[^\t]+" do
-    if part:find "[^ ]" then names[#names + 1] = cells.trim(part) end
-  end
-  return names
-end
-
 ---The cells of a row that has a name for each column, or nil.
 ---@param row rdc.Row
 ---@param found rdc.Survey
@@ -53,7 +43,7 @@ local function names_in(row, found, width)
     local fits = row.count >= (width or found.width) and row.filled <= (width or found.most)
     return fits and survey.classify(row).number == 0 and row or nil
   end
-  for _, names in ipairs { with_units(row), between_gaps(row.text) } do
+  for _, names in ipairs { with_units(row), cells.between_gaps(row.text) } do
     if #names == (width or found.width) and survey.classify(names).number == 0 then return names end
   end
 end

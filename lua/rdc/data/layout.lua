@@ -1,6 +1,8 @@
 -- Where the table begins, and what its rows must look like. Nothing that could be data is left in the preamble.
+local cells = require "rdc.data.cells"
 local fault = require "rdc.data.fault"
 local header = require "rdc.data.header"
+local number = require "rdc.data.number"
 local survey = require "rdc.data.survey"
 
 ---@class rdc.Layout
@@ -48,6 +50,22 @@ local function check_preamble(found, top)
         below.line - 1)
     end
   end
+end
+
+---Between spaces, "100 000" is two cells. That is in doubt if the line above has a name for each run of them that
+---wider gaps set apart, and each run would be one number.
+---@param found rdc.Survey
+local function check_spaced_thousands(found)
+  local above, top = found.rows[found.first - 1], found.rows[found.first]
+  if found.separator ~= " " or not above or above.number > 0 then return end
+  local runs = cells.between_gaps(top.text)
+  if #runs >= top.count or #runs ~= above.count and #runs ~= #cells.between_gaps(above.text) then return end
+  for _, run in ipairs(runs) do
+    if run:find " " and number.kind(run) ~= "number" then return end
+  end
+  fault.at(top.line, "%s is ambiguous: its single spaces may part cells, or stand between thousands under the header "
+    .. "of line %d; give first_line = %d for the first, or else take them out", fault.show(top.text), above.line,
+    top.line)
 end
 
 ---Without a header, the line above the data may be a damaged row: if one further up would be a header, or if it is
@@ -99,6 +117,7 @@ local function header_of(found, options)
     take_dashes(head, top)
     return head
   end
+  check_spaced_thousands(found)
   check_lost_header(found)
   if options.header or options.header == nil and header.is_numbered(found) then
     return { names = top, line = top.line, exact = true }
