@@ -112,6 +112,51 @@ describe("An Interpolant inside a function", function()
     end
   end)
 
+  it("shows a narrow table that lies wholly within the range of its argument", function()
+    -- The integral of the line over y is 0.1 at every x that it reaches from.
+    local line = rdc.Interpolant({ 0, 0.05, 0 }, { x = { 1330, 1332, 1334 }, outside = 0 })
+    local raman = rdc.Problem {
+      kernel = function(x, y) return line(1e7 / x - 1e7 / y) * 1e7 / y ^ 2 end, rhs = 1, domain = { 400, 440 },
+    }
+    check.relative(1.1, raman:solve { tol = 1e-5 }(410), 1e-5)
+    -- Separating the variables gives the time that is lost in the dip.
+    local w = 0.05
+    local dip = rdc.Interpolant({ 0, 1, 0 }, { x = { 273 - w, 273, 273 + w }, outside = 0 })
+    local heating = rdc.Problem {
+      kernel = 1, nonlinearity = function(_, f) return 1 - 0.99 * dip(f) end,
+      rhs = 250, volterra = true, domain = { 0, 100 },
+    }
+    check.relative(350 + 2 * w - 2 * w * math.log(100) / 0.99, heating:solve { tol = 1e-8 }(100), 1e-8)
+  end)
+
+  local function clock(x) return 1 + x + x ^ 3 / 2 end
+  for name, b in pairs {
+    linear = sampled(clock, 4, 1),
+    spline = sampled(clock, 5, 1, { method = "spline" }),
+    rational = rdc.Interpolant(clock, { n = 7, weight = { 0.5, 0 }, domain = { 0, 1 } }),
+    vp = rdc.Interpolant(clock, { method = "vp", N = 8, domain = { 0, 1 } }),
+    solution = rdc.Problem { kernel = 0, rhs = clock, domain = { 0, 1 } }:solve(),
+  } do
+    it("keeps the digits of a difference across the diagonal: " .. name, function()
+      -- This is Abel's equation in the time b(x).
+      local slope = b:derivative()
+      local f, info = rdc.Problem {
+        kernel = function(x, y) return -slope(y) / math.sqrt(abs(b(x) - b(y))) end,
+        rhs = 1, volterra = true, domain = { 0, 1 },
+      }:solve { tol = 1e-6, max_evaluations = 1e7 }
+      assert_solves(function(x) return rdc.math.erfcx(math.sqrt(math.pi * (b(x) - b(0)))) end, f, info, 1e-6, 0, 1)
+    end)
+  end
+
+  it("need not reach beyond the domain, though the kernel has no digits in a corner", function()
+    local depth, xlogy = rdc.Interpolant({ 1, 0 }, { x = { 0, 1 } }), rdc.math.xlogy
+    local f, info = rdc.Problem {
+      kernel = function(x, y) return -math.log(abs(depth(x) - depth(y))) / 4 end,
+      rhs = function(x) return (3 + xlogy(x, x) + xlogy(1 - x, 1 - x)) / 4 end, domain = { 0, 1 },
+    }:solve { tol = 1e-6 }
+    assert_solves(function() return 1 end, f, info, 1e-6, 0, 1)
+  end)
+
   it("gives Newton's method its slope", function()
     local cube = sampled(function(f) return f ^ 3 end, 9, 4, { method = "spline" })
     local f, info = rdc.Problem {

@@ -10,9 +10,6 @@ static const double NODES_PER_GAP = 4;
 /* Of one piece of a table, and of one node of any other kind. */
 static const double PIECE_WORK = 10, NODE_WORK = 2;
 
-/* Of a piece's coefficients. A larger difference between two pieces at their knot is a jump. */
-static const double ROUNDING = 64 * DBL_EPSILON;
-
 static void include(rdc_interval *range, double value) {
   *range = rdc_hull(rdc_point(value), *range);
 }
@@ -46,8 +43,10 @@ static void add_tails(rdc_outline *own, const rdc_interpolant *f, rdc_interval x
   }
 }
 
-/* A piece that is only touched at a knot has no part. */
-static void outline_table(rdc_outline *own, const rdc_interpolant *f, rdc_interval x) {
+/* `x` is what the table has of the `whole` range. A piece that is only touched at a knot has no
+ * part, and one that the range reaches beyond on both sides could hide in it. */
+static void outline_table(rdc_outline *own, const rdc_interpolant *f, rdc_interval x,
+                          rdc_interval whole) {
   const double *knots = rdc_nodes(f);
   int first = rdc_table_piece_at(f, x.lo), k = first;
   for (; k == first || knots[k] < x.hi; k++) {
@@ -55,10 +54,9 @@ static void outline_table(rdc_outline *own, const rdc_interpolant *f, rdc_interv
     rdc_interval part = {rdc_greater(0, (x.lo - knots[k]) / width),
                          rdc_lesser(1, (x.hi - knots[k]) / width)};
     rdc_table_piece(f, k, c);
-    double end = add_piece(own, c, part, width),
-           size = fabs(c[0]) + fabs(c[1]) + fabs(c[2]) + fabs(c[3]);
-    own->jumps |= knots[k + 1] < x.hi && fabs(end - rdc_values(f)[k + 1]) > ROUNDING * size;
-    if (k > first && knots[k + 1] < x.hi) own->scale = rdc_lesser(own->scale, width);
+    double end = add_piece(own, c, part, width);
+    own->jumps |= knots[k + 1] < x.hi && rdc_is_table_jump(c, end - rdc_values(f)[k + 1]);
+    if (knots[k] > whole.lo && knots[k + 1] < whole.hi) own->scale = rdc_lesser(own->scale, width);
   }
   if (x.lo == f->domain.b) own->range = rdc_point(rdc_values(f)[f->count - 1]);
   own->knots = k - first - 1, own->knot = knots[first + 1], own->work = PIECE_WORK * (k - first);
@@ -104,7 +102,7 @@ rdc_outline rdc_outline_of(const rdc_interpolant *f, rdc_interval x) {
   rdc_interval inside = rdc_meet(x, rdc_domain_range(&f->domain));
   bool touches = rdc_has_outside(f) && rdc_width(inside) == 0 && rdc_width(x) > 0;
   if (!rdc_is_empty(inside) && !touches)
-    (own.exact ? outline_table : outline_by_nodes)(&own, f, inside);
+    own.exact ? outline_table(&own, f, inside, x) : outline_by_nodes(&own, f, inside);
   if (rdc_has_outside(f)) add_tails(&own, f, x);
   return own;
 }

@@ -169,6 +169,43 @@ void rdc_rational_evaluate(const rdc_interpolant *f, int count, const double *x,
   }
 }
 
+static rdc_wide scaled(double factor, rdc_wide a) {
+  return rdc_wide_multiply(rdc_widen(factor), a);
+}
+
+/* The p and u of a view, at the distance t from its end. */
+static void wide_view(const rdc_interpolant *f, int side, rdc_wide t, rdc_wide view_of[2]) {
+  const rdc_recurrence *steps = layout_of(f).steps[side];
+  rdc_wide p = {1, 0}, u = {0, 0}, sum = {0, 0};
+  for (int k = 0; k < f->count; k++) {
+    if (k <= f->m) sum = rdc_wide_add(sum, rdc_wide_multiply(p, p));
+    u = rdc_wide_subtract(scaled(steps[k].carry, u), rdc_wide_multiply(t, p));
+    p = rdc_wide_add(scaled(steps[k].rho, p), scaled(steps[k].gain, u));
+    if (k == f->m) view_of[0] = p, view_of[1] = u;
+  }
+  for (int k = 0; k < 2; k++) view_of[k] = rdc_wide_multiply(view_of[k], rdc_wide_divide(p, sum));
+}
+
+rdc_bounded rdc_rational_wide_value(const rdc_interpolant *f, double x, rdc_wide place) {
+  layout own = layout_of(f);
+  int nearest = rdc_nearest_node(f, x);
+  double base = rdc_values(f)[nearest];
+  rdc_wide sum = rdc_widen(base);
+  for (int side = 0; side < 2; side++) {
+    rdc_wide t = scaled(2, side ? rdc_wide_subtract(rdc_widen(1), place) : place), v[2] = {{0}};
+    wide_view(f, side, t, v);
+    for (int i = side ? f->left : 0; i < (side ? f->count : f->left); i++) {
+      if (i == nearest) continue;
+      rdc_wide distance = rdc_wide_subtract(rdc_widen(own.gap[i]), t);
+      rdc_wide r =
+          rdc_wide_divide(rdc_wide_subtract(scaled(own.P[i], v[1]), scaled(own.U[i], v[0])),
+                          rdc_wide_multiply(distance, distance));
+      sum = rdc_wide_add(sum, scaled(rdc_values(f)[i] - base, r));
+    }
+  }
+  return (rdc_bounded){sum, RDC_WIDE_EPSILON * rdc_sum_abs(f->count, rdc_values(f))};
+}
+
 rdc_status rdc_check_rounding(rdc_context *cx, const rdc_interpolant *f, double x) {
   point at;
   double lebesgue;

@@ -17,6 +17,10 @@ rdc_status rdc_rational_shape(rdc_context *cx, rdc_weight w, rdc_domain domain, 
 void rdc_rational_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
 rdc_status rdc_check_rounding(rdc_context *cx, const rdc_interpolant *f, double x);
 
+/* In double-double arithmetic, at a place from 0 to 1 whose nearest double in the domain is x. With
+ * large exponents it may overflow. */
+rdc_bounded rdc_rational_wide_value(const rdc_interpolant *f, double x, rdc_wide place);
+
 /* r[k (n + 1) + i] = r_i(x[k]) */
 rdc_status rdc_rational_basis(rdc_context *cx, const rdc_interpolant *f, int count, const double *x,
                               double *r);

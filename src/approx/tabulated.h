@@ -22,6 +22,12 @@ int rdc_table_piece_at(const rdc_interpolant *f, double x);
 /* On piece k, f is the sum of c[j] s^j, where s goes from 0 to 1. */
 void rdc_table_piece(const rdc_interpolant *f, int k, double c[RDC_TABLE_DEGREE + 1]);
 
+/* Whether a difference between that piece and the next, at their knot, is more than rounding. */
+static inline bool rdc_is_table_jump(const double c[RDC_TABLE_DEGREE + 1], double difference) {
+  const double rounding = 64 * DBL_EPSILON;
+  return fabs(difference) > rounding * (fabs(c[0]) + fabs(c[1]) + fabs(c[2]) + fabs(c[3]));
+}
+
 /* For points in the domain, or beyond an end that has a tail. */
 void rdc_table_evaluate(const rdc_interpolant *f, int count, const double *x, double *values);
 

@@ -7,6 +7,7 @@
 
 #include "approx/evaluator.h"
 #include "approx/outline.h"
+#include "approx/wide_value.h"
 #include "expr/precise_special.h"
 
 static const rdc_wide ONE = {1, 0}, HALF = {0.5, 0};
@@ -153,12 +154,15 @@ static rdc_bounded modulo(rdc_op op, rdc_bounded a, rdc_bounded b) {
   return (rdc_bounded){rdc_exact_sum(rest, a.value.lo), a.error + b.error};
 }
 
-/* The slope is that at the double, so a knot between it and the wide number is not seen. */
+/* Without a wide form the slope is that at the double, so a knot between it and the wide number is
+ * not seen. */
 static rdc_bounded interpolate(const rdc_formula *formula, const rdc_formula_node *node,
                                rdc_bounded a) {
   const rdc_interpolant *f = rdc_interpolant_of(formula, node);
   rdc_outline near = rdc_outline_of(f, rdc_point(a.value.hi));
   double value, slope = rdc_is_empty(near.slope) ? 0 : rdc_middle(near.slope);
+  rdc_bounded wide = node->cancels ? rdc_wide_value(f, a.value) : exactly(NAN);
+  if (isfinite(wide.value.hi)) return rounded(wide.value, wide.error + fabs(slope) * a.error);
   rdc_interpolant_values(f, 1, &a.value.hi, &value);
   return (rdc_bounded){rdc_corrected(value, slope * a.value.lo),
                        DBL_EPSILON * fabs(value) + fabs(slope) * a.error +
@@ -283,19 +287,24 @@ static double effect_of_shared(const evaluation *e, int first, const rdc_bounded
   return fabs(rdc_wide_subtract(moved[formula->result].value, nodes[formula->result].value).hi);
 }
 
-int rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y,
-                           const double *further, bool same_x, rdc_bounded *nodes) {
+double rdc_evaluate_precisely(const rdc_formula *formula, rdc_wide x, rdc_wide y,
+                              const double *further, bool same_x, rdc_bounded *nodes) {
   rdc_bounded *spare = nodes + formula->count;
   evaluation e = {formula, x, y, further, formula->twins ? (void *)(spare + formula->count) : NULL};
   int visits = 0;
-  for (int k = 0; k < formula->count; k++, visits++)
-    if (!same_x || formula->twins || formula->nodes[k].depends & RDC_ON_Y)
-      k = evaluate_node(&e, k, visits < RDC_MAX_VISITS, nodes);
+  double terms = 0; /* of interpolants, each of which costs what a node does */
+  for (int k = 0; k < formula->count; k++, visits++) {
+    const rdc_formula_node *node = &formula->nodes[k];
+    if (same_x && !formula->twins && !(node->depends & RDC_ON_Y)) continue;
+    if (node->op == RDC_OP_INTERPOLATE)
+      terms += rdc_interpolant_work(rdc_interpolant_of(formula, node));
+    k = evaluate_node(&e, k, visits < RDC_MAX_VISITS, nodes);
+  }
   for (int k = 0; formula->twins && k < formula->count; k++)
     if (formula->nodes[k].has_twin && e.shared[k] != 0) {
       double effect = effect_of_shared(&e, k, nodes, spare);
       nodes[formula->result].error += isnan(effect) ? INFINITY : effect;
       visits += formula->count;
     }
-  return visits;
+  return visits + terms;
 }

@@ -25,7 +25,7 @@ rdc_status rdc_reader_precise(rdc_context *cx, rdc_reader *reader, rdc_wide x, r
   if (!reader->nodes)
     reader->nodes = rdc_keep(cx, RDC_NEW(cx, rdc_bounded, rdc_precise_room(formula)));
   RDC_TRY(cx->status);
-  int visits = rdc_evaluate_precisely(formula, x, y, further, same_x, reader->nodes);
+  double visits = rdc_evaluate_precisely(formula, x, y, further, same_x, reader->nodes);
   reader->x = x;
   *value = reader->nodes[formula->result];
   return rdc_tick(cx, PRECISE_WORK * visits);
