@@ -32,7 +32,7 @@ static double add_piece(rdc_outline *own, const double c[RDC_TABLE_DEGREE + 1], 
 
 /* An end is a knot too, if the range reaches across it. */
 static void add_tails(rdc_outline *own, const rdc_interpolant *f, rdc_interval x) {
-  const bool beyond[] = {x.lo<f->domain.a, x.hi> f->domain.b};
+  const bool beyond[] = {x.lo < f->domain.a, f->domain.b < x.hi};
   const bool across[] = {x.hi > f->domain.a, x.lo < f->domain.b};
   for (int side = 0; side < 2; side++) {
     if (!beyond[side]) continue;

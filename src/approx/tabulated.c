@@ -103,8 +103,8 @@ void rdc_table_evaluate(const rdc_interpolant *f, int count, const double *x, do
         values[i] = value_beyond(f, x[i]);
         continue;
       }
-      bool next = x[i] >= hi && x[i]<rdc_nodes(f)[k + 2], previous = k> 0 && x[i] < lo &&
-                  x[i] >= rdc_nodes(f)[k - 1];
+      bool next = x[i] >= hi && x[i] < rdc_nodes(f)[k + 2];
+      bool previous = k > 0 && x[i] < lo && x[i] >= rdc_nodes(f)[k - 1];
       k = next ? k + 1 : previous ? k - 1 : rdc_table_piece_at(f, x[i]);
       lo = rdc_nodes(f)[k], hi = rdc_nodes(f)[k + 1];
       rdc_table_piece(f, k, c);

@@ -9,43 +9,41 @@
 /* Independent sums in flight: two additions can start in a cycle, and each takes up to four. */
 enum { SUMS = 8 };
 
-#define UNROLLED _Pragma("GCC unroll 8")
-
 /* NOLINTBEGIN(bugprone-macro-parentheses): an attribute cannot be put in them. */
-#define DEFINE_PRODUCT(name, target, width)                                                       \
-  target __attribute__((always_inline)) static inline void name##_tile(                           \
-      int rows, int span, int c, double *const *in, int inner, const double *b, int columns,      \
-      double *const *out) {                                                                       \
-    typedef double vector __attribute__((vector_size((width) * sizeof(double)), aligned(8)));     \
-    const int parts = span / (width);                                                             \
-    vector sums[SUMS];                                                                            \
-    UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] = (vector){0};                        \
-    for (int k = 0; k < inner; k++) {                                                             \
-      const vector *row = (const vector *)(b + rdc_at(k, columns) + c);                           \
-      UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] +=                                  \
-          in[s / parts][k] * row[s % parts];                                                      \
-    }                                                                                             \
-    UNROLLED for (int s = 0; s < rows * parts; s++)((vector *)(out[s / parts] + c))[s % parts] += \
-        sums[s];                                                                                  \
-  }                                                                                               \
-  target static void name(int count, double *const *in, int inner, const double *b, int columns,  \
-                          double *const *out) {                                                   \
-    enum {                                                                                        \
-      NARROW = RDC_PRODUCT_COLUMNS,                                                               \
-      ROWS = SUMS * (width) / NARROW,                                                             \
-      WIDE = (width) > 2 ? 3 * NARROW : 2 * NARROW                                                \
-    };                                                                                            \
-    int i = 0;                                                                                    \
-    for (; i + ROWS <= count; i += ROWS)                                                          \
-      for (int c = 0; c < columns; c += NARROW)                                                   \
-        name##_tile(ROWS, NARROW, c, in + i, inner, b, columns, out + i);                         \
-    for (; i < count; i++) {                                                                      \
-      int c = 0;                                                                                  \
-      for (; c + WIDE <= columns; c += WIDE)                                                      \
-        name##_tile(1, WIDE, c, in + i, inner, b, columns, out + i);                              \
-      for (; c < columns; c += NARROW)                                                            \
-        name##_tile(1, NARROW, c, in + i, inner, b, columns, out + i);                            \
-    }                                                                                             \
+#define DEFINE_PRODUCT(name, target, width)                                                      \
+  target __attribute__((always_inline)) static inline void name##_tile(                          \
+      int rows, int span, int c, double *const *in, int inner, const double *b, int columns,     \
+      double *const *out) {                                                                      \
+    typedef double vector __attribute__((vector_size((width) * sizeof(double)), aligned(8)));    \
+    const int parts = span / (width);                                                            \
+    vector sums[SUMS];                                                                           \
+    RDC_UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] = (vector){0};                   \
+    for (int k = 0; k < inner; k++) {                                                            \
+      const vector *row = (const vector *)(b + rdc_at(k, columns) + c);                          \
+      RDC_UNROLLED for (int s = 0; s < rows * parts; s++) sums[s] +=                             \
+          in[s / parts][k] * row[s % parts];                                                     \
+    }                                                                                            \
+    RDC_UNROLLED for (int s = 0; s < rows * parts;                                               \
+                      s++)((vector *)(out[s / parts] + c))[s % parts] += sums[s];                \
+  }                                                                                              \
+  target static void name(int count, double *const *in, int inner, const double *b, int columns, \
+                          double *const *out) {                                                  \
+    enum {                                                                                       \
+      NARROW = RDC_PRODUCT_COLUMNS,                                                              \
+      ROWS = SUMS * (width) / NARROW,                                                            \
+      WIDE = (width) > 2 ? 3 * NARROW : 2 * NARROW                                               \
+    };                                                                                           \
+    int i = 0;                                                                                   \
+    for (; i + ROWS <= count; i += ROWS)                                                         \
+      for (int c = 0; c < columns; c += NARROW)                                                  \
+        name##_tile(ROWS, NARROW, c, in + i, inner, b, columns, out + i);                        \
+    for (; i < count; i++) {                                                                     \
+      int c = 0;                                                                                 \
+      for (; c + WIDE <= columns; c += WIDE)                                                     \
+        name##_tile(1, WIDE, c, in + i, inner, b, columns, out + i);                             \
+      for (; c < columns; c += NARROW)                                                           \
+        name##_tile(1, NARROW, c, in + i, inner, b, columns, out + i);                           \
+    }                                                                                            \
   }
 /* NOLINTEND(bugprone-macro-parentheses) */
 

@@ -164,7 +164,7 @@ static double discard_toeplitz(const rdc_collocation *c, const rdc_block *block,
   for (int k = 0; k < panels; k++) c->room[k] = rdc_size_on(&c->mesh, tile, k, size);
   for (int p = 0; p < rdc_span_panels(&tile->rows); p++) {
     double threshold =
-        threshold_for(c, block, c->mesh.panels[tile->rows.first.index + p], thresholds);
+        threshold_for(c, block, rdc_span_panel(&c->mesh, &tile->rows, p), thresholds);
     const double *errors = rdc_toeplitz_errors(tile, p);
     for (int k = 0; k < panels; k++)
       if (errors[k] * c->room[k] > threshold) largest = fmax(largest, errors[k]);

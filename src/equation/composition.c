@@ -18,8 +18,10 @@ typedef struct {
 rdc_status rdc_sample_curve(rdc_context *cx, const rdc_curve *curve, int count, const double *x,
                             double *values) {
   rdc_fill(count, 0, values);
-  if (curve->piecewise) rdc_piecewise_evaluate(curve->piecewise, count, x, values);
-  if (curve->piecewise) RDC_TRY(rdc_tick(cx, count * rdc_interpolant_work(curve->piecewise)));
+  if (curve->piecewise) {
+    rdc_piecewise_evaluate(curve->piecewise, count, x, values);
+    RDC_TRY(rdc_tick(cx, count * rdc_interpolant_work(curve->piecewise)));
+  }
   if (!curve->function) return RDC_OK;
   double *more = rdc_alloc_matrix(cx, 1, (size_t)count);
   RDC_TRY(cx->status);

@@ -14,6 +14,10 @@ typedef struct {
 static inline int rdc_span_panels(const rdc_span *s) { return s->end.index - s->first.index; }
 static inline int rdc_span_nodes(const rdc_span *s) { return s->end.first - s->first.first; }
 
+static inline const rdc_panel *rdc_span_panel(const rdc_mesh *mesh, const rdc_span *s, int k) {
+  return mesh->panels[s->first.index + k];
+}
+
 /* Its nodes or its test points, among the mesh's points. */
 static inline rdc_range rdc_span_points(const rdc_span *s, bool tests) {
   return tests ? (rdc_range){s->first.first_test, s->end.first_test}

@@ -158,7 +158,7 @@ static void add_toeplitz_error(const rdc_mesh *mesh, const rdc_tile *tile, const
     int count = rdc_min(CHUNK, columns - first);
     for (int k = 0; k < count; k++) sizes[k] = rdc_size_on(mesh, tile, first + k, size);
     for (int p = 0; p < rows; p++) {
-      const rdc_panel *panel = mesh->panels[tile->rows.first.index + p];
+      const rdc_panel *panel = rdc_span_panel(mesh, &tile->rows, p);
       double error = rdc_dot(count, rdc_toeplitz_errors(tile, p) + first, sizes);
       for (int i = 0; i < panel->order; i++) out[panel->at.first + i] += error;
       for (int i = 0; i < panel->test_count; i++) out[panel->at.first_test + i] += error;

@@ -81,7 +81,7 @@ static inline int rdc_tile_column(const rdc_mesh *mesh, const rdc_tile *tile, in
 }
 
 static inline const rdc_panel *rdc_tile_panel(const rdc_mesh *mesh, const rdc_tile *tile, int k) {
-  return mesh->panels[tile->columns.first.index + k];
+  return rdc_span_panel(mesh, &tile->columns, k);
 }
 
 /* The largest of some magnitudes over a tile's columns, on panel k of them. */

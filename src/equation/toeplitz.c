@@ -11,10 +11,6 @@ enum { LEAST_SIDE = 4 };
  * adding up a step stray by a few dozen. */
 static const double MOST_SPACINGS = 256;
 
-static const rdc_panel *panel_of(const rdc_mesh *mesh, const rdc_span *span, int k) {
-  return mesh->panels[span->first.index + k];
-}
-
 static double most_astray(const rdc_panel *panel) {
   return MOST_SPACINGS * rdc_spacing(panel->domain->core_lo, panel->domain->core_hi);
 }
@@ -24,7 +20,7 @@ static double unevenness(const rdc_mesh *mesh, const rdc_span *span, const rdc_p
                          double width, double most) {
   double worst = 0;
   for (int k = 0; k < rdc_span_panels(span) && worst <= most; k++) {
-    const rdc_panel *panel = panel_of(mesh, span, k);
+    const rdc_panel *panel = rdc_span_panel(mesh, span, k);
     double lo = span->t.lo + k * width;
     if (panel->order != model->order || panel->test_count != model->test_count) return INFINITY;
     worst = fmax(worst, fmax(fabs(panel->lo - lo), fabs(panel->hi - (lo + width))));
@@ -38,7 +34,7 @@ static double unevenness(const rdc_mesh *mesh, const rdc_span *span, const rdc_p
 static double unevenness_of(const rdc_mesh *mesh, const rdc_tile *tile) {
   const rdc_span *longer =
       rdc_span_panels(&tile->rows) > rdc_span_panels(&tile->columns) ? &tile->rows : &tile->columns;
-  const rdc_panel *model = panel_of(mesh, &tile->rows, 0);
+  const rdc_panel *model = rdc_span_panel(mesh, &tile->rows, 0);
   double width = rdc_width(longer->t) / rdc_span_panels(longer);
   double most = most_astray(model);
   double worst = fmax(unevenness(mesh, &tile->rows, model, width, most),
@@ -52,7 +48,8 @@ static bool is_in_core(const rdc_domain *domain, const rdc_span *span) {
 
 static bool has_even_run(const rdc_mesh *mesh, const rdc_span *span) {
   for (int k = 1, run = 1; k < rdc_span_panels(span); k++) {
-    const rdc_panel *panel = panel_of(mesh, span, k), *before = panel_of(mesh, span, k - 1);
+    const rdc_panel *panel = rdc_span_panel(mesh, span, k),
+                    *before = rdc_span_panel(mesh, span, k - 1);
     run = fabs((panel->hi - panel->lo) - (before->hi - before->lo)) <= most_astray(panel) ? run + 1
                                                                                           : 1;
     if (run == LEAST_SIDE) return true;
@@ -88,14 +85,14 @@ static rdc_status integrate(const rdc_mesh *mesh, rdc_quadrature *q, const rdc_t
   RDC_TRY(q->cx->status);
   for (int k = 0; k < KINDS * count_offsets(tile); k++) {
     int offset = k / KINDS, kind = k % KINDS, column = rdc_min(offset, columns - 1);
-    const rdc_panel *own = panel_of(mesh, &tile->rows, rows - 1 - (offset - column));
+    const rdc_panel *own = rdc_span_panel(mesh, &tile->rows, rows - 1 - (offset - column));
     rdc_moment_table table = {
         kind == NODES   ? own->gauss.nodes
         : kind == TESTS ? own->tests
                         : &own->lo,
         tile->moments.at + rdc_at(starts[kind], tile->moments.stride) + rdc_at(offset, tile->order),
         errors + rdc_at(offset, tile->moments.rows) + starts[kind], tile->moments.stride, 1};
-    jobs[k] = (rdc_moment_job){&panel_of(mesh, &tile->columns, column)->gauss.basis, table,
+    jobs[k] = (rdc_moment_job){&rdc_span_panel(mesh, &tile->columns, column)->gauss.basis, table,
                                starts[kind + 1] - starts[kind], NULL, kind != NODES};
   }
   return rdc_run_moment_jobs(q, KINDS * count_offsets(tile), jobs);
@@ -132,7 +129,7 @@ static void set_errors(rdc_tile *tile, const double *errors, double displacement
 }
 
 rdc_status rdc_make_toeplitz_tile(const rdc_mesh *mesh, rdc_quadrature *q, rdc_tile *tile) {
-  const rdc_panel *model = panel_of(mesh, &tile->rows, 0);
+  const rdc_panel *model = rdc_span_panel(mesh, &tile->rows, 0);
   int offsets = rdc_span_panels(&tile->rows) + rdc_span_panels(&tile->columns) - 1;
   int rows = model->order + model->test_count + 1, columns = offsets * model->order;
   double *room =

@@ -60,7 +60,7 @@ static int power_slope(rdc_graph *g, int a, int b) {
 
 static int interpolant_slope(rdc_graph *g, int a, int array) {
   rdc_interpolant *slope;
-  const void *f = g->data + (ptrdiff_t)g->nodes[array].value;
+  const rdc_interpolant *f = rdc_interpolant_in(g, array);
   if (rdc_differentiate_interpolant(g->cx, f, &slope) != RDC_OK) return UNKNOWN;
   return rdc_graph_binary(g, RDC_OP_INTERPOLATE, a, rdc_graph_interpolant(g, slope));
 }

@@ -5,6 +5,9 @@
 
 #include "base/hash.h"
 
+/* Of one node, in the units of rdc_tick. */
+static const double VALUE_WORK = 5;
+
 static void find_base(rdc_formula_node *nodes, int k) {
   rdc_formula_node *node = &nodes[k];
   const rdc_formula_node *a = &nodes[node->operands[0]], *b = &nodes[node->operands[1]];
@@ -145,7 +148,7 @@ double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node,
   return rdc_operate(node->op, a, b, c, has_array ? formula->data + (ptrdiff_t)b : NULL);
 }
 
-int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values) {
+double rdc_formula_values(const rdc_formula *formula, double x, double y, double *values) {
   int visits = 0;
   for (int k = 0; k < formula->count; k++, visits++) {
     const rdc_formula_node *node = &formula->nodes[k];
@@ -158,5 +161,5 @@ int rdc_formula_values(const rdc_formula *formula, double x, double y, double *v
       values[node->op == RDC_OP_UPDATE ? of[2] : k] = rdc_node_value(
           formula, node, (double[]){values[of[0]], values[of[1]], values[of[2]], values[of[3]]});
   }
-  return visits;
+  return VALUE_WORK * visits;
 }

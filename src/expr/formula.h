@@ -52,7 +52,7 @@ double rdc_node_value(const rdc_formula *formula, const rdc_formula_node *node,
                       const double operands[RDC_OPERANDS]);
 
 /* For a function of x and y alone: sets values[k] to that of node k at one point. Returns the
- * number of nodes visited. */
-int rdc_formula_values(const rdc_formula *formula, double x, double y, double *values);
+ * work, in the units of rdc_tick. */
+double rdc_formula_values(const rdc_formula *formula, double x, double y, double *values);
 
 #endif

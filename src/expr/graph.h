@@ -84,6 +84,10 @@ int rdc_graph_reserve(rdc_graph *g, int count);
 /* Copies an interpolant into the data, and returns its ARRAY. */
 int rdc_graph_interpolant(rdc_graph *g, const rdc_interpolant *f);
 
+static inline const rdc_interpolant *rdc_interpolant_in(const rdc_graph *g, int array) {
+  return (const void *)(g->data + (ptrdiff_t)g->nodes[array].value);
+}
+
 /* A loop is made by open, a carry for each variable, begin, the body, the updates, and close.
  * `first` is the count of nodes at which it was opened. */
 void rdc_graph_open_loop(rdc_graph *g);

@@ -12,9 +12,6 @@
 
 static const rdc_wide ONE = {1, 0}, HALF = {0.5, 0};
 
-/* The slope of a function that has no wide form is a difference over this part of its argument. */
-static const double DIFFERENCE_STEP = 0x1p-20;
-
 static rdc_bounded exactly(double value) { return (rdc_bounded){rdc_widen(value), 0}; }
 
 static rdc_bounded rounded(rdc_wide value, double error) {
@@ -117,7 +114,7 @@ static double slope_of(rdc_op op, double x, double b, double value) {
   case RDC_OP_SIN: return cos(x);
   case RDC_OP_COS: return -sin(x);
   default: {
-    double step = DIFFERENCE_STEP * x;
+    double step = RDC_DIFFERENCE_STEP * x;
     return (rdc_operate(op, x + step, b, 0, NULL) - rdc_operate(op, x - step, b, 0, NULL)) /
            (2 * step);
   }

@@ -10,9 +10,6 @@
 #include "special/functions.h"
 #include "special/outline.h"
 
-/* The slope by a parameter is a difference over this part of it. */
-static const double DIFFERENCE_STEP = 0x1p-20;
-
 /* The integral is tried up to this distance, relative to the argument or to 1. Beyond, a difference
  * loses few digits. */
 static const double NEAR = 0x1p-6;
@@ -24,7 +21,7 @@ static const double GAUSS_ERROR = 1.0 / 2800;
 static double partial(rdc_op op, double arguments[RDC_OPERANDS], int k) {
   const rdc_special *f = rdc_special_of(op);
   if (k == f->arity - 1 && !rdc_is_slope(op)) return f->slope(arguments);
-  double middle = arguments[k], step = DIFFERENCE_STEP * middle, ends[2];
+  double middle = arguments[k], step = RDC_DIFFERENCE_STEP * middle, ends[2];
   for (int side = 0; side < 2; side++) {
     arguments[k] = side ? middle + step : middle - step;
     ends[side] = rdc_operate_special(op, arguments);

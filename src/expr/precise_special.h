@@ -5,6 +5,9 @@
 #include "base/wide.h"
 #include "expr/formula.h"
 
+/* A slope that has no formula is a difference over this part of its argument. */
+static const double RDC_DIFFERENCE_STEP = 0x1p-20;
+
 /* The error of the function itself is `shared` if its twins have the same, and otherwise its own.
  */
 typedef struct {

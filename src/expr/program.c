@@ -170,7 +170,7 @@ static rdc_place place_result(builder *b, rdc_routine *routine, int section, int
 
 static int cost_of(const rdc_graph *g, const rdc_node *node) {
   if (node->op != RDC_OP_INTERPOLATE) return rdc_operations[node->op].cost;
-  const void *f = g->data + (ptrdiff_t)g->nodes[node->operands[1]].value;
+  const rdc_interpolant *f = rdc_interpolant_in(g, node->operands[1]);
   return (int)fmin(RDC_COST_PER_NS * rdc_interpolant_work(f), RDC_MAX_COST);
 }
 

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 
 /* Of one node, in the units of rdc_tick. */
-static const double PRECISE_WORK = 15, VALUE_WORK = 5;
+static const double PRECISE_WORK = 15;
 
 /* A sum with more zeros than a quadratic is a wave or a series, and marks no place. */
 enum { MOST_ZEROS = 2 };
@@ -64,7 +64,7 @@ rdc_status rdc_reader_landmarks(rdc_context *cx, rdc_reader *reader, int count, 
   sign_history *history = RDC_NEW(cx, sign_history, formula->count);
   RDC_TRY(cx->status);
   for (int i = 0; i < count; i++) {
-    RDC_TRY(rdc_tick(cx, VALUE_WORK * rdc_formula_values(formula, grid[i], grid[i], values)));
+    RDC_TRY(rdc_tick(cx, rdc_formula_values(formula, grid[i], grid[i], values)));
     for (int k = 0; k < formula->count; k++) {
       sign_history *own = &history[k];
       int sign = sign_of(formula, k, values);

@@ -12,9 +12,6 @@ enum { CELLS = 256, OCTAVES = 72, MOST_POINTS = CELLS + 4 * OCTAVES + 4 };
 /* Enough to bisect any cell down to rounding, with a step of the secant between each two. */
 enum { MOST_STEPS = 4 * DBL_MANT_DIG };
 
-/* Of one node, in the units of rdc_tick. */
-static const double VALUE_WORK = 5;
-
 /* It is a function of p x + q y, and `linear` if it is that plus a constant. Both are 0 for a
  * constant, and NaN if there is no such form. */
 typedef struct {
@@ -68,9 +65,9 @@ typedef struct {
 
 static rdc_status sample_at(const finder *own, double u, sample *found) {
   bool in_x = own->list == RDC_IN_X;
-  int visits = rdc_formula_values(&own->formula, in_x ? u : 0, in_x ? 0 : u, own->values);
+  double work = rdc_formula_values(&own->formula, in_x ? u : 0, in_x ? 0 : u, own->values);
   *found = (sample){u, own->values[own->formula.result]};
-  return rdc_tick(own->cx, VALUE_WORK * visits);
+  return rdc_tick(own->cx, work);
 }
 
 /* The argument is at most the knot at `below`, and exceeds it at `above`. An argument that is u

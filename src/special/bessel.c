@@ -10,6 +10,10 @@
 /* From here Hankel's series reaches rounding, since its least term is about exp(-2x). */
 static const double LARGE_ARGUMENT = 20;
 
+/* Below this order a plain recurrence serves. In doubles, as the C library has it, that loses about
+ * as many ulps as the order. */
+static const double LOW_ORDER = 20;
+
 /* Below this, one term of the power series is J to rounding, and Y too from the order 1 on. */
 static const double TINY_ARGUMENT = 1e-10;
 
@@ -73,8 +77,7 @@ static bool is_out_of_range(double nu, double x) {
   return x < nu && (nu == INFINITY || debye_exponent(nu, x) > OUT_OF_RANGE);
 }
 
-/* The C library's recurrence is in doubles, and loses about as many ulps as the order. */
-static bool is_in_libm(double nu) { return rdc_is_whole(nu) && nu < LARGE_ARGUMENT; }
+static bool is_in_libm(double nu) { return rdc_is_whole(nu) && nu < LOW_ORDER; }
 
 /* The spherical functions have closed forms at the orders -1 and 0, and the same recurrence. */
 static long double from_sine_and_cosine(double below, double at_zero, double n, double x) {
@@ -83,9 +86,7 @@ static long double from_sine_and_cosine(double below, double at_zero, double n, 
   return c[0];
 }
 
-static bool is_half_odd(double nu) {
-  return rdc_is_whole(nu - 0.5) && nu >= 0.5 && nu < LARGE_ARGUMENT;
-}
+static bool is_half_odd(double nu) { return rdc_is_whole(nu - 0.5) && nu >= 0.5 && nu < LOW_ORDER; }
 
 /* From x = 2 on, GSL divides by J and by Y of a low order, either of which may round to 0. */
 static double beside_zero(double (*of)(double, double), double nu, double x) {
@@ -158,7 +159,7 @@ double rdc_spherical_jn(double n, double x) {
   if (x < 0) return rdc_parity(n) * rdc_spherical_jn(n, -x);
   if (x < TINY_ARGUMENT && n < 2) return n == 0 ? 1 : x / 3;
   if (x == 0 || x == INFINITY) return 0;
-  if (n < x && n < LARGE_ARGUMENT) return from_sine_and_cosine(cos(x), sin(x), n, x);
+  if (n < x && n < LOW_ORDER) return from_sine_and_cosine(cos(x), sin(x), n, x);
   if (x < TINY_ARGUMENT) return x / (2 * n + 1) * sqrt(M_PI_2) * (first_kind(n - 0.5, x) / sqrt(x));
   return sqrt(M_PI_2) / sqrt(x) * first_kind(n + 0.5, x);
 }
@@ -168,7 +169,7 @@ double rdc_spherical_yn(double n, double x) {
   if (!(n >= 0) || isnan(x)) return NAN;
   if (x < 0) return -rdc_parity(n) * rdc_spherical_yn(n, -x);
   if (x == 0 || x == INFINITY) return x == 0 ? -INFINITY : 0;
-  if (n < LARGE_ARGUMENT) return from_sine_and_cosine(sin(x), -cos(x), n, x);
+  if (n < LOW_ORDER) return from_sine_and_cosine(sin(x), -cos(x), n, x);
   return sqrt(M_PI_2) / sqrt(x) * second_kind(n + 0.5, x);
 }
 

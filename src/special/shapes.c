@@ -8,6 +8,10 @@ static const rdc_interval UNIT = {0, 1};
 /* Of a function from the C library or a Chebyshev series, and of one that takes several such. */
 static const double FEW_ULPS = 5, SOME_ULPS = 14;
 
+/* A hypergeometric parameter this near to 0 is as near to a pole of a gamma function, which
+ * magnifies its rounding by the reciprocal. */
+static const double NEAR_POLE = 1e-3;
+
 /* exp(-x) is below rounding from here. */
 static const double SPENT = 40;
 
@@ -177,8 +181,7 @@ rdc_shape rdc_logarithm_shape(const double *p, rdc_interval x) {
 /* The errors of the sums grow with the parameters. With one near 0, or a denominator below, a route
  * may be taken that only just meets the tolerance. */
 static double hypergeometric_ulps(double a, double b, double c) {
-  const double near_pole = 1e-3;
-  if (c < near_pole || (a != 0 && fabs(a) < near_pole) || (b != 0 && fabs(b) < near_pole))
+  if (c < NEAR_POLE || (a != 0 && fabs(a) < NEAR_POLE) || (b != 0 && fabs(b) < NEAR_POLE))
     return RDC_SPECIAL_TOLERANCE / DBL_EPSILON;
   return SOME_ULPS + 2 * (fabs(a) + fabs(b) + c);
 }
