@@ -5,8 +5,12 @@ local programs = { build = os.getenv "RDC_BUILD" or "build" }
 
 --- The command that runs make on the build under test, apart from any make that started the specs.
 function programs.make(arguments)
-  return ("MAKEFLAGS= make --silent --no-print-directory BUILD=%s %s"):format(host.quote(programs.build), arguments)
+  return ("MAKEFLAGS= make --silent --no-print-directory BUILD=%s %s %s"):format(
+    host.quote(programs.build), os.getenv "RDC_MAKE" or "", arguments)
 end
+
+-- A Lua prefers the variable that names its version.
+local UNSET_VERSIONED = "unset LUA_CPATH_5_3 LUA_CPATH_5_4 LUA_CPATH_5_5;"
 
 local built = {}
 
@@ -14,7 +18,7 @@ local built = {}
 function programs.run(name, ...)
   local path = host.quote(programs.build .. "/host/" .. name)
   built[name] = built[name] or host.shell(programs.make(path))
-  local words = { "LUA_CPATH_5_4=" .. host.quote(package.cpath), path }
+  local words = { UNSET_VERSIONED, "LUA_CPATH=" .. host.quote(package.cpath), path }
   for _, argument in ipairs { ... } do words[#words + 1] = host.quote(tostring(argument)) end
   return host.shell(table.concat(words, " "))
 end
