@@ -10,7 +10,7 @@ local function files(pattern)
 end
 
 local function run(arguments)
-  local folder <close> = host.folder()
+  local folder = host.folder()
   return host.shell(("cd %s && LUA_PATH_5_4=%s LUA_CPATH_5_4=%s lua5.4 %s"):format(
     host.quote(folder.path), host.quote(root .. "/lua/?.lua"), host.quote(build .. "/?.so"), arguments))
 end

@@ -4,6 +4,8 @@ local gallery = require "rdc.gallery"
 local check = require "spec.support.check"
 local host = require "spec.support.host"
 
+local unpack = table.unpack or unpack -- luacheck: compat
+
 local function run(name, options)
   local entry = gallery[name]
   return experiment.run(check.with({ problem = entry.problem, exact = entry.exact, progress = false }, options))
@@ -185,7 +187,7 @@ describe("a study of another form", function()
 
   it("takes terms and relations, and records a method that does not", function()
     for _, name in ipairs { "age_replacement", "mccall_search" } do
-      local x, value = table.unpack(gallery[name].values[3])
+      local x, value = unpack(gallery[name].values[3])
       local study = run(name, { methods = { "gauss", { method = "adaptive", tol = 1e-6 } }, n = 8, points = { x } })
       check.relative(value, study.values[1], 1e-10)
       check.at_most(1e-5 * value, study.runs[2].max_error)

@@ -3,23 +3,25 @@ local gallery = require "rdc.gallery"
 local check = require "spec.support.check"
 local host = require "spec.support.host"
 
+local unpack = table.unpack or unpack -- luacheck: compat
+
 describe("the gallery", function()
   it("lists its entries in a fixed order, each with an origin and something to check", function()
     local names = {}
-    for name, entry in pairs(gallery) do
+    for name, entry in gallery() do
       names[#names + 1] = name
       assert.equal(name, entry.name)
       assert.is_string(entry.origin)
       assert.is_truthy(entry.exact or entry.values or entry.eigenvalues or entry.determinant, name)
     end
-    assert.same({ "test1", "test2", "test3", "test4", "love_d1" }, { table.unpack(names, 1, 5) })
+    assert.same({ "test1", "test2", "test3", "test4", "love_d1" }, { unpack(names, 1, 5) })
     assert.equal(44, #names)
   end)
 
   it("hands out fresh copies", function()
     local changed = gallery.cusum_arl
     changed.problem.breaks, changed.problem.domain[1], changed.values[1][1] = nil, 5, 5
-    for _, entry in pairs(gallery) do entry.problem.domain = nil end
+    for _, entry in gallery() do entry.problem.domain = nil end
     local entry = gallery.cusum_arl
     assert.same({ { 0 }, { -1, 8 }, 0 }, { entry.problem.breaks, entry.problem.domain, entry.values[1][1] })
   end)
@@ -32,7 +34,7 @@ describe("the gallery", function()
 
   it("has every entry in the manual", function()
     local manual = host.read "docs/experiments.md"
-    for name in pairs(gallery) do assert(manual:find("`" .. name .. "`", 1, true), name) end
+    for name in gallery() do assert(manual:find("`" .. name .. "`", 1, true), name) end
   end)
 
   it("suggests a name, and refuses assignment", function()
@@ -45,7 +47,7 @@ describe("the gallery", function()
       package.cpath, io, os = "", nil, nil
       setmetatable(_G, { __newindex = function(_, name) error(name) end })
       local gallery, count = require "rdc.gallery", 0
-      for _ in pairs(gallery) do count = count + 1 end
+      for _ in gallery() do count = count + 1 end
       print(gallery.test2.exact(0.5) .. "\n" .. count)]]))
   end)
 end)
@@ -56,7 +58,7 @@ local abs = rdc.math.abs
 local TOL = { poisson_near_singular = 1e-7, scattering_sphere = 1e-9 }
 
 local function check_values(rows, f, tol)
-  local size = math.max(table.unpack(check.map(rows, function(row) return abs(row[2]) end)))
+  local size = math.max(unpack(check.map(rows, function(row) return abs(row[2]) end)))
   for _, row in ipairs(rows) do check.at_most(tol * size, abs(f(row[1]) - row[2]), "the error at " .. row[1]) end
 end
 
@@ -85,7 +87,7 @@ local function check_eigenvalues(expected, problem, tol)
 end
 
 describe("the solver reproduces the reference values of", function()
-  for name, entry in pairs(gallery) do
+  for name, entry in gallery() do
     -- The ten million waves of Test 3 take half a minute, so it is solved in `make bench` and checked below.
     if name ~= "test3" then
       it(name, function()
@@ -99,7 +101,7 @@ describe("the solver reproduces the reference values of", function()
 end)
 
 describe("the compiler takes the functions of", function()
-  for name, entry in pairs(gallery) do
+  for name, entry in gallery() do
     it(name, function()
       local fields = entry.problem
       if not (fields.rhs or fields.relation) then

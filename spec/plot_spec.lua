@@ -5,10 +5,12 @@ local plot = require "rdc.plot"
 local check = require "spec.support.check"
 local host = require "spec.support.host"
 
+local unpack = table.unpack or unpack -- luacheck: compat
+
 local LINE = { { x = { 0, 1 }, y = { 0, 1 } } }
 
 local function svg(draw, subject, options)
-  local folder <close> = host.folder()
+  local folder = host.folder()
   return host.read(draw(subject, check.with(options or {}, { file = folder.path .. "/a.svg" })))
 end
 
@@ -18,7 +20,7 @@ end
 
 -- Runs a chunk with a shell script in the place of gnuplot, or with none.
 local function with_gnuplot(script, chunk)
-  local folder <close> = host.folder()
+  local folder = host.folder()
   if script then
     host.write(folder.path .. "/gnuplot", "#!/bin/sh\n" .. script)
     host.shell("chmod +x " .. host.quote(folder.path .. "/gnuplot"))
@@ -45,7 +47,7 @@ end
 
 describe("a plot", function()
   it("is written in the format that its name ends in", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     for extension, start in pairs { svg = "^<%?xml", PNG = "^\137PNG", pdf = "^%%PDF", txt = "%*%*" } do
       local file = folder.path .. "/a." .. extension
       assert.equal(file, plot.curves(LINE, { file = file }))
@@ -104,7 +106,7 @@ describe("the plots of a study", function()
   it("show convergence, with a guide of a given order", function()
     local picture = svg(plot.convergence, study, { measure = "nodal_error", order = 2 })
     shows(picture, "Test 4", "nodal error", " 16", "order 2")
-    local gauss, guide = table.unpack(data_of [[
+    local gauss, guide = unpack(data_of [[
       local test4 = require("rdc.gallery").test4
       return plot.convergence(require("rdc.experiment").run {
         problem = test4.problem, exact = test4.exact, methods = "gauss", n = { 8, 32 }, points = 2,
@@ -192,7 +194,7 @@ end)
 
 describe("text is never code", function()
   it("in a title or a label", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local touch = "touch " .. folder.path .. "/ran"
     for _, label in ipairs {
       "`" .. touch .. "`", "$(" .. touch .. ")", "'; system '" .. touch, '"; system "' .. touch,
@@ -208,7 +210,7 @@ describe("text is never code", function()
   end)
 
   it("in a file name", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local names = { "|touch ran.svg", "<touch ran.svg", "`touch ran`.svg", "$(touch ran).svg", "-a'b\"c\nd.svg" }
     for _, name in ipairs(names) do
       host.shell(host.lua(([[
@@ -230,7 +232,7 @@ describe("a plot fails, and leaves no temporary file,", function()
   end)
 
   it("with gnuplot's own complaint, and without touching the old picture", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local file = folder.path .. "/a.svg"
     host.write(file, "old")
     assert.matches("gnuplot failed (exit 1): unknown terminal",
@@ -240,7 +242,7 @@ describe("a plot fails, and leaves no temporary file,", function()
   end)
 
   it("when the file cannot be written", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     assert.matches("cannot write .*/missing/a.svg",
       with_gnuplot("echo picture", draw:format(folder.path .. "/missing/a.svg")))
   end)

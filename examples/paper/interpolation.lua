@@ -17,7 +17,7 @@ local function basis_functions(out)
       { title = ("The rational basis: n = 12, m = %d, α = 1.3, β = 0.7"):format(m) })
   end
   local weight, by_n, by_m = { -0.8, -0.8 }, {}, {}
-  for k, n in ipairs { 8, 16, 32 } do by_n[k] = { f = space(weight, n, 3):basis(n // 2 + 1), label = "n = " .. n } end
+  for k, n in ipairs { 8, 16, 32 } do by_n[k] = { f = space(weight, n, 3):basis(n / 2 + 1), label = "n = " .. n } end
   for k, m in ipairs { 1, 4, 8, 15 } do by_m[k] = { f = space(weight, 16, m):basis(9), label = "m = " .. m } end
   out:figure("figure2-n", plot.curves, by_n,
     { title = "The central basis function: m = 3, α = β = -0.8", xlabel = "x" })

@@ -55,6 +55,7 @@ end
 ---@param folder string made if it is missing
 ---@return paper.Output
 return function(folder)
-  assert(os.execute(("mkdir -p -- '%s'"):format((folder:gsub("'", "'\\''")))), "cannot make the folder " .. folder)
+  local status = os.execute(("mkdir -p -- '%s'"):format((folder:gsub("'", "'\\''"))))
+  assert(status == true or status == 0, "cannot make the folder " .. folder) -- Lua 5.1 gives a number
   return setmetatable({ folder = folder }, Output)
 end

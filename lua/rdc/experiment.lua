@@ -1,6 +1,7 @@
 -- Convergence studies: one equation or system, solved by several methods at several sizes.
 local rdc = require "rdc"
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 local measure = require "rdc.internal.measure"
 local new_meter = require "rdc.internal.meter"
 local plan = require "rdc.internal.plan"
@@ -119,24 +120,18 @@ local function perform(study, given, run, options)
   run.condition, run.unknowns, run.evaluations = info.condition, info.unknowns, info.evaluations
 end
 
----Solves the problem by each method at each n, and measures the errors.
----@param options rdc.StudyOptions
----@return rdc.Study
-function experiment.run(options)
-  local given, all_series = plan(options)
-  if type(given.problem) == "table" then given.problem = rdc.Problem(given.problem) end
-  local study = { title = given.title, series = all_series, runs = {}, exact = given.exact }
-  for _, series in ipairs(all_series) do table.move(series.runs, 1, #series.runs, #study.runs + 1, study.runs) end
-
-  local meter <close> = given.progress == nil and new_meter() or nil
+---@param study rdc.Study
+---@param given table
+---@param meter? rdc.Meter
+local function perform_all(study, given, meter)
   local done, doing = 0, "rdc: solving for the reference"
   given.shared.progress = meter and function() meter:show(doing) end
   if not study.exact then study.exact, study.reference = solve_reference(given.problem, given) end
 
-  for _, series in ipairs(all_series) do
+  for _, series in ipairs(study.series) do
     local before
     for _, run in ipairs(series.runs) do
-      doing = ("rdc: run %d of %d, %s%s"):format(done + 1, #study.runs, run.label, run.n and ", n = " .. run.n or "")
+      doing = ("rdc: run %d of %d, "):format(done + 1, #study.runs) .. run.label .. (run.n and ", n = " .. run.n or "")
       if meter then meter:show(doing) end
       perform(study, given, run, args.merge(series.options, { n = run.n, progress = given.shared.progress }))
       if before and run.f then measure.set_orders(study, before, run) end
@@ -144,6 +139,17 @@ function experiment.run(options)
       if given.progress then given.progress(run, done, #study.runs) end
     end
   end
+end
+
+---Solves the problem by each method at each n, and measures the errors.
+---@param options rdc.StudyOptions
+---@return rdc.Study
+function experiment.run(options)
+  local given, all_series = plan(options)
+  if type(given.problem) == "table" then given.problem = rdc.Problem(given.problem) end
+  local study = { title = given.title, series = all_series, runs = {}, exact = given.exact }
+  for _, series in ipairs(all_series) do args.append(study.runs, series.runs) end
+  compat.closing(given.progress == nil and new_meter() or nil, function(meter) perform_all(study, given, meter) end)
   return study
 end
 

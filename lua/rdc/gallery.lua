@@ -1,6 +1,7 @@
 -- Equations with known answers. `gallery[name]` is a fresh copy of an entry, which the caller may
--- change, and `pairs(gallery)` visits them all in a fixed order.
+-- change, and `for name, entry in gallery()` visits them all in a fixed order, as `pairs` does from Lua 5.2 on.
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 
 ---@class rdc.Entry
 ---@field name string
@@ -46,11 +47,14 @@ local function after(_, name)
   return name, copy(entries[name])
 end
 
+local function visit(self) return after, self, nil end
+
 ---@type table<string, rdc.Entry>
-local gallery = setmetatable({}, {
+local gallery = compat.proxy {
   __index = function(_, name) return copy(entries[args.choice(name, "gallery entry", names)]) end,
   __newindex = function() args.fail("the gallery is immutable; change a copy of an entry") end,
-  __pairs = function(self) return after, self, nil end,
-})
+  __call = visit,
+  __pairs = visit,
+}
 
 return gallery

@@ -1,5 +1,6 @@
 -- A study, or any table, as aligned text, Markdown, CSV or LaTeX. Every string is text, never markup.
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 local tabulate = require "rdc.internal.tabulate"
 local text = require "rdc.internal.text"
 
@@ -47,22 +48,21 @@ end
 ---@param digits? integer
 ---@return string
 local function spell(value, decimals, digits)
-  if math.type(value) == "integer" then return tostring(value) end
   if not digits then return text.exact(value) end
   return text.number(decimals and ("%%.%df"):format(decimals) or ("%%.%de"):format(digits - 1), value)
 end
 
 ---@param value rdc.Scalar
----@param decimals? integer
----@param digits? integer
+---@param style { decimals: integer?, digits: integer?, counted: boolean } of its column
 ---@param dialect rdc.Dialect
 ---@return string
-local function write_number(value, decimals, digits, dialect)
+local function write_number(value, style, dialect)
+  local decimals, digits = style.decimals, style.digits
   if args.is_complex(value) then
     local sign = value.im < 0 and "-" or "+"
     return dialect.complex(spell(value.re, decimals, digits), sign, spell(math.abs(value.im), decimals, digits))
   end
-  local spelt = spell(value, decimals, digits)
+  local spelt = compat.is_integer(value, style.counted) and ("%d"):format(value) or spell(value, decimals, digits)
   return dialect.number and dialect.number(spelt) or spelt
 end
 
@@ -89,12 +89,16 @@ local function sheet_of(source, options, dialect)
   if not dialect.complex then content = tabulate.in_parts(content) end
   local title = options.title or content.title
   local sheet = { title = title and dialect.escape(title), lines = { {} }, numeric = {}, notes = {} }
-  for j, column in ipairs(content.columns) do sheet.lines[1][j] = dialect.escape(column.name) end
+  local digits, styles = options.digits or dialect.digits, {}
+  for j, column in ipairs(content.columns) do
+    sheet.lines[1][j] = dialect.escape(column.name)
+    styles[j] = { decimals = column.decimals, digits = digits, counted = tabulate.seems_counted(content, j) }
+  end
   for i, row in ipairs(content.rows) do
     local line = {}
     for j, value in ipairs(row) do
       if args.is_scalar(value) then
-        line[j] = write_number(value, content.columns[j].decimals, options.digits or dialect.digits, dialect)
+        line[j] = write_number(value, styles[j], dialect)
         sheet.numeric[j] = true
       else
         line[j] = value and dialect.escape(value) or dialect.empty
@@ -114,9 +118,9 @@ local function align(sheet, least)
   local widths = {}
   for j = 1, #sheet.lines[1] do
     widths[j] = least
-    for _, line in ipairs(sheet.lines) do widths[j] = math.max(widths[j], utf8.len(line[j])) end
+    for _, line in ipairs(sheet.lines) do widths[j] = math.max(widths[j], text.length(line[j])) end
     for _, line in ipairs(sheet.lines) do
-      local padding = (" "):rep(widths[j] - utf8.len(line[j]))
+      local padding = (" "):rep(widths[j] - text.length(line[j]))
       line[j] = sheet.numeric[j] and padding .. line[j] or line[j] .. padding
     end
   end
@@ -129,7 +133,7 @@ end
 ---@return string[]
 local function join(sheet, format, separator)
   local lines = {}
-  for i, cells in ipairs(sheet.lines) do lines[i] = format:format(table.concat(cells, separator)) end
+  for i, cells in ipairs(sheet.lines) do lines[i] = compat.format(format, table.concat(cells, separator)) end
   return lines
 end
 
@@ -145,7 +149,7 @@ function report.text(source, options)
   local lines = join(sheet, "%s", "  ")
   for i, line in ipairs(lines) do lines[i] = line:match("^.*[^ ]") or "" end
   if sheet.title then table.insert(lines, 1, sheet.title) end
-  return table.concat(table.move(sheet.notes, 1, #sheet.notes, #lines + 1, lines), "\n") .. "\n"
+  return table.concat(args.append(lines, sheet.notes), "\n") .. "\n"
 end
 
 ---Escapes what is markup anywhere, and then what is markup at the start of a paragraph.
@@ -165,7 +169,7 @@ function report.markdown(source, options)
   local rule = {}
   for j, width in ipairs(align(sheet, 3)) do rule[j] = ("-"):rep(width - 1) .. (sheet.numeric[j] and ":" or "-") end
   table.insert(sheet.lines, 2, rule)
-  local blocks = { table.concat(join(sheet, "| %s |", " | "), "\n"), table.unpack(sheet.notes) }
+  local blocks = args.append({ table.concat(join(sheet, "| %s |", " | "), "\n") }, sheet.notes)
   if sheet.title then table.insert(blocks, 1, sheet.title) end
   return table.concat(blocks, "\n\n") .. "\n"
 end
@@ -174,7 +178,7 @@ end
 ---@param label string
 ---@return string
 local function escape_csv(label)
-  if label:find("^[\0- ]*[-=+@]") or label:find("^[\t\r\n]") then label = "'" .. label end
+  if label:find("^[^!-\255]*[-=+@]") or label:find("^[\t\r\n]") then label = "'" .. label end
   return '"' .. label:gsub('"', '""') .. '"'
 end
 
@@ -200,7 +204,7 @@ local LATEX = {
 ---@param label string
 ---@return string
 local function escape_latex(label)
-  return (text.line(label):gsub(".", LATEX):gsub("%-%-+", function(run) return ("-"):rep(#run, "{}") end))
+  return (text.line(label):gsub(".", LATEX):gsub("%-%-+", function(run) return ("-{}"):rep(#run - 1) .. "-" end))
 end
 
 ---@param digits string

@@ -2,6 +2,7 @@
 local args = require "rdc.internal.args"
 local CODE_PAGES = require "rdc.data.code_pages"
 local fault = require "rdc.data.fault"
+local stray_byte = require("rdc.internal.text").stray_byte
 
 local byte, char, floor = string.byte, string.char, math.floor
 
@@ -73,27 +74,6 @@ end
 local function invalid(before, name)
   fault.at(fault.line_of(before, #before + 1), "this is not valid %s; the file is damaged, or needs another 'encoding'",
     name)
-end
-
--- The well-formed sequences of more than one byte: none is overlong, a surrogate, or beyond U+10FFFF.
-local SEQUENCES = {
-  "^[\194-\223][\128-\191]()", "^[\225-\236\238\239][\128-\191][\128-\191]()", "^\224[\160-\191][\128-\191]()",
-  "^\237[\128-\159][\128-\191]()", "^\240[\144-\191][\128-\191][\128-\191]()",
-  "^[\241-\243][\128-\191][\128-\191][\128-\191]()", "^\244[\128-\143][\128-\191][\128-\191]()",
-}
-
----@param bytes string
----@return integer? stray the first byte that is not UTF-8
----@return boolean mixed whether a character of several bytes came before it
-local function stray_byte(bytes)
-  local at, mixed = bytes:match "^[^\128-\255]*()", false
-  while at <= #bytes do
-    local after
-    for k = 1, #SEQUENCES do after = after or bytes:match(SEQUENCES[k], at) end
-    if not after then return at, mixed end
-    at, mixed = bytes:match("^[^\128-\255]*()", after), true
-  end
-  return nil, mixed
 end
 
 ---@param bytes string

@@ -3,6 +3,7 @@
 -- Lua's tonumber rounds correctly, but it also takes hexadecimal, and its decimal mark follows the C locale. So it sees
 -- only text that is known to be decimal, and in the general case only digits and an exponent, with no mark at all.
 -- Classes such as %s and %a follow the locale too, so the patterns here spell out their ranges.
+local compat = require "rdc.internal.compat"
 local unit = require "rdc.data.unit"
 
 local find, match, gsub, huge = string.find, string.match, string.gsub, math.huge
@@ -60,7 +61,7 @@ local function magnitude(mantissa, mark, exponent, shift)
   local whole, fraction = mantissa:sub(1, at - 1), mantissa:sub(at + 1)
   if find(fraction, "%D") or mark == "," and at == #mantissa then return nil end
   if find(whole, "%D") then whole = not exponent and ungrouped(whole) end
-  return whole and tonumber(("%s%se%d"):format(whole, fraction, (exponent or 0) + shift - #fraction)) or nil
+  return whole and compat.decimal(whole .. fraction, (exponent or 0) + shift - #fraction) or nil
 end
 
 ---Takes the exponent from the front of what follows a mantissa. Fortran drops the letter from one of three digits.

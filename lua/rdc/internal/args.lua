@@ -1,10 +1,14 @@
 -- Argument checks for the Lua modules, in the words that the C module uses.
+local compat = require "rdc.internal.compat"
+
+local ipairs, pairs = compat.ipairs, compat.pairs -- a user's table may be a proxy
+
 local args = {}
 
 ---Raises an error. The format takes no floats, whose spelling depends on the locale.
 ---@param format string
 ---@param ... any
-function args.fail(format, ...) error("rdc: " .. format:format(...), 0) end
+function args.fail(format, ...) error("rdc: " .. compat.format(format, ...), 0) end
 
 ---A number, or an rdc.complex.
 ---@alias rdc.Scalar number|userdata
@@ -30,7 +34,7 @@ end
 local function describe(value)
   if args.is_complex(value) then return "the complex number " .. tostring(value) end
   if value ~= value then return "NaN" end
-  if type(value) == "string" then return ("the string '%s'"):format(value:sub(1, 60)) end
+  if type(value) == "string" then return "the string '" .. value:sub(1, 60) .. "'" end
   if value == nil or type(value) == "number" or type(value) == "boolean" then return tostring(value) end
   return "a " .. type(value)
 end
@@ -74,7 +78,7 @@ end
 function args.choice(given, noun, names)
   args.expect(type(given) == "string", given, noun, "a string")
   local shown = given:sub(1, 60)
-  local nearest, least = nil, math.min(3, (#shown + 2) // 2)
+  local nearest, least = nil, math.min(3, math.floor(#shown / 2) + 1)
   for _, name in ipairs(names) do
     if name == given then return given end
     local apart = #shown > 2 and name:sub(1, #shown) == shown and 1 or distance(shown, name)
@@ -122,6 +126,16 @@ function args.merge(...)
   return merged
 end
 
+---Adds the elements of `more` to the end of `list`.
+---@generic T
+---@param list T[]
+---@param more T[]
+---@return T[] list
+function args.append(list, more)
+  for _, value in ipairs(more) do list[#list + 1] = value end
+  return list
+end
+
 ---@param value any
 ---@return boolean
 function args.is_finite(value) return type(value) == "number" and value - value == 0 end
@@ -162,7 +176,7 @@ args.callable = args.check("a function", args.is_callable)
 ---@return rdc.Check
 function args.integer(least, most)
   return function(value, what)
-    local whole = type(value) == "number" and math.tointeger(value)
+    local whole = type(value) == "number" and compat.tointeger(value)
     args.expect(whole and whole >= least and whole <= most, value, what,
       ("an integer from %d to %d"):format(least, most))
     return whole

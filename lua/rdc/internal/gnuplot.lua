@@ -1,6 +1,7 @@
 -- Draws a figure with gnuplot. No string of the user's is ever code: the shell sees only the names of
 -- two temporary files, gnuplot sees labels as octal escapes, and Lua writes the picture to its file.
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 local text = require "rdc.internal.text"
 
 local gnuplot = {}
@@ -95,7 +96,7 @@ local function add_plot(script, figure, curves)
   local clauses, blocks, coloured = {}, {}, 0
   for _, curve in ipairs(curves) do
     local style, turn = STYLES[curve.style or "line"], coloured % #COLOURS + 1
-    local round = curve.label and style == STYLES.line and coloured // #COLOURS or 0
+    local round = curve.label and style == STYLES.line and math.floor(coloured / #COLOURS) or 0
     local pattern = style.marked and " pointtype " .. MARKS[turn]
       or round > 0 and " dashtype " .. DASHES[(round - 1) % #DASHES + 1] or ""
     if not style.colour then coloured = coloured + 1 end
@@ -146,32 +147,47 @@ local function write_file(path, content)
   if not (written and closed) then args.fail("cannot write %s: %s", path, write_cause or close_cause) end
 end
 
----A temporary file for a to-be-closed variable.
----@return { path: string, quoted: string }
+---@alias rdc.Temporary { path: string, quoted: string }
+
+---A temporary file for `compat.closing`.
+---@return rdc.Temporary
 local function temporary()
   local path = os.tmpname()
   return setmetatable({ path = path, quoted = "'" .. path:gsub("'", "'\\''") .. "'" },
     { __close = function() os.remove(path) end })
 end
 
----@param script string
+---@param path string
+---@return string
+local function read_file(path)
+  local file = assert(io.open(path))
+  local content = file:read("*a")
+  file:close()
+  return content or ""
+end
+
+---@param input rdc.Temporary holds the script
+---@param log rdc.Temporary
 ---@return string picture
-local function run(script)
-  local input <close> = temporary()
-  local log <close> = temporary()
-  write_file(input.path, script)
-  local pipe, cause = io.popen(("gnuplot -d %s 2>%s </dev/null"):format(input.quoted, log.quoted))
-  if not pipe then return args.fail("cannot start gnuplot: %s", cause) end
-  local picture = pipe:read("a")
-  local ok, how, status = pipe:close()
+local function run_file(input, log)
+  local picture, how, status = compat.output_of(("gnuplot -d %s 2>%s </dev/null"):format(input.quoted, log.quoted))
+  if not picture then args.fail("cannot start gnuplot: %s", how) end
   if how == "exit" and status == NOT_FOUND then
     args.fail("plots need gnuplot 5 or later, which is not on the PATH; install it with "
       .. "'apt install gnuplot-nox', 'dnf install gnuplot' or 'brew install gnuplot'")
   end
-  if ok and picture and picture ~= "" then return picture end
-  local messages <close> = assert(io.open(log.path))
-  local last = messages:read("a"):match("([^\n]*[^\n ])[\n ]*$") or "it drew nothing"
+  if how == "exit" and status == 0 and picture ~= "" then return picture end
+  local last = read_file(log.path):match("([^\n]*[^\n ])[\n ]*$") or "it drew nothing"
   return args.fail("gnuplot failed (%s %d): %s", how, status, (last:gsub('^".-" line [0-9]+: ', "")))
+end
+
+---@param script string
+---@return string picture
+local function run(script)
+  return compat.closing(temporary(), function(input)
+    write_file(input.path, script)
+    return compat.closing(temporary(), function(log) return run_file(input, log) end)
+  end)
 end
 
 ---Writes the picture to `figure.file` and returns that name, or without a file returns it as text.

@@ -1,4 +1,5 @@
 -- A line of progress on stderr, shown only on a terminal and only once the work has proved long.
+local compat = require "rdc.internal.compat"
 local text = require "rdc.internal.text"
 
 local QUIET_SECONDS = 1
@@ -17,18 +18,17 @@ Meter.__index = Meter
 function Meter:show(line)
   if line == self.shown or os.clock() - self.started < QUIET_SECONDS then return end
   -- Lua has no isatty. The shell inherits stderr, and is asked once.
-  if self.terminal == nil then self.terminal = os.getenv("TERM") ~= "dumb" and os.execute("test -t 2") == true end
+  if self.terminal == nil then self.terminal = os.getenv("TERM") ~= "dumb" and compat.succeeds("test -t 2") end
   if not self.terminal then return end
   self.shown = line
-  line = text.line(line)
-  io.stderr:write(ERASE, line:sub(1, (utf8.offset(line, WIDTH + 1) or 0) - 1))
+  io.stderr:write(ERASE, text.head(text.line(line), WIDTH))
 end
 
 function Meter:__close()
   if self.shown then io.stderr:write(ERASE) end
 end
 
----A meter for a to-be-closed variable, or nil in a host that lacks the means.
+---A meter for `compat.closing`, or nil in a host that lacks the means.
 ---@return rdc.Meter?
 return function()
   if not (io and io.stderr and os and os.clock and os.execute and os.getenv) then return nil end

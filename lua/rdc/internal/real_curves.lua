@@ -1,5 +1,6 @@
 -- From the curves that a user gives, which may be systems or complex, to real ones that can be drawn.
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 local gnuplot = require "rdc.internal.gnuplot"
 
 ---@alias rdc.Part "real"|"imag"|"abs"|"arg"
@@ -19,7 +20,7 @@ local PARTS = {
   real = function(re) return re end,
   imag = function(_, im) return im end,
   abs = function(re, im) return im == 0 and math.abs(re) or require("rdc").math.hypot(re, im) end,
-  arg = function(re, im) return math.atan(im + 0.0, re + 0.0) end, -- the sums drop the sign of a zero
+  arg = function(re, im) return compat.atan2(im + 0.0, re + 0.0) end, -- the sums drop the sign of a zero
 }
 
 ---The check for the parts to draw.

@@ -1,10 +1,12 @@
 -- What a report says, before any format: a study or a user's table as columns, rows and notes.
 local args = require "rdc.internal.args"
+local compat = require "rdc.internal.compat"
 local text = require "rdc.internal.text"
 
 ---@class rdc.Column
 ---@field name string
 ---@field decimals? integer floats get this many decimals, and no exponent
+---@field package measured? boolean in a study: whether it holds floats, and not counts
 
 ---@class rdc.Table
 ---@field title? string
@@ -25,6 +27,7 @@ local USUAL = {
 local OF_EACH_UNKNOWN = {
   max_error = true, order = true, mean_error = true, mean_order = true, nodal_error = true, nodal_order = true,
 }
+local COUNTS = { n = true, unknown = true, unknowns = true, evaluations = true }
 local DECIMALS = { order = 2, mean_order = 2, nodal_order = 2, theta = 3, time = 4 }
 
 ---The check for the name of a run's field.
@@ -61,6 +64,13 @@ local function heading(field) return (field:gsub("_", " ")) end
 ---@return string
 function tabulate.caption(study, field, unknown)
   return table.concat({ heading(field), scope_of(study, field, unknown) }, " ")
+end
+
+---@param name string
+---@param field string
+---@return rdc.Column
+local function column_for(name, field)
+  return { name = name, decimals = DECIMALS[field], measured = not COUNTS[field] }
 end
 
 ---The usual fields, less those that no run has.
@@ -116,7 +126,7 @@ function tabulate.runs(study, fields, unknown)
   fields = fields or usual_fields(study)
   local columns, rows, shown, scope = {}, {}, {}, nil
   for j, field in ipairs(fields) do
-    columns[j], shown[field] = { name = heading(field), decimals = DECIMALS[field] }, true
+    columns[j], shown[field] = column_for(heading(field), field), true
     scope = scope or scope_of(study, field, unknown)
   end
   for _, run in ipairs(study.runs) do
@@ -136,7 +146,7 @@ end
 function tabulate.comparison(study, field, unknown)
   local columns, rows, row_of = { { name = "n" } }, {}, {}
   for j, series in ipairs(study.series) do
-    columns[j + 1] = { name = series.label, decimals = DECIMALS[field] }
+    columns[j + 1] = column_for(series.label, field)
     for _, run in ipairs(series.runs) do
       local n = run.n or false
       if not row_of[n] then
@@ -181,6 +191,18 @@ function tabulate.plain(given)
   end
   copy.notes = copy.notes or {}
   return copy
+end
+
+---Whether a column seems to hold integers, for a Lua that has only floats: it has no decimals, and only whole numbers.
+---@param content rdc.Table
+---@param j integer
+---@return boolean
+function tabulate.seems_counted(content, j)
+  if content.columns[j].decimals or content.columns[j].measured then return false end
+  for _, row in ipairs(content.rows) do
+    if args.is_complex(row[j]) or type(row[j]) == "number" and not compat.tointeger(row[j]) then return false end
+  end
+  return true
 end
 
 ---A table in which each column that holds a complex number has become two, of real and of imaginary parts.
