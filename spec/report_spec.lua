@@ -5,6 +5,8 @@ local report = require "rdc.report"
 local check = require "spec.support.check"
 local host = require "spec.support.host"
 
+local unpack = table.unpack or unpack -- luacheck: compat
+
 local TABLE = {
   title = "Errors",
   columns = { "θ name", "n", "error", { name = "order", decimals = 2 } },
@@ -57,6 +59,22 @@ describe("a table", function()
       [[\end{tabular}]], [[\par{\footnotesize A note.}]], [[\end{table}]]), report.latex(TABLE))
   end)
 
+  it("rounds a tie to the even digit", function()
+    assert.equal(lines('"a","b","c"', "6.2e-02,0.12,2", "-3.8e-01,-0.38,-4", "1.2e+01,0.13,3"), report.csv({
+      columns = { "a", { name = "b", decimals = 2 }, { name = "c", decimals = 0 } },
+      rows = { { 0.0625, 0.125, 2.5 }, { -0.375, -0.375, -3.5 }, { 12.5, 0.125 + 2 ^ -55, 2.5 + 2 ^ -51 } },
+    }, { digits = 2 }))
+  end)
+
+  it("keeps a float a float when it is whole", function()
+    assert.equal(lines("       a    b", "--------  ---", "1.00e+00  2.0", "5.00e-01  3.0"),
+      report.text { columns = { "a", { name = "b", decimals = 1 } }, rows = { { 1.0, 2.0 }, { 0.5, 3.0 } } })
+    local study = experiment.run {
+      problem = { kernel = 0, rhs = 1 }, exact = function() return 2 end, methods = "gauss", n = 3,
+    }
+    assert.matches("\n3 +1%.00e%+00 +3\n", report.text(study, { columns = { "n", "max_error", "unknowns" } }))
+  end)
+
   it("spells out what is not finite", function()
     assert.same({ "NaN", "-inf", "$\\infty$", "NaN" },
       { cell("csv", 0 / 0), cell("csv", -math.huge), cell("latex", math.huge), cell("latex", 0 / 0) })
@@ -100,7 +118,7 @@ end)
 
 describe("a label stays text", function()
   it("on a terminal", function()
-    assert.equal("a b [31m c?", cell("text", "a\nb\27[31m\u{9b}c\255"))
+    assert.equal("a b [31m c?", cell("text", "a\nb\27[31m\194\155c\255"))
   end)
 
   it("in Markdown", function()
@@ -111,11 +129,18 @@ describe("a label stays text", function()
     end
   end)
 
+  it("in Markdown, with no backslash where none is needed", function()
+    for _, label in ipairs { "Test 2: anti-Gauss, n = 16 (1e-3)", "1.5", "Done.", "50% of f(x) + 1!", "θ=0.1" } do
+      assert.equal(label, report.markdown(TABLE, { title = label }):match("[^\n]*"))
+    end
+  end)
+
   it("in CSV, and is never a formula", function()
     assert.equal('"a,""b""\nc"', cell("csv", 'a,"b"\nc'))
     for _, formula in ipairs { "=1+1", "+1", "-1", "@SUM(A1)", " =1", "\t=1", "\rx" } do
       assert.equal("\"'" .. formula .. '"', cell("csv", formula))
     end
+    assert.equal('"\'\0=1\0"', cell("csv", "\0=1\0"))
     assert.equal("-1.5", cell("csv", -1.5))
     assert.equal("\"'=A1\"\n", report.csv { columns = { "=A1" }, rows = {} })
   end)
@@ -123,7 +148,88 @@ describe("a label stays text", function()
   it("in LaTeX", function()
     assert.equal([[{[}a{]} \textbackslash{}input\{x\} 5\% \$ \& \# \_ \textasciicircum{} \textasciitilde{} -{}-]],
       cell("latex", "[a]\n\\input{x} 5% $ & # _ ^ ~ --"))
+    assert.equal([[f'{}'{}' isn't ,{}, \texttt{\symbol{34}}a]], cell("latex", [[f''' isn't ,, "a]]))
     assert.matches([[\caption{50\% \}}]], report.latex(TABLE, { title = "50% }" }), 1, true)
+  end)
+end)
+
+describe("Pandoc reads back each title, heading, cell and note #once", function()
+  local KNOWN = {
+    "x^2+y^2", "1.", "1)", "a) first", "A.  b", "(iv) c", "II. d", "#. e", "(@) f", "% title", ": g", "Table: h", "~ i",
+    "H~2~O", "~~j~~", "$x$", "@key", "a@b.org", "http://a.org", "www.a.org", "mailto:k", ":smile:", ":+1:", "&amp;",
+    "&#42;", "it's", '"l"', "a--b---c", "so...", "e.g. m", "p. 5", "    code", "---", "===", "+ n", "> o", "| p",
+    "[^1]", "^[q]", "![r](s)", "<!-- t", "\\alpha", "`u`{.v}", "w{#x}", "::: y", "z\\", "a  ",
+    "a\\|b", "f''", ",,", "?`", "<<",
+  }
+  local PIECES = { " ", " ", " ", "a", "I", "iv", "1", "x", "θ", "www", "http", "://", "Table", "smile", "e.g", "amp" }
+  for mark in ("!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~--..::))"):gmatch "." do PIECES[#PIECES + 1] = mark end
+
+  local labels, random = { unpack(KNOWN) }, check.random(2026)
+  while #labels < 600 do
+    local label = ""
+    for _ = 1, math.floor(random(1, 7)) do label = label .. PIECES[math.floor(random(1, #PIECES + 1))] end
+    if label:find "[^ ]" then labels[#labels + 1] = label end
+  end
+
+  -- A writer of a line for each paragraph and cell, in which anything but words and spaces shows as its kind.
+  local FILTER = [[
+    local function words(block)
+      if block.t ~= "Para" and block.t ~= "Plain" then return "<" .. block.t .. ">" end
+      local function flat(inlines)
+        return table.concat(inlines:map(function(item)
+          return item.t == "Str" and item.text or item.t == "Space" and " " or item.t == "Span" and flat(item.content)
+            or "<" .. item.t .. ">"
+        end))
+      end
+      return flat(block.content)
+    end
+    function Pandoc(document)
+      for _, block in ipairs(document.blocks) do
+        if block.t == "Table" then
+          local simple = pandoc.utils.to_simple_table(block)
+          for _, row in ipairs { simple.headers, table.unpack(simple.rows) } do
+            for _, cell in ipairs(row) do print(cell[1] and words(cell[1])) end
+          end
+        else
+          print(words(block))
+        end
+      end
+      return pandoc.Pandoc {}
+    end]]
+
+  local function read_back(reader, document)
+    local folder = host.folder().path
+    host.write(folder .. "/filter.lua", FILTER)
+    host.write(folder .. "/document", document)
+    return host.shell(("cd %s && pandoc -f %s -L filter.lua -o out.txt document"):format(host.quote(folder), reader))
+      :gmatch "([^\n]*)\n"
+  end
+
+  local function as_typeset(label) return (label:gsub(" +", " "):match "^ ?(.-) ?$") end
+
+  for _, reader in ipairs { "markdown", "gfm", "commonmark_x" } do
+    it("from " .. reader, function()
+      local reports = check.map(labels, function(label)
+        return report.markdown { title = label, columns = { label, "b" }, rows = { { "a", label } }, notes = { label } }
+      end)
+      local next_line = read_back(reader, table.concat(reports, "\n"))
+      for _, label in ipairs(check.map(labels, as_typeset)) do
+        local read = { next_line(), next_line(), next_line(), next_line(), next_line(), next_line() }
+        assert.same({ label, label, "b", "a", label, label }, read)
+      end
+    end)
+  end
+
+  it("from the start of a document, where a title block can stand", function()
+    assert.equal("% title", read_back("markdown", report.markdown(TABLE, { title = "% title" }))())
+  end)
+
+  it("from LaTeX, where an apostrophe is curly", function()
+    -- Pandoc does not know \symbol, \textbar and \textasciigrave.
+    local rows = check.map(labels, function(label) return { (label:gsub('["|`]', "q")) } end)
+    local next_line = read_back("latex", report.latex { columns = { "h" }, rows = rows })
+    assert.equal("h", next_line())
+    for _, row in ipairs(rows) do assert.equal(as_typeset(row[1]), (next_line():gsub("’", "'"))) end
   end)
 end)
 

@@ -1,6 +1,7 @@
 -- A study, or any table, as aligned text, Markdown, CSV or LaTeX. Every string is text, never markup.
 local args = require "rdc.internal.args"
 local compat = require "rdc.internal.compat"
+local escape = require "rdc.internal.escape"
 local tabulate = require "rdc.internal.tabulate"
 local text = require "rdc.internal.text"
 
@@ -152,20 +153,12 @@ function report.text(source, options)
   return table.concat(args.append(lines, sheet.notes), "\n") .. "\n"
 end
 
----Escapes what is markup anywhere, and then what is markup at the start of a paragraph.
----@param label string
----@return string
-local function escape_markdown(label)
-  local escaped = text.line(label):gsub("[\\`*_%[%]<>|&~#$@]", "\\%0"):gsub("://", "\\://"):gsub("www%.", "www\\.")
-  return (escaped:gsub("^ +", ""):gsub("^[-+]", "\\%0"):gsub("^([0-9]+)([.)] )", "%1\\%2"))
-end
-
 ---A pipe table, as GitHub and Pandoc read it.
 ---@param source rdc.Study|rdc.Table
 ---@param options? rdc.ReportOptions
 ---@return string
 function report.markdown(source, options)
-  local sheet = sheet_of(source, options, { escape = escape_markdown, complex = plain_complex, empty = "", digits = 3 })
+  local sheet = sheet_of(source, options, { escape = escape.markdown, complex = plain_complex, empty = "", digits = 3 })
   local rule = {}
   for j, width in ipairs(align(sheet, 3)) do rule[j] = ("-"):rep(width - 1) .. (sheet.numeric[j] and ":" or "-") end
   table.insert(sheet.lines, 2, rule)
@@ -174,37 +167,14 @@ function report.markdown(source, options)
   return table.concat(blocks, "\n\n") .. "\n"
 end
 
----Quotes do not stop a spreadsheet from reading a formula. A leading apostrophe does.
----@param label string
----@return string
-local function escape_csv(label)
-  if label:find("^[^!-\255]*[-=+@]") or label:find("^[\t\r\n]") then label = "'" .. label end
-  return '"' .. label:gsub('"', '""') .. '"'
-end
-
 ---The headings and rows alone, with every string quoted and every number in full.
 ---@param source rdc.Study|rdc.Table
 ---@param options? rdc.ReportOptions
 ---@return string
 function report.csv(source, options)
-  local sheet = sheet_of(source, options, { escape = escape_csv, empty = "" })
+  local sheet = sheet_of(source, options, { escape = escape.csv, empty = "" })
   if options and options.title then args.fail("CSV has no place for the option 'title'") end
   return table.concat(join(sheet, "%s\n", ","))
-end
-
--- After \\, a bracket or a star would be read as its argument.
-local LATEX = {
-  ["\\"] = "\\textbackslash{}", ["^"] = "\\textasciicircum{}", ["~"] = "\\textasciitilde{}",
-  ["<"] = "\\textless{}", [">"] = "\\textgreater{}", ["|"] = "\\textbar{}", ["`"] = "\\textasciigrave{}",
-  ["{"] = "\\{", ["}"] = "\\}", ["$"] = "\\$", ["&"] = "\\&", ["#"] = "\\#", ["%"] = "\\%", ["_"] = "\\_",
-  ["["] = "{[}", ["]"] = "{]}", ["*"] = "{*}",
-}
-
----A run of hyphens is parted, or it would become a dash.
----@param label string
----@return string
-local function escape_latex(label)
-  return (text.line(label):gsub(".", LATEX):gsub("%-%-+", function(run) return ("-{}"):rep(#run - 1) .. "-" end))
 end
 
 ---@param digits string
@@ -218,7 +188,7 @@ end
 
 ---@type rdc.Dialect
 local LATEX_DIALECT = {
-  escape = escape_latex,
+  escape = escape.latex,
   number = function(digits) return digits == "NaN" and digits or "$" .. latex_formula(digits) .. "$" end,
   complex = function(re, sign, im)
     return ("$%s%s%s\\,\\mathrm{i}$"):format(latex_formula(re), sign, latex_formula(im))
