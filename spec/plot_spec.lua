@@ -5,7 +5,7 @@ local plot = require "rdc.plot"
 local check = require "spec.support.check"
 local host = require "spec.support.host"
 
-local unpack = table.unpack or unpack -- luacheck: compat
+local load, unpack = loadstring or load, table.unpack or unpack -- luacheck: compat
 
 local LINE = { { x = { 0, 1 }, y = { 0, 1 } } }
 
@@ -13,6 +13,8 @@ local function svg(draw, subject, options)
   local folder = host.folder()
   return host.read(draw(subject, check.with(options or {}, { file = folder.path .. "/a.svg" })))
 end
+
+local function evaluate(expression) return assert(load("return " .. expression))() end
 
 local function shows(picture, ...)
   for _, words in ipairs { ... } do assert(picture:find(">" .. words .. "<", 1, true), "no text: " .. words) end
@@ -82,6 +84,27 @@ describe("a plot", function()
     assert.equal(host.shell(host.lua(chunk)), picture)
   end)
 
+  it("draws a line that crosses it between two points outside", function()
+    assert.matches("*", plot.curves(LINE, { xrange = { 0.4, 0.6 }, yrange = { 0, 1 } }), 1, true)
+  end)
+
+  it("marks a logarithmic axis that is shorter than two powers of ten", function()
+    shows(svg(plot.curves, { { x = { 1.1, 1.4 }, y = { 30, 700 } } }, { log = "xy", yrange = { 15, 800 } }),
+      " 1.2", " 1.3", " 20", " 50", " 500")
+    assert.is_nil(svg(plot.curves, { { x = { 1, 10 }, y = { 0, 1 } } }, { log = "x" }):find "> 5<")
+  end)
+
+  it("gives its marks the digits that tell them apart", function()
+    shows(svg(plot.curves, { { x = { 1e6, 1e6 + 1 }, y = { -300.001, -300 } } }), " 1000000.2", "-300.0004")
+    shows(svg(plot.curves, LINE, { xrange = { 0, 2 ^ 21 }, xtics = { 2 ^ 20 } }), " 1048576")
+    shows(svg(plot.curves, LINE, { xrange = { 0, 2 ^ 21 }, xtics = { 2e6 } }), " 2e+06")
+  end)
+
+  it("is as wide in text as gnuplot can make it, and no wider", function()
+    assert.matches(("%-"):rep(1000), plot.curves(LINE, { width = 1024 }))
+    check.raises("'width' must be at most 1024 characters, got 1025", plot.curves, LINE, { width = 1025 })
+  end)
+
   it("shows basis functions and their nodes", function()
     local f = rdc.Interpolant(math.exp, { n = 6 })
     shows(svg(plot.basis, f, { indices = { 2, 7 } }), "i = 2", "i = 7", "nodes")
@@ -138,7 +161,7 @@ describe("a complex curve", function()
 
   it("is drawn as the parts that the figure or the curve asks for", function()
     assert.same({ { { 0, 5 }, { 1, 2 } } }, drawn("", "part = 'abs'"))
-    assert.same({ { { 0, math.atan(-4, 3) }, { 1, math.pi } }, { { 0, -4 }, { 1, 0 } } },
+    assert.same({ { { 0, -math.atan(4 / 3) }, { 1, math.pi } }, { { 0, -4 }, { 1, 0 } } },
       drawn("part = { 'arg', 'imag' }", "part = 'abs'"))
     check.raises("unknown part 'imaginary'", plot.curves, LINE, { part = "imaginary" })
     check.raises("'x[1]' must be a number, got the complex number", plot.curves, { { x = { rdc.i }, y = { 1 } } })
@@ -150,12 +173,12 @@ describe("a system", function()
   local SYSTEM = "{ kernel = { { 0, 0.25 }, { 0.5, 0 } }, rhs = { 0.5, 2 }, domain = { { 0, 1 }, { 0, 2 } } }"
   local STUDY = ([[require("rdc.experiment").run { problem = %s, methods = "adaptive", points = 2,
     exact = { function() return 2.5 end, function() return 3.25 end } }]]):format(SYSTEM)
-  local study = load("return " .. STUDY)()
+  local study = evaluate(STUDY)
 
   -- The last x and y of each curve.
   local function ends(chunk)
     local flat = {}
-    for _, curve in ipairs(data_of(chunk)) do table.move(curve[#curve], 1, 2, #flat + 1, flat) end
+    for k, curve in ipairs(data_of(chunk)) do flat[2 * k - 1], flat[2 * k] = unpack(curve[#curve]) end
     return flat
   end
 
@@ -180,7 +203,7 @@ describe("a system", function()
     local fixed = STUDY:gsub('"adaptive"', '"gauss", n = { 2, 4 }')
     check.arrays({ 4, 0.5 }, ends(("return plot.convergence(%s)"):format(fixed)), 1e-13)
     check.arrays({ 4, 0.25 }, ends(("return plot.convergence(%s, { unknown = 2 })"):format(fixed)), 1e-13)
-    shows(svg(plot.convergence, load("return " .. fixed)(), { unknown = 2 }), "max error of f2")
+    shows(svg(plot.convergence, evaluate(fixed), { unknown = 2 }), "max error of f2")
   end)
 
   it("gets dashes once its curves have used every colour", function()
@@ -202,11 +225,26 @@ describe("text is never code", function()
     } do
       local picture = svg(plot.curves, { check.with(LINE[1], { label = label }) },
         { title = label, xlabel = label, ylabel = label, width = 2000 })
-      local written = label:gsub("[\n&<]", { ["\n"] = " ", ["&"] = "&amp;", ["<"] = "&lt;" })
+      local written = label:gsub("[\n&<>]", { ["\n"] = " ", ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;" })
       assert.equal(4, select(2, picture:gsub(">" .. written:gsub("%p", "%%%0") .. "</t[es]", "")), label)
       assert.is_nil(picture:find("<b>"))
     end
     assert.equal("", host.shell("ls " .. host.quote(folder.path)))
+  end)
+
+  it("in an SVG, which an XML parser reads back #once", function()
+    local labels = {
+      ["a]]>b"] = false, ["&#x41; &#x1; &#xyz &lt; &#65;"] = false, ["<![CDATA[ <!-- <?a"] = false,
+      ["\\U+221E \\101 {/b}"] = false, ["a\0b\1c\127d\194\128e"] = "a b c d e", ["\255 \192\128 \226\130"] = "? ?? ??",
+      ["\237\160\128 \244\144\128\128"] = "??? ????", ["\239\191\190 \239\191\191 \240\159\152\128"] = "? ? 😀",
+    }
+    local file = host.folder().path .. "/a.svg"
+    for label, shown in pairs(labels) do
+      plot.curves({ check.with(LINE[1], { label = label }) },
+        { title = label, xlabel = label, ylabel = label, file = file })
+      local path = ("count(//*[local-name() = 'text'][. = '%s'])"):format(shown or label)
+      assert.matches("^4%s*$", host.shell(("xmllint --xpath %s %s"):format(host.quote(path), host.quote(file))))
+    end
   end)
 
   it("in a file name", function()
@@ -237,6 +275,7 @@ describe("a plot fails, and leaves no temporary file,", function()
     host.write(file, "old")
     assert.matches("gnuplot failed (exit 1): unknown terminal",
       with_gnuplot("echo half; echo unknown terminal >&2; exit 1", draw:format(file)), 1, true)
+    assert.matches("gnuplot failed", with_gnuplot("echo half; kill -9 $$", draw:format(file)), 1, true)
     assert.matches("it drew nothing", with_gnuplot("exit 0", draw:format(file)))
     assert.equal("old", host.read(file))
   end)

@@ -3,6 +3,7 @@
 local args = require "rdc.internal.args"
 local compat = require "rdc.internal.compat"
 local text = require "rdc.internal.text"
+local tics = require "rdc.internal.tics"
 
 local gnuplot = {}
 
@@ -26,23 +27,36 @@ local STYLES = {
 }
 gnuplot.STYLES = args.keys(STYLES)
 
+-- gnuplot leaves "]]>" and "&#x" in an SVG as they are. So it is given control characters, which no label has, in place
+-- of XML's markup, and these become entities afterwards.
+local STAND_INS = { ["&"] = "\194\128", ["<"] = "\194\129", [">"] = "\194\130" }
+local ENTITIES = { ["\194\128"] = "&amp;", ["\194\129"] = "&lt;", ["\194\130"] = "&gt;" }
+
+---@class rdc.Terminal
+---@field setting string
+---@field width integer by default
+---@field height integer
+---@field unit? number of a size in the setting
+---@field largest? integer size; gnuplot silently takes its default for one beyond
+---@field stand_ins? table<string, string> for characters of labels
+---@field finish? fun(output: string): string
+
+---@type table<string, rdc.Terminal>
 local TERMINALS = {
-  svg = { setting = "svg size %s,%s font 'sans-serif,13' background '#ffffff'", width = 800, height = 480 },
+  svg = {
+    setting = "svg size %s,%s font 'sans-serif,13' background '#ffffff'", width = 800, height = 480,
+    stand_ins = STAND_INS, finish = function(output) return (output:gsub("\194.", ENTITIES)) end,
+  },
   png = { setting = "pngcairo size %s,%s font 'sans,11'", width = 800, height = 480 },
   pdf = { setting = "pdfcairo size %sin,%sin font 'sans,14'", width = 800, height = 480, unit = PIXELS_PER_INCH },
-  txt = { setting = "dumb nofeed size %s,%s", width = 100, height = 30 },
+  txt = {
+    setting = "dumb nofeed size %s,%s", width = 100, height = 30, largest = 1024,
+    finish = function(output) return (output .. "\n"):gsub(" +\n", "\n"):match("^[\f\n]*(.-\n)\n*$") end,
+  },
 }
 
----A string constant. gnuplot runs backticks and expands macros before it reads escapes, so an escaped
----byte is inert. Digits are escaped too, or they would lengthen the escape before them.
----@param label string
----@return string
-local function quote(label)
-  return '"' .. text.line(label):gsub(".", function(byte) return ("\\%03o"):format(byte:byte()) end) .. '"'
-end
-
 ---@param figure rdc.PlotOptions
----@return { setting: string, width: integer, height: integer, unit: number? }
+---@return rdc.Terminal
 local function terminal_for(figure)
   local extension = figure.file == nil and "txt" or figure.file:match("%.([^./]*)$") or ""
   local kind = TERMINALS[extension:lower()]
@@ -51,27 +65,84 @@ local function terminal_for(figure)
   return kind
 end
 
+---A string constant. gnuplot runs backticks and expands macros before it reads escapes, so an escaped
+---byte is inert. Digits are escaped too, or they would lengthen the escape before them.
+---@param figure rdc.PlotOptions
+---@param label string
+---@return string
+local function quote(figure, label)
+  local line = text.line(label):gsub(".", terminal_for(figure).stand_ins or {})
+  return '"' .. line:gsub(".", function(byte) return ("\\%03o"):format(byte:byte()) end) .. '"'
+end
+
 ---@param figure rdc.PlotOptions
 ---@param axis "x"|"y"
 ---@return boolean
 local function is_log(figure, axis) return (figure.log or ""):find(axis) ~= nil end
 
+---@param figure rdc.PlotOptions
+---@return fun(x: number, y: number): boolean whether axes of the figure's kind have a place for a point
+local function has_place(figure)
+  local least_x, least_y = is_log(figure, "x") and 0 or -math.huge, is_log(figure, "y") and 0 or -math.huge
+  return function(x, y) return x > least_x and x < math.huge and y > least_y and y < math.huge end
+end
+
+---The range of an axis: as it was given, or else that of the points which gnuplot will scale it to.
+---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[]
+---@param axis "x"|"y"
+---@return number from, number to
+local function extent(figure, curves, axis)
+  local range, xrange = figure[axis .. "range"], figure.xrange or { -math.huge, math.huge }
+  if range then return range[1] + 0.0, range[2] + 0.0 end
+  local shown, from, to = has_place(figure), math.huge, -math.huge
+  for _, curve in ipairs(curves) do
+    for i, x in ipairs(curve.x) do
+      if shown(x, curve.y[i]) and x >= xrange[1] and x <= xrange[2] then
+        from, to = math.min(from, curve[axis][i]), math.max(to, curve[axis][i])
+      end
+    end
+  end
+  return from + 0.0, to + 0.0
+end
+
 ---@param script string[]
 ---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[]
 ---@param axis "x"|"y"
-local function add_axis(script, figure, axis)
+local function add_tics(script, figure, curves, axis)
+  if axis == "y" and is_log(figure, axis) and not figure.yrange then
+    -- One digit is enough for the whole decades that gnuplot picks.
+    script[#script + 1] = "set format y '%.0e'"
+    return
+  end
+  local given, from, to = figure[axis .. "tics"], extent(figure, curves, axis)
+  local places = given or is_log(figure, axis) and from < to and tics.between_powers(from, to)
+  if places then
+    local list = {}
+    for i, place in ipairs(places) do list[i] = text.number("%.17e", place) end
+    script[#script + 1] = ("set %stics (%s)"):format(axis, table.concat(list, ", "))
+  end
+  local digits = tics.digits(from, to, given or {})
+  if digits then script[#script + 1] = ("set format %s '%% .%dg'"):format(axis, digits) end
+end
+
+---@param script string[]
+---@param figure rdc.PlotOptions
+---@param curves rdc.Curve[]
+---@param axis "x"|"y"
+local function add_axis(script, figure, curves, axis)
   local label, range = figure[axis .. "label"], figure[axis .. "range"]
-  if label then script[#script + 1] = ("set %slabel %s"):format(axis, quote(label)) end
+  if label then script[#script + 1] = ("set %slabel %s"):format(axis, quote(figure, label)) end
   if is_log(figure, axis) then
     if range and range[1] <= 0 then args.fail("'%srange' must be positive on a logarithmic axis", axis) end
     script[#script + 1] = "set logscale " .. axis
-    -- One digit is enough for the whole decades that gnuplot picks, but not for a narrow range.
-    if axis == "y" and not range then script[#script + 1] = "set format y '%.0e'" end
   end
   if range then
     script[#script + 1] = ("set %srange [%s:%s]"):format(axis, text.number("%.17e", range[1]),
       text.number("%.17e", range[2]))
   end
+  add_tics(script, figure, curves, axis)
 end
 
 ---A point that the axes cannot show becomes an empty line, which leaves a gap in the curve.
@@ -79,11 +150,10 @@ end
 ---@param curve rdc.Curve
 ---@return string? data nil if there is no point to show
 local function data_of(figure, curve)
-  local lines, any = {}, false
-  local least_x, least_y = is_log(figure, "x") and 0 or -math.huge, is_log(figure, "y") and 0 or -math.huge
+  local lines, any, is_shown = {}, false, has_place(figure)
   for i, x in ipairs(curve.x) do
     local y = curve.y[i]
-    local shown = x > least_x and x < math.huge and y > least_y and y < math.huge
+    local shown = is_shown(x, y)
     lines[i], any = shown and text.exact(x) .. " " .. text.exact(y) or "", any or shown
   end
   return any and table.concat(lines, "\n") .. "\ne" or nil
@@ -104,7 +174,7 @@ local function add_plot(script, figure, curves)
     if data then
       blocks[#blocks + 1] = data
       clauses[#clauses + 1] = ("'-' using 1:2 with %s%s linecolor rgb '%s' title %s"):format(style.with, pattern,
-        style.colour or COLOURS[turn], quote(curve.label or ""))
+        style.colour or COLOURS[turn], quote(figure, curve.label or ""))
     end
   end
   if #clauses == 0 then
@@ -116,23 +186,25 @@ end
 
 ---@param figure rdc.PlotOptions
 ---@param curves rdc.Curve[]
----@param terminal table one of TERMINALS
+---@param terminal rdc.Terminal
 ---@return string
 local function script_of(figure, curves, terminal)
-  local function size(side) return text.exact((figure[side] or terminal[side]) / (terminal.unit or 1)) end
+  local function size(side)
+    local length = figure[side] or terminal[side]
+    if terminal.largest and length > terminal.largest then
+      args.fail("'%s' must be at most %d characters, got %d", side, terminal.largest, length)
+    end
+    return text.exact(length / (terminal.unit or 1))
+  end
   local script = {
     "set encoding utf8", "set terminal " .. terminal.setting:format(size "width", size "height") .. " noenhanced",
     "set key outside right top Left reverse samplen 2", "set autoscale xfix", "set tics nomirror",
+    "set clip two", -- or a line that crosses the picture between two points outside is left out
   }
   if terminal ~= TERMINALS.txt then script[#script + 1] = "set grid linetype 1 linecolor rgb '#e4e4e4'" end
-  if figure.title then script[#script + 1] = "set title " .. quote(figure.title) end
-  if figure.xtics then
-    local tics = {}
-    for i, x in ipairs(figure.xtics) do tics[i] = text.number("%.17e", x) end
-    script[#script + 1] = "set xtics (" .. table.concat(tics, ", ") .. ")"
-  end
-  add_axis(script, figure, "x")
-  add_axis(script, figure, "y")
+  if figure.title then script[#script + 1] = "set title " .. quote(figure, figure.title) end
+  add_axis(script, figure, curves, "x")
+  add_axis(script, figure, curves, "y")
   add_plot(script, figure, curves)
   return table.concat(script, "\n") .. "\n"
 end
@@ -200,7 +272,7 @@ function gnuplot.draw(figure, curves)
   end
   local terminal = terminal_for(figure)
   local picture = run(script_of(figure, curves, terminal))
-  if terminal == TERMINALS.txt then picture = (picture .. "\n"):gsub(" +\n", "\n"):match("^[\f\n]*(.-\n)\n*$") end
+  if terminal.finish then picture = terminal.finish(picture) end
   if not figure.file then return picture end
   write_file(figure.file, picture)
   return figure.file

@@ -59,7 +59,8 @@ function text.head(line, count)
   return line:sub(1, at - 1)
 end
 
----A label as one line of valid UTF-8: a control character becomes a space, and a stray byte '?'.
+---A label as one line of valid UTF-8: a control character becomes a space, and a stray byte '?', as do U+FFFE
+---and U+FFFF, which XML forbids.
 ---@param label string
 ---@return string
 function text.line(label)
@@ -69,7 +70,8 @@ function text.line(label)
     pieces[#pieces + 1] = label:sub(start, stray and stray - 1)
     start = stray and stray + 1
   until not start
-  return (table.concat(pieces, "?"):gsub("[^ -~\128-\255]", " "):gsub("\194[\128-\159]", " "))
+  local valid = table.concat(pieces, "?"):gsub("\239\191[\190\191]", "?")
+  return (valid:gsub("[^ -~\128-\255]", " "):gsub("\194[\128-\159]", " "))
 end
 
 return text
