@@ -7,4 +7,6 @@ files["lua"] = { std = "min" }
 files["examples"] = { std = "min" }
 files["lua/rdc/internal/compat.lua"] = { std = "max" }
 files["spec"] = { std = "+busted" }
+files["examples/neovim"] = { read_globals = { "vim" } }
+files["examples/pandoc"] = { read_globals = { "pandoc" } }
 files["examples/embed"] = { std = "lua54", read_globals = { "rdc", "plates" } }
