@@ -11,8 +11,9 @@ end
 
 local function run(arguments)
   local folder = host.folder()
-  return host.shell(("cd %s && LUA_PATH_5_4=%s LUA_CPATH_5_4=%s lua5.4 %s"):format(
-    host.quote(folder.path), host.quote(root .. "/lua/?.lua"), host.quote(build .. "/?.so"), arguments))
+  local paths = ("package.path, package.cpath = %q, %q"):format(root .. "/lua/?.lua", build .. "/?.so")
+  return host.shell(("cd %s && %s -e %s %s"):format(host.quote(folder.path), host.interpreter, host.quote(paths),
+    arguments))
 end
 
 --- The Lua blocks of a page. A text block that follows one, with only blank lines between, is its `output`.
@@ -42,15 +43,18 @@ end
 local function outputs(page, blocks)
   local chunks, printed = {}, {}
   for k, block in ipairs(blocks) do
-    local chunk = [[assert(load(("\n"):rep(%d) .. %q, %q))() io.write "\0"]]
+    local chunk = [[assert((loadstring or load)(("\n"):rep(%d) .. %q, %q))() io.write "\30"]]
     chunks[k] = "-e " .. host.quote(chunk:format(block.line, block.text, "@" .. page))
   end
-  for output in run(table.concat(chunks, " ")):gmatch "([^\0]*)\0" do printed[#printed + 1] = output end
+  for output in run(table.concat(chunks, " ")):gmatch "([^\30]*)\30" do printed[#printed + 1] = output end
   return printed
 end
 
 --- Tabs and runs of spaces count alike, since a page shows what a terminal does.
 local function as_seen(text) return (text:gsub("[ \t]+", " "):gsub(" ?\n ?", "\n"):match "^%s*(.-)%s*$") end
+
+-- The other pages show compiled kernels, or floats as Lua 5.4 prints them.
+local IN_EVERY_LUA = { ["README.md"] = true, ["docs/experiments.md"] = true }
 
 describe("The manual", function()
   it("is read block by block, with the outputs that it shows", function()
@@ -62,7 +66,7 @@ describe("The manual", function()
   for page in files "README.md docs/*.md" do
     local blocks = lua_blocks(host.read(page))
     if #blocks > 0 then
-      it("runs, and prints what it shows, in " .. page, function()
+      it("runs, and prints what it shows, in " .. page .. (IN_EVERY_LUA[page] and "" or " #compiled"), function()
         local printed = outputs(page, blocks)
         assert.equal(#blocks, #printed)
         for k, block in ipairs(blocks) do

@@ -254,6 +254,13 @@ describe("progress", function()
     assert.equal("\r\27[K", shown:sub(-4))
   end)
 
+  it("is cut between two characters, and is erased when an error ends the study", function()
+    local label = ("θ"):rep(80)
+    local more = ("methods = { { method = 'mn', label = %q } }, points = { 2 }"):format(label)
+    local shown = on_terminal(study(1, more) .. " || true")
+    assert.matches("rdc: run 1 of 1, " .. ("θ"):rep(55) .. "\r\27%[K[^\27]*outside the domain", shown)
+  end)
+
   it("stays out of a short study, a pipe, and a study that declines it", function()
     assert.equal("", on_terminal(study(0)))
     assert.equal("", host.shell(study(1)))

@@ -18,6 +18,15 @@ describe("the gallery", function()
     assert.equal(44, #names)
   end)
 
+  it("is visited by pairs too, or raises an error where pairs would find nothing", function()
+    local honoured = pairs(setmetatable({}, { __pairs = function() return print end })) == print
+    local visited, first = pcall(function()
+      local step, state = pairs(gallery)
+      return step(state)
+    end)
+    assert.same({ honoured, honoured }, { visited, first == "test1" })
+  end)
+
   it("hands out fresh copies", function()
     local changed = gallery.cusum_arl
     changed.problem.breaks, changed.problem.domain[1], changed.values[1][1] = nil, 5, 5
@@ -100,7 +109,7 @@ describe("the solver reproduces the reference values of", function()
   end
 end)
 
-describe("the compiler takes the functions of", function()
+describe("#compiled The compiler takes the functions of", function()
   for name, entry in gallery() do
     it(name, function()
       local fields = entry.problem

@@ -115,8 +115,6 @@ end
 
 -- Processes
 
-local SIGNALLED = 128 -- a shell adds this to the number of the signal that ended a command
-
 ---@param command string
 ---@return boolean
 function compat.succeeds(command)
@@ -125,20 +123,19 @@ function compat.succeeds(command)
 end
 
 ---Runs a command. In Lua 5.1 a pipe does not give its status, so there the shell prints that behind the output.
----@param command string which redirects its own stderr
+---@param command string
 ---@return string? output nil if it did not start
 ---@return string how "exit" or "signal", or why it did not start
 ---@return integer? status
 function compat.output_of(command)
-  local pipe, cause = io.popen(IS_5_1 and "exec 2>/dev/null; " .. command .. '; echo " $?"' or command)
+  local pipe, cause = io.popen(IS_5_1 and command .. '; echo " $?"' or command)
   if not pipe then return nil, cause end
   local printed = pipe:read "*a" or ""
   local _, how, status = pipe:close()
   if not IS_5_1 then return printed, how, status end
   local output, digits = printed:match "^(.*) (%d+)\n$"
   if not output then return nil, "the shell gave no status" end
-  status = tonumber(digits)
-  return output, status > SIGNALLED and "signal" or "exit", status > SIGNALLED and status - SIGNALLED or status
+  return output, "exit", tonumber(digits)
 end
 
 return compat
