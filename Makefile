@@ -8,42 +8,29 @@
 # All but install write only under $(BUILD). docs/install.md lists the variables to override.
 
 BUILD = build
+CORE = $(BUILD)
 LUA ?= lua5.4
-LUAROCKS ?= luarocks --lua-version=5.4
+LUAROCKS ?= luarocks --lua-version=$(LUA_VERSION)
 PKG_CONFIG ?= pkg-config
+FFTW = archive
 GSL = archive shared
 
 PREFIX ?= /usr/local
 LIBDIR = $(PREFIX)/lib
 INCLUDEDIR = $(PREFIX)/include
-LUA_CMOD = $(LIBDIR)/lua/5.4
-LUA_LMOD = $(PREFIX)/share/lua/5.4
+LUA_CMOD = $(LIBDIR)/lua/$(LUA_VERSION)
+LUA_LMOD = $(PREFIX)/share/lua/$(LUA_VERSION)
 
 VERSION := $(shell sed -n 's/.*define RDC_VERSION "\(.*\)"/\1/p' src/rdc.h)
 
-# The first of several packages that pkg-config knows.
-known = $(firstword $(foreach name,$(1),$(shell $(PKG_CONFIG) --exists $(name) 2>/dev/null && echo $(name))))
-flags = $(if $(2),$(shell $(PKG_CONFIG) $(1) $(2)))
-
-LUA_PACKAGE := $(call known,lua5.4 lua-5.4 lua54 lua)
-# A plain BLAS lacks LAPACK's own routines, some of which are called without LAPACKE.
-BLAS_PACKAGES := $(strip $(call known,lapacke) $(patsubst blas,lapack blas,$(call known,openblas flexiblas blas)))
-FFTW_PACKAGE := $(call known,fftw3)
-GSL_PACKAGE := $(call known,gsl)
-
-LUA_CFLAGS ?= $(call flags,--cflags,$(LUA_PACKAGE))
-LUA_LIBS ?= $(or $(call flags,--libs,$(LUA_PACKAGE)),-llua)
-LAPACK_CFLAGS ?= $(call flags,--cflags,$(BLAS_PACKAGES))
-LAPACK_LIBS ?= $(or $(call flags,--libs,$(BLAS_PACKAGES)),-llapacke -lopenblas)
-FFTW_CFLAGS ?= $(call flags,--cflags,$(FFTW_PACKAGE))
-FFTW_LIBS ?= -lfftw3_threads $(or $(call flags,--libs,$(FFTW_PACKAGE)),-lfftw3)
-GSL_CFLAGS ?= $(call flags,--cflags,$(GSL_PACKAGE))
-GSL_LIBDIR ?= $(call flags,--variable=libdir,$(GSL_PACKAGE))
-
+include .ci/libraries.mk
 include .ci/compiler.mk
 
+# The core knows nothing of Lua, so builds for several Luas may keep its objects in one folder, CORE.
 SOURCES := $(wildcard src/*/*.c)
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+BINDING := $(filter src/bind/% src/lua/% $(if $(LUA_COMPILES),src/trace/%),$(SOURCES))
+CORE_OBJECTS := $(patsubst %.c,$(CORE)/%.o,$(filter-out $(BINDING) src/trace/%,$(SOURCES)))
+OBJECTS := $(BINDING:%.c=$(BUILD)/%.o) $(CORE_OBJECTS)
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/rdc/*.lua lua/rdc/*/*.lua))
 
 .PHONY: all module clean install install-module uninstall
@@ -60,35 +47,55 @@ $(BUILD)/librdc.a: $(OBJECTS)
 	$(LOCALISE) $(BUILD)/rdc.o
 	$(AR) rcs $@ $(BUILD)/rdc.o
 
-$(BUILD)/%.o: %.c $(BUILD)/simd-$(SIMD) | $(BUILD)/found
-	@mkdir -p $(@D)
-	$(COMPILE) -MMD -MP -c -o $@ $<
+# Only the latest choice has its file, so a change compiles again what depends on it. LuaRocks gives
+# every setting to every make, and so sets WATCH to have them all count.
+watched = $(if $(WATCH),-$(firstword $(shell echo '$(1)' | cksum)))
+SETTINGS := $(CORE)/simd-$(SIMD)$(call watched,$(CC) $(CFLAGS) $(NAMED_CFLAGS) $(NAMED_LIBS))
+LUA_CHOICE := $(BUILD)/for-lua-$(LUA_VERSION)$(call watched,$(LUA_CFLAGS))
 
-# This object takes in what it needs of GSL's archive, if that was chosen.
-GSL_ARCHIVE = $(shell sed -n 's/.*define RDC_GSL_ARCHIVE //p' $(BUILD)/gsl_choice.h 2>/dev/null)
+$(SETTINGS): | $(LUA_CHOICE)
+	@mkdir -p $(@D) && rm -f $(@D)/simd-* && touch $@
 
-$(BUILD)/src/special/gsl.o: src/special/gsl.c src/special/gsl.h $(BUILD)/gsl_choice.h
+$(LUA_CHOICE):
+	@$(PACKAGES) check $(LIBRARIES)
+	@mkdir -p $(@D) && rm -f $(@D)/for-lua-* && touch $@
+
+define compile
+@mkdir -p $(@D)
+$(COMPILE) -MMD -MP -c -o $@ $<
+endef
+
+$(BUILD)/%.o: %.c $(SETTINGS) $(LUA_CHOICE)
+	$(compile)
+
+WITH_COPIES := $(CORE)/src/approx/dct.o $(CORE)/src/special/gsl.o
+
+$(filter-out $(WITH_COPIES),$(CORE_OBJECTS)): $(CORE)/%.o: %.c $(SETTINGS)
+	$(compile)
+
+# Each of these takes in what it needs of the archive that its choice names, if it names one.
+$(CORE)/src/approx/dct.o: $(CORE)/fftw_choice.h src/approx/dct.h src/base/context.h
+$(CORE)/src/special/gsl.o: $(CORE)/gsl_choice.h src/special/gsl.h
+$(WITH_COPIES): ARCHIVE = $(shell sed -n 's/.*define RDC_.*_ARCHIVE //p' $(filter %_choice.h,$^) 2>/dev/null)
+$(WITH_COPIES): $(CORE)/%.o: %.c
 	@mkdir -p $(@D)
-	$(COMPILE) -c -o $(BUILD)/gsl_calls.o $<
-	$(LD) -r -o $@ $(BUILD)/gsl_calls.o $(if $(GSL_ARCHIVE),$(HIDDEN) $(GSL_ARCHIVE))
+	$(COMPILE) -I$(CORE) -c -o $(CORE)/$(*F)_calls.o $<
+	$(LD) -r -o $@ $(CORE)/$(*F)_calls.o $(if $(ARCHIVE),$(HIDDEN) $(ARCHIVE))
+
+TOOLS = CC='$(CC)' FLAGS='$(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(LDFLAGS)' FFTW_LIBS='$(FFTW_LIBS)'
+TRIAL = $(TOOLS) MODULE_FLAGS='$(MODULE_FLAGS)' LIBS='$(SYSTEM_LIBS)'
+
+$(CORE)/fftw_choice.h: $(SETTINGS)
+	@$(TRIAL) sh .ci/fftw $@ $(FFTW)
 
 # The script runs every time, and rewrites the header only if GSL has come, gone or changed.
 .PHONY: always
-$(BUILD)/gsl_choice.h: always | $(BUILD)/found
-	@CC='$(CC)' FLAGS='$(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(LDFLAGS)' MODULE_FLAGS='$(MODULE_FLAGS)' \
-	  LIBS='$(SYSTEM_LIBS)' GSL_LIBDIR='$(GSL_LIBDIR)' sh .ci/gsl $@ $(GSL)
+$(CORE)/gsl_choice.h: always | $(SETTINGS)
+	@$(TRIAL) GSL_LIBDIR='$(GSL_LIBDIR)' sh .ci/gsl $@ $(GSL)
 
-# Only the latest choice has its file, so a change of SIMD compiles everything again.
-$(BUILD)/simd-$(SIMD):
-	@mkdir -p $(@D) && rm -f $(BUILD)/simd-* && touch $@
-
-PACKAGES = CC='$(CC)' LUA='$(LUA)' PKG_CONFIG='$(PKG_CONFIG)' LAPACK_LIBS='$(LAPACK_LIBS)' \
-  FFTW_LIBS='$(FFTW_LIBS)' FLAGS='$(CFLAGS) $(RDC_CFLAGS) $(CPPFLAGS) $(LDFLAGS)' sh .ci/packages
+PACKAGES = $(TOOLS) LUA='$(LUA)' LUA_KIND=$(LUA_KIND) LUA_VERSION=$(LUA_VERSION) PKG_CONFIG='$(PKG_CONFIG)' \
+  LAPACK_LIBS='$(LAPACK_LIBS)' sh .ci/packages
 LIBRARIES := cc lua-headers lapack fftw
-
-$(BUILD)/found:
-	@$(PACKAGES) check $(LIBRARIES)
-	@mkdir -p $(@D) && touch $@
 
 clean:
 	rm -rf $(BUILD)
@@ -105,7 +112,7 @@ install: install-module $(BUILD)/librdc.a
 	install -m 644 src/rdc.h "$(DESTDIR)$(INCLUDEDIR)"
 	install -m 644 $(BUILD)/librdc.a "$(DESTDIR)$(LIBDIR)"
 	printf '%s\n' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' '' 'Name: rdc' 'Version: $(VERSION)' \
-	  'Description: Fredholm integral equations of the second kind, for Lua 5.4' \
+	  'Description: Fredholm integral equations of the second kind, for Lua $(LUA_VERSION)' \
 	  'Cflags: -I"$${includedir}" $(LUA_CFLAGS)' 'Libs: -L"$${libdir}" -lrdc $(LUA_LIBS) $(RDC_LIBS)' \
 	  > "$(DESTDIR)$(LIBDIR)/pkgconfig/rdc.pc"
 	chmod 644 "$(DESTDIR)$(LIBDIR)/pkgconfig/rdc.pc"
@@ -120,7 +127,8 @@ uninstall:
 TASKS := run paper rock test lint sanitize fuzz bench
 JOBS = $(if $(filter -j% --jobserver%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 TOOLCHAIN := pkg-config $(LIBRARIES) lua
-WITH_RDC = LUA_CPATH_5_4='$(BUILD)/?.so;;' LUA_PATH_5_4='lua/?.lua;;'
+PATH_SUFFIX := $(if $(filter-out 5.1,$(LUA_VERSION)),_$(subst .,_,$(LUA_VERSION)))
+WITH_RDC = LUA_CPATH$(PATH_SUFFIX)='$(BUILD)/?.so;;' LUA_PATH$(PATH_SUFFIX)='lua/?.lua;;'
 
 .PHONY: $(TASKS) $(TASKS:%=do-%)
 $(TASKS):
@@ -142,7 +150,7 @@ paper: NEEDS = $(TOOLCHAIN) gnuplot
 do-paper: module
 	$(WITH_RDC) $(LUA) examples/paper.lua $(BUILD)/paper
 
-# A source rock is a zip file of the rockspec and the archive that it names.
+# A source rock is a zip file of an archive, and of the rockspec with that as its source.
 RELEASE := rdc-$(VERSION)
 RELEASED := src lua spec rockspec examples docs Makefile README.md LICENSE .ci .busted .luacheckrc .clang-format .clang-tidy
 
@@ -153,7 +161,9 @@ do-rock:
 	mkdir -p $(BUILD)/rock/$(RELEASE)
 	cp -R $(wildcard $(RELEASED)) $(BUILD)/rock/$(RELEASE)
 	tar -C $(BUILD)/rock -czf $(BUILD)/rock/$(RELEASE).tar.gz $(RELEASE)
-	zip -qj $(BUILD)/$(RELEASE)-1.src.rock rockspec/$(RELEASE)-1.rockspec $(BUILD)/rock/$(RELEASE).tar.gz
+	sed 's/^source = .*/source = { url = "$(RELEASE).tar.gz", dir = "$(RELEASE)" }/' rockspec/$(RELEASE)-1.rockspec \
+	  > $(BUILD)/rock/$(RELEASE)-1.rockspec
+	zip -qj $(BUILD)/$(RELEASE)-1.src.rock $(BUILD)/rock/$(RELEASE)-1.rockspec $(BUILD)/rock/$(RELEASE).tar.gz
 	rm -r $(BUILD)/rock
 	echo "Made $(BUILD)/$(RELEASE)-1.src.rock"
 

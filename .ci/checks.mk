@@ -10,7 +10,7 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
 # The C hosts that the specs run. `cycles` loads the module, `reader`, `further` and `moments`
 # call the core itself, and the others link the library.
 STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
-HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles embed gsl reader further moments)
+HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles $(if $(LUA_COMPILES),embed gsl reader further moments))
 
 $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
@@ -37,18 +37,26 @@ ASAN_SONAME := $(shell objdump -p $(shell $(CC) -print-file-name=libasan.so) | a
 LAUNCHER := $(shell ldd /bin/sh | awk '$$1 ~ /^\// { print $$1 }') --preload $(ASAN_SONAME)
 endif
 
-# busted and the specs start Lua by the name lua5.4, and this one is put first on their PATH.
-.PHONY: $(BUILD)/bin/lua5.4
-$(BUILD)/bin/lua5.4:
+# busted and the specs start Lua through this script.
+.PHONY: $(BUILD)/bin/lua
+$(BUILD)/bin/lua:
 	mkdir -p $(@D)
 	printf '#!/bin/sh\nexec $(LAUNCHER) "%s" "$$@"\n' "$$(command -v $(LUA))" > $@
 	chmod +x $@
 
-TEST_TOOLS := $(TOOLCHAIN) gsl busted gnuplot locales script
+# The tags of the specs that do not apply:
+#   compiled, slow   need compiled kernels, or take too long without; so do the files compile*_spec.lua
+#   once             do not depend on the Lua, and so run only under 5.4
+#   unsanitized      use other builds or programs, which cannot take a sanitizer
+SKIPPED := $(if $(LUA_COMPILES),,compiled slow) $(if $(filter 5.4,$(LUA_VERSION)),,once) $(if $(SANITIZE),unsanitized)
+BUSTED_FLAGS := $(SKIPPED:%=--exclude-tags=%) $(if $(LUA_COMPILES),,--exclude-pattern=^compile)
 
-test: NEEDS = $(TEST_TOOLS)
-do-test: all $(HOSTS) $(BUILD)/bin/lua5.4
-	PATH="$(abspath $(BUILD))/bin:$$PATH" RDC_BUILD='$(BUILD)' RDC_LAUNCHER='$(LAUNCHER)' busted $(SPECS)
+TEST_TOOLS := $(TOOLCHAIN) gsl busted gnuplot locales script xmllint pandoc
+
+test: NEEDS = $(TEST_TOOLS) $(if $(filter 5.4,$(LUA_VERSION)),neovim)
+do-test: all $(HOSTS) $(BUILD)/bin/lua
+	RDC_LUA='$(abspath $(BUILD))/bin/lua' RDC_BUILD='$(BUILD)' RDC_MAKE='LUA=$(LUA)$(if $(filter-out $(BUILD),$(CORE)), CORE=$(CORE))' \
+	  RDC_LAUNCHER='$(LAUNCHER)' busted $(BUSTED_FLAGS) $(SPECS)
 
 # ThreadSanitizer cannot see how OpenBLAS's own threads synchronise, so there are none. It also
 # fails to start under the address randomisation of some kernels.
@@ -70,7 +78,8 @@ $(BUILD)/lint/%.o: %.c .clang-tidy
 	$(COMPILE) -g0 -Wall -Wextra -Werror -MMD -MP -c -o $@ $<
 	clang-tidy --quiet $< -- $(RDC_CFLAGS) $(CPPFLAGS) -fno-caret-diagnostics
 
-$(BUILD)/lint/src/special/gsl.o: $(BUILD)/gsl_choice.h
+$(BUILD)/lint/src/special/gsl.o: $(CORE)/gsl_choice.h
+$(BUILD)/lint/src/approx/dct.o: $(CORE)/fftw_choice.h
 
 lint: NEEDS = $(TOOLCHAIN) gsl clang-format clang-tidy luacheck
 lint: JOBS += --keep-going

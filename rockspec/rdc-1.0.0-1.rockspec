@@ -2,28 +2,31 @@ rockspec_format = "3.0"
 package = "rdc"
 version = "1.0.0-1"
 
--- `make rock` packs this archive into the source rock. `luarocks make` builds from a checkout.
-source = { url = "rdc-1.0.0.tar.gz", dir = "rdc-1.0.0" }
+-- LuaRocks takes a C file as a source that needs no unpacking, and builds in `dir` beside it. So this
+-- names the checkout that LuaRocks is run in. In a packed rock the source is the archive inside it.
+source = { url = "file://src/bind/module.c", dir = "../.." }
 
 description = {
   summary = "Fredholm integral equations of the second kind",
   detailed = [[
 Solves f(x) - lambda * integral of kernel(x, y) f(y) w(y) dy = rhs(x), by rational discrete
-collocation or adaptively to a tolerance. Kernels are plain Lua functions, which are compiled to
-vector programs. The module links FFTW and, for special functions if it is installed, GSL. Both are
-under the GPL.]],
+collocation or adaptively to a tolerance. Kernels are plain Lua functions, which under Lua 5.4 and
+5.5 are compiled to vector programs. The module links FFTW and, for special functions if it is
+installed, GSL. Both are under the GPL.]],
   license = "MIT",
   labels = { "math" },
 }
 
 supported_platforms = { "unix" }
-dependencies = { "lua >= 5.4, < 5.5" }
+dependencies = { "lua >= 5.1, < 5.6" }
 
--- Systems keep cblas.h where LuaRocks does not look, so the BLAS is declared by its library.
+-- Systems keep cblas.h where LuaRocks does not look, so the BLAS is declared by its library. GSL is
+-- optional, so nothing is asked of it, and the folder that LuaRocks gives for it is only a hint.
 external_dependencies = {
   FFTW = { header = "fftw3.h", library = "fftw3" },
   LAPACKE = { header = "lapacke.h" },
   OPENBLAS = { library = "openblas" },
+  GSL = {},
 }
 
 build = {
@@ -32,9 +35,12 @@ build = {
   install_target = "install-module",
   variables = {
     BUILD = "build/luarocks",
+    WATCH = "yes",
     CFLAGS = "$(CFLAGS)",
-    CPPFLAGS = "-I$(FFTW_INCDIR) -I$(LAPACKE_INCDIR)",
-    LDFLAGS = "-L$(FFTW_LIBDIR) -L$(OPENBLAS_LIBDIR)",
+    FFTW_INCDIR = "$(FFTW_INCDIR)", FFTW_LIBDIR = "$(FFTW_LIBDIR)",
+    OPENBLAS_INCDIR = "$(OPENBLAS_INCDIR)", OPENBLAS_LIBDIR = "$(OPENBLAS_LIBDIR)",
+    LAPACKE_INCDIR = "$(LAPACKE_INCDIR)", LAPACKE_LIBDIR = "$(LAPACKE_LIBDIR)", LAPACKE_DIR = "$(LAPACKE_DIR)",
+    GSL_INCDIR = "$(GSL_INCDIR)", GSL_HINT = "$(GSL_LIBDIR)", GSL_DIR = "$(GSL_DIR)",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
     LUA_CMOD = "$(LIBDIR)",
     LUA_LMOD = "$(LUADIR)",

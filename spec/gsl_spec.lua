@@ -44,7 +44,7 @@ describe("A tree that is built", function()
   setup(function()
     folder = host.folder()
     module = folder.path .. "/rdc.so"
-    host.shell(('cd %s && cp -Rs "$PWD/src" "$PWD"/simd-* "$PWD/found" %s'):format(
+    host.shell(('cd %s && cp -Rs "$PWD/src" "$PWD"/simd-* "$PWD"/for-lua-* "$PWD/fftw_choice.h" %s'):format(
       quote(programs.build), quote(folder.path)))
     inside "mkdir lib && rm src/special/gsl.o"
     first_output = make "module"

@@ -75,8 +75,7 @@ describe("problem:eigen", function()
 
   it("repeats a repeated eigenvalue, with orthogonal eigenfunctions", function()
     local poisson = { kernel = function(x, y) return 0.75 / (1.25 - cos(x - y)) end, domain = { 0, 2 * pi } }
-    local function eigenvalue(k) return 2 * pi / 2 ^ math.floor(k / 2) end
-    are_orthonormal(has_eigenvalues(poisson, { count = 6 }, eigenvalue), 1e-12)
+    are_orthonormal(has_eigenvalues(poisson, { count = 6 }, function(k) return 2 * pi / 2 ^ (k // 2) end), 1e-12)
   end)
 
   it("gives zeros beyond the rank", function()

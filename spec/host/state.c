@@ -81,13 +81,18 @@ static int native(lua_State *L) {
 
 void host_open(host *h) {
   *h = (host){0};
+#if LUA_VERSION_NUM >= 505
+  lua_State *L = h->L = lua_newstate(allocate, h, 0);
+#else
   lua_State *L = h->L = lua_newstate(allocate, h);
+#endif
   host_require(L, "no Lua state");
   luaL_openlibs(L);
-  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_getglobal(L, "package");
+  lua_getfield(L, -1, "preload");
   lua_pushcfunction(L, luaopen_rdc);
   lua_setfield(L, -2, "rdc");
-  lua_pop(L, 1);
+  lua_pop(L, 2);
   lua_register(L, "native", native);
 }
 

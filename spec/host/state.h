@@ -5,8 +5,7 @@
 #ifndef SPEC_HOST_STATE_H
 #define SPEC_HOST_STATE_H
 
-#include <lauxlib.h>
-#include <stdbool.h>
+#include "lua/compat.h"
 
 typedef struct {
   lua_State *L;

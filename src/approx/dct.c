@@ -1,22 +1,89 @@
+/* FFTW's planner is global, with its lock, its wisdom and its number of threads, and a host may use
+ * it too. So rdc links a private copy if it can, and .ci/fftw then defines RDC_FFTW_ARCHIVE. */
 #include "approx/dct.h"
 
 #include <fftw3.h>
 #include <pthread.h>
+#include <setjmp.h>
 
-/* FFTW's planner is one for the process, and several Lua states may reach it at once. */
-static pthread_once_t planner_guarded = PTHREAD_ONCE_INIT;
+#include "fftw_choice.h"
+
+typedef struct {
+  fftw_r2r_kind kind;
+  int N, count, stride;
+  double *rows;
+  fftw_plan plan;
+} transform;
+
+/* Several Lua states may reach the planner at once. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+/* FFTW_ESTIMATE is the mode in which planning leaves the data alone. */
+static void plan(transform *t) {
+  t->plan = fftw_plan_many_r2r(1, &t->N, t->count, t->rows, NULL, 1, t->stride, t->rows, NULL, 1,
+                               t->stride, &t->kind, FFTW_ESTIMATE);
+}
+
+static void execute(transform *t) { fftw_execute(t->plan); }
+
+#ifdef RDC_FFTW_ARCHIVE
+
+static _Thread_local jmp_buf *way_out;
+
+/* FFTW calls this when the system refuses it memory. Its own prints and aborts. */
+void fftw_assertion_failed(const char *condition, int line, const char *file) {
+  (void)condition, (void)line, (void)file;
+  longjmp(*way_out, 1);
+}
+
+/* Returns false if memory ran out. */
+static bool attempt(void (*step)(transform *), transform *t) {
+  jmp_buf here;
+  way_out = &here;
+  if (setjmp(here) != 0) return way_out = NULL, false;
+  step(t);
+  return way_out = NULL, true;
+}
+
+static bool plan_alone(transform *t) { return attempt(plan, t); }
+
+#else
+
+#pragma weak fftw_planner_nthreads /* FFTW 3.3.9 has it */
+int fftw_planner_nthreads(void);
+
+static bool attempt(void (*step)(transform *), transform *t) { return step(t), true; }
+
+/* FFTW's own lock keeps the host's threads out, unless it comes from libfftw3_omp, which has none.
+ * A plan with threads would hang after a fork. Their number is set only if the host has raised it,
+ * since otherwise that would reset FFTW and spoil the host's plans. */
+static bool plan_alone(transform *t) {
+  static pthread_once_t guarded = PTHREAD_ONCE_INIT;
+  pthread_once(&guarded, fftw_make_planner_thread_safe);
+  int threads = fftw_planner_nthreads ? fftw_planner_nthreads() : 1;
+  if (threads > 1) fftw_plan_with_nthreads(1);
+  plan(t);
+  if (threads > 1) fftw_plan_with_nthreads(threads);
+  return true;
+}
+
+#endif
 
 rdc_status rdc_dct(rdc_context *cx, int type, int N, int count, int stride, double *rows) {
-  /* FFTW aborts if its own allocation fails, so first see that as much is to be had. */
+  /* FFTW's memory comes from the system, so first see that the host would allow as much. */
   rdc_free(cx, rdc_alloc_matrix(cx, (size_t)N, 16));
   RDC_TRY(cx->status);
-  pthread_once(&planner_guarded, fftw_make_planner_thread_safe);
-  fftw_r2r_kind kind = type == 2 ? FFTW_REDFT10 : FFTW_REDFT01;
-  /* FFTW_ESTIMATE is the mode in which planning leaves the data alone. */
-  fftw_plan plan = fftw_plan_many_r2r(1, &N, count, rows, NULL, 1, stride, rows, NULL, 1, stride,
-                                      &kind, FFTW_ESTIMATE);
-  if (!plan) return rdc_fail(cx, RDC_INVALID, "FFTW has no plan for a transform of length %d", N);
-  fftw_execute(plan);
-  fftw_destroy_plan(plan);
+  transform t = {type == 2 ? FFTW_REDFT10 : FFTW_REDFT01, N, count, stride, .rows = rows};
+  pthread_mutex_lock(&planner);
+  bool had_memory = plan_alone(&t);
+  pthread_mutex_unlock(&planner);
+  if (t.plan) {
+    had_memory = attempt(execute, &t);
+    pthread_mutex_lock(&planner);
+    fftw_destroy_plan(t.plan);
+    pthread_mutex_unlock(&planner);
+  }
+  if (!had_memory) return rdc_fail(cx, RDC_NO_MEMORY, "not enough memory");
+  if (!t.plan) return rdc_fail(cx, RDC_INVALID, "FFTW has no plan for a transform of length %d", N);
   return RDC_OK;
 }

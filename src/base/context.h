@@ -2,7 +2,10 @@
  *
  * The core keeps no global state and never prints, aborts or jumps. A function that can fail takes
  * the context, records a message in it and returns the status. Every block of scratch memory
- * belongs to the context, so a failing function just returns: rdc_context_clear frees the rest. */
+ * belongs to the context, so a failing function just returns: rdc_context_clear frees the rest.
+ *
+ * A user's function or the poll may jump out of the core, as a Lua error does. So across those the
+ * core holds nothing but the context's memory: no lock, no plan and, unless `shared`, no thread. */
 #ifndef RDC_BASE_CONTEXT_H
 #define RDC_BASE_CONTEXT_H
 
@@ -46,6 +49,7 @@ struct rdc_context {
   bool sampled;                        /* some function was not searched for narrow features */
   int unknowns;                        /* of the discretisation in hand, for the poll to report */
   int threads;                         /* the most to use; 0 for one a processor */
+  bool shared;                         /* other threads are using it, so the poll must not jump */
   double work;                         /* done since the last poll */
   rdc_status (*poll)(rdc_context *cx); /* the caller's turn in a long computation; may be NULL */
   rdc_status status;

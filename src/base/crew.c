@@ -111,7 +111,9 @@ rdc_status rdc_crew_run(rdc_crew *crew, int count, rdc_crew_task *task, void *st
   crew->reading = cx->reading;
   atomic_store(&crew->next, 0), atomic_store(&crew->spent, 0), atomic_store(&crew->stopped, false);
   int workers = rdc_min(crew->size, count);
+  cx->shared = true;
   rdc_parallel(workers, workers, work, crew);
+  cx->shared = false;
   RDC_TRY(cx->status);
   double spent = (double)atomic_load(&crew->spent);
   cx->evaluations = crew->evaluations;

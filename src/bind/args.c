@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "trace/complex_type.h"
+#include "lua/complex_type.h"
 
 enum { MAX_LENGTH = 1 << 27, MAX_NAME = 40, LIST_SIZE = 256 };
 

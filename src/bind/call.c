@@ -4,8 +4,16 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "bind/turn.h"
+
 static const double DEFAULT_MAX_MEMORY = 0x1p31;
-static const double MAX_CHARGE = 1 << 20; /* instructions at one poll */
+
+/* The context may be cleared again when the call's userdata is closed or finalised. */
+_Noreturn static void leave(rdc_call *call) {
+  rdc_context_clear(&call->cx);
+  lua_error(call->L);
+  __builtin_unreachable();
+}
 
 void rdc_raise(rdc_call *call, const char *format, ...) {
   char message[RDC_MESSAGE_SIZE + RDC_FALLBACK_SIZE];
@@ -17,18 +25,17 @@ void rdc_raise(rdc_call *call, const char *format, ...) {
   luaL_where(call->L, 2); /* 0 is the body and 1 the entry point */
   lua_pushfstring(call->L, "rdc: %s", message);
   lua_concat(call->L, 2);
-  lua_error(call->L);
-  __builtin_unreachable();
+  leave(call);
 }
 
 void rdc_check(rdc_call *call, rdc_status status) {
   if (status == RDC_OK) return;
   /* With just these words, lua_error raises the memory error that a host expects. */
   if (status == RDC_NO_MEMORY)
-    lua_pushliteral(call->L, "not enough memory");
+    lua_settop(call->L, 0), lua_pushliteral(call->L, "not enough memory");
   else if (status != RDC_RAISED)
     rdc_raise(call, "%s", call->cx.message);
-  lua_error(call->L);
+  leave(call);
 }
 
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size) {
@@ -37,69 +44,87 @@ void *rdc_call_alloc(rdc_call *call, size_t count, size_t size) {
   return memory;
 }
 
-rdc_status rdc_protect(rdc_call *call, lua_CFunction function, int index, void *state) {
-  lua_State *L = call->L;
-  if (!lua_checkstack(L, 4)) return rdc_fail(&call->cx, RDC_NO_MEMORY, "not enough memory");
-  lua_pushcfunction(L, function);
-  if (index)
-    lua_pushvalue(L, index);
-  else
-    lua_pushnil(L);
-  lua_pushlightuserdata(L, state);
-  if (lua_pcall(L, 2, 0, 0) != LUA_OK)
-    return rdc_fail(&call->cx, RDC_RAISED, "an error was raised");
-  return call->cx.status;
-}
+/* What the calls of one state share. Its user value is an array. */
+typedef struct {
+  double unseen; /* bytes that they have taken since the collector was last run for their sake */
+} ledger;
 
-/* Compiled code runs no Lua instructions, so a host's instruction limit would never be reached.
- * This runs one for each kernel value, which is the least that the callback would have cost. */
-static void charge_hook(rdc_call *call) {
-  lua_State *L = call->L;
-  double values = call->cx.evaluations - call->reported;
-  call->reported = call->cx.evaluations;
-  if (luaL_loadstring(L, "for _ = 1, ... do end") != LUA_OK) lua_error(L);
-  lua_pushinteger(L, (lua_Integer)fmin(MAX_CHARGE, fmax(values, call->cx.work / 16)));
-  lua_call(L, 1, 0);
-}
-
-static int give_turn(lua_State *L) {
-  rdc_call *call = lua_touserdata(L, 2);
-  if (lua_gethookmask(L) & (LUA_MASKCOUNT | LUA_MASKLINE)) charge_hook(call);
-  if (!call->progress) return 0;
-  lua_pushvalue(L, 1);
-  lua_createtable(L, 0, 3);
-  lua_pushstring(L, call->method);
-  lua_setfield(L, -2, "method");
-  lua_pushinteger(L, (lua_Integer)call->cx.evaluations);
-  lua_setfield(L, -2, "evaluations");
-  lua_pushinteger(L, call->cx.unknowns);
-  lua_setfield(L, -2, "unknowns");
-  lua_call(L, 1, 0);
-  return 0;
-}
-
-static rdc_status poll(rdc_context *cx) {
-  rdc_call *call = (rdc_call *)cx;
-  if (!call->progress && !lua_gethookmask(call->L)) return RDC_OK;
-  return rdc_protect(call, give_turn, call->progress, call);
-}
-
-/* The state's allocator. As with Lua's own requests, a refused one is repeated after a collection,
- * so that garbage does not count against a host's limit. */
-static void *allocate(void *thread, void *block, size_t old_size, size_t new_size) {
-  lua_State *L = thread;
-  void *state;
-  lua_Alloc host = lua_getallocf(L, &state);
-  void *memory = host(state, block, old_size, new_size);
-  if (memory || new_size == 0 || lua_gc(L, LUA_GCISRUNNING) != 1) return memory;
-  lua_gc(L, LUA_GCCOLLECT);
-  return host(state, block, old_size, new_size);
-}
+/* In that array: the metatable of a frame, and a frame that is not in use, or false. */
+enum { FRAME_TYPE = 1, SPARE_FRAME };
 
 typedef struct {
   rdc_call call;
   const rdc_entry *entry;
+  ledger *ledger;
 } frame;
+
+/* Its address is the ledger's key in the registry. */
+static const char LEDGER[] = "rdc.call";
+
+/* Returns false if the host has stopped the collector. */
+static bool collect(lua_State *L) {
+  if (!lua_gc(L, LUA_GCISRUNNING, 0)) return false;
+  lua_gc(L, LUA_GCCOLLECT, 0);
+  return true;
+}
+
+/* The state's allocator. As with Lua's own requests, a refused one is repeated after a collection,
+ * so that garbage does not count against a host's limit. */
+static void *allocate(void *state, void *block, size_t old_size, size_t new_size) {
+  frame *own = state;
+  lua_Alloc host = lua_getallocf(own->call.L, &state);
+  void *memory = host(state, block, old_size, new_size);
+  if (!memory && new_size > 0 && collect(own->call.L))
+    memory = host(state, block, old_size, new_size);
+  if (memory || new_size == 0)
+    own->ledger->unseen = fmax(0, own->ledger->unseen + (double)new_size - (double)old_size);
+  return memory;
+}
+
+/* The thread that made the call may be gone by now. */
+static int clear_frame(lua_State *L) {
+  frame *own = lua_touserdata(L, 1);
+  own->call.L = L;
+  rdc_context_clear(&own->call.cx);
+  return 0;
+}
+
+/* Registered last, so that a memory error cannot leave half of it behind. */
+static void push_new_ledger(lua_State *L) {
+  static const luaL_Reg metamethods[] = {{"__close", clear_frame}, {"__gc", clear_frame}, {0}};
+  *(ledger *)lua_newuserdatauv(L, sizeof(ledger), 1) = (ledger){0};
+  lua_createtable(L, SPARE_FRAME, 0);
+  lua_newtable(L);
+  luaL_setfuncs(L, metamethods, 0);
+  lua_rawseti(L, -2, FRAME_TYPE);
+  lua_setiuservalue(L, -2, 1);
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, LEDGER);
+}
+
+/* An error leaves its frame to the collector before Lua 5.4, and in a coroutine that it ends. The
+ * collector cannot see what such a frame holds, so it is run once that exceeds all that it can. */
+static frame *push_new_frame(lua_State *L, ledger *shared, int array) {
+  if (shared->unseen > 1024.0 * lua_gc(L, LUA_GCCOUNT, 0) && collect(L)) shared->unseen = 0;
+  frame *own = lua_newuserdatauv(L, sizeof *own, 0);
+  *own = (frame){.ledger = shared};
+  lua_rawgeti(L, array, FRAME_TYPE);
+  lua_setmetatable(L, -2);
+  return own;
+}
+
+/* Pushes the ledger's array and a frame, to which only the stack then refers. */
+static frame *push_frame(lua_State *L) {
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, LEDGER) == LUA_TNIL) lua_pop(L, 1), push_new_ledger(L);
+  ledger *shared = lua_touserdata(L, -1);
+  lua_getiuservalue(L, -1, 1);
+  lua_replace(L, -2);
+  if (lua_rawgeti(L, -1, SPARE_FRAME) != LUA_TUSERDATA)
+    return lua_pop(L, 1), push_new_frame(L, shared, lua_gettop(L));
+  lua_pushboolean(L, false);
+  lua_rawseti(L, -3, SPARE_FRAME);
+  return lua_touserdata(L, -1);
+}
 
 static int run_body(lua_State *L) {
   frame *own = lua_touserdata(L, -1);
@@ -107,18 +132,25 @@ static int run_body(lua_State *L) {
   return own->entry->body(&own->call);
 }
 
+/* The body has a level of the stack to itself, so that it cannot drop the frame. */
 static int enter(lua_State *L) {
-  frame own = {.call = {.L = L, .compile = true}, .entry = lua_touserdata(L, lua_upvalueindex(1))};
-  if (!own.entry) return luaL_error(L, "rdc: this function's upvalue has been replaced");
-  rdc_context_init(&own.call.cx, allocate, L);
-  own.call.cx.max_memory = DEFAULT_MAX_MEMORY;
-  own.call.cx.poll = poll;
+  enum { ARRAY = 1, FRAME, BODY };
+  const rdc_entry *entry = lua_touserdata(L, lua_upvalueindex(1));
+  if (!entry) return luaL_error(L, "rdc: this function's upvalue has been replaced");
+  frame *own = push_frame(L);
+  own->entry = entry, own->call = (rdc_call){.L = L, .compile = true};
+  rdc_context_init(&own->call.cx, allocate, own);
+  own->call.cx.max_memory = DEFAULT_MAX_MEMORY;
+  own->call.cx.poll = rdc_give_turn;
   lua_pushcfunction(L, run_body);
-  lua_insert(L, 1);
-  lua_pushlightuserdata(L, &own);
-  int status = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0);
-  rdc_context_clear(&own.call.cx);
-  return status == LUA_OK ? lua_gettop(L) : lua_error(L);
+  lua_rotate(L, 1, BODY);
+  lua_toclose(L, FRAME);
+  lua_pushlightuserdata(L, own);
+  lua_call(L, lua_gettop(L) - BODY, LUA_MULTRET);
+  rdc_context_clear(&own->call.cx);
+  lua_pushvalue(L, FRAME);
+  lua_rawseti(L, ARRAY, SPARE_FRAME);
+  return lua_gettop(L) - FRAME;
 }
 
 void rdc_register(lua_State *L, const rdc_entry *entries) {

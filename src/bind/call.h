@@ -1,14 +1,13 @@
 /* One call from Lua into the library.
  *
- * Each entry point runs under lua_pcall with a context of its own, which is cleared before any
- * error travels on. So a body may raise at will, and no userdata of ours needs a finaliser. */
+ * Each entry point runs with a context of its own, which a userdata holds and clears however the
+ * call ends. So a body may raise at will, and an error in a user's function passes straight through
+ * the core to the script's own handler, which sees the frames where it arose. */
 #ifndef RDC_BIND_CALL_H
 #define RDC_BIND_CALL_H
 
-#include <lauxlib.h>
-#include <lua.h>
-
 #include "base/context.h"
+#include "lua/compat.h"
 
 enum { RDC_FALLBACK_SIZE = 320 };
 
@@ -42,9 +41,5 @@ void rdc_check(rdc_call *call, rdc_status status);
 
 /* Zeroed memory that lasts until the call ends; failure raises. */
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size);
-
-/* For use from inside the core, where nothing may jump: calls function(value, state) with the value
- * at stack index `index` and the light userdata `state`. An error is left on top of the stack. */
-rdc_status rdc_protect(rdc_call *call, lua_CFunction function, int index, void *state);
 
 #endif

@@ -226,8 +226,9 @@ static lua_part *new_part(rdc_call *call, rdc_callback callback, bool metered, i
 /* What must be real but may not be is left to Lua, which finds the point at fault if there is one.
  */
 static rdc_compiled compile(rdc_call *call, const rdc_callback *callback) {
-  rdc_compiled compiled = {.cause = "compile = false"};
-  if (call->compile)
+  if (!call->compile) return (rdc_compiled){.cause = "compile = false"};
+  rdc_compiled compiled = {.cause = "runs by callback, since only Lua 5.4 and 5.5 are compiled"};
+  if (RDC_COMPILES)
     rdc_check(call, rdc_compile(&call->cx, call->L, callback->index, callback->parameters,
                                 callback->reality == RDC_MAY_BE_COMPLEX, &compiled));
   if (compiled.is_complex && callback->reality == RDC_MUST_BE_REAL)

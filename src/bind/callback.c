@@ -1,9 +1,7 @@
 #include "bind/callback.h"
 
-#include <limits.h>
-
 #include "base/vector.h"
-#include "trace/complex_type.h"
+#include "lua/complex_type.h"
 
 enum {
   CALL_COST = 16,    /* in the units of rdc_tick */
@@ -75,37 +73,32 @@ static void push_arguments(lua_State *L, const running_batch *job, int count, in
   }
 }
 
-static int call_batch(lua_State *L) {
-  const running_batch *job = lua_touserdata(L, 2);
-  rdc_batch *batch = job->batch;
-  int count = rdc_argument_count(job->f->parameters);
+rdc_status rdc_call_back(rdc_call *call, const rdc_callback *f, rdc_batch *batch) {
+  if (!batch->all && rdc_first_not_finite(batch->count, batch->values) < 0) return RDC_OK;
+  lua_State *L = call->L;
+  const running_batch job = {call, f, batch};
+  int count = rdc_argument_count(f->parameters);
   if (!lua_checkstack(L, count + WORKING_SLOTS))
-    return rdc_fail(&job->call->cx, RDC_NO_MEMORY, "not enough memory"), 0;
+    return rdc_fail(&call->cx, RDC_NO_MEMORY, "not enough memory");
   for (int k = 0; k < batch->count; k++) {
     if (!batch->all && !isnan(batch->values[k])) continue;
     double z[2];
-    lua_pushvalue(L, 1);
-    push_arguments(L, job, count, k);
+    lua_pushvalue(L, f->index);
+    push_arguments(L, &job, count, k);
     lua_call(L, count, 1);
-    if (!read_result(L, job, z)) return name_point(job, k), 0;
+    bool is_number = read_result(L, &job, z);
+    lua_pop(L, 1);
+    if (!is_number) return name_point(&job, k), call->cx.status;
     batch->values[k] = z[batch->part];
-    job->call->cx.sampled |= !batch->all && isfinite(z[0] + z[1]); /* the formula lacks it */
+    call->cx.sampled |= !batch->all && isfinite(z[0] + z[1]); /* the formula lacks it */
     batch->calls++;
-    lua_settop(L, 2);
   }
-  return 0;
-}
-
-rdc_status rdc_call_back(rdc_call *call, const rdc_callback *f, rdc_batch *batch) {
-  if (!batch->all && rdc_first_not_finite(batch->count, batch->values) < 0) return RDC_OK;
-  RDC_TRY(rdc_protect(call, call_batch, f->index, &(running_batch){call, f, batch}));
+  RDC_TRY(call->cx.status);
   return rdc_tick(&call->cx, (double)CALL_COST * batch->calls);
 }
 
 int rdc_visible_arguments(lua_State *L, int index) {
-  if (!lua_isfunction(L, index)) return INT_MAX;
-  lua_Debug about;
+  if (!lua_isfunction(L, index)) return RDC_ANY_ARGUMENTS;
   lua_pushvalue(L, index);
-  lua_getinfo(L, ">u", &about);
-  return about.isvararg ? INT_MAX : about.nparams;
+  return rdc_pop_arity(L).visible;
 }

@@ -1,4 +1,4 @@
-/* Values computed by Lua itself, a batch to a protected call. */
+/* Values computed by Lua itself. An error passes through the core. */
 #ifndef RDC_BIND_CALLBACK_H
 #define RDC_BIND_CALLBACK_H
 

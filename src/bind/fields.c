@@ -174,17 +174,17 @@ static void check_parameters(const rdc_form_reader *reader, int u) {
   int entries = 0, terms = form->unknowns[u].stated.slots;
   for (int t = 0; t < form->term_count; t++) entries += form->terms[t].stated.equation == u;
   if (!form->unknowns[u].relation || entries == terms) return;
-  lua_Debug function = {0};
+  int named = 0;
   if (lua_rawgeti(L, reader->table, 2 * (lua_Integer)form->unknowns[u].relation - 1) ==
       LUA_TFUNCTION)
-    lua_getinfo(L, ">u", &function);
+    named = rdc_pop_arity(L).named;
   else
     lua_pop(L, 1);
-  if (function.nparams > 1 + form->unknown_count + terms)
+  if (named > 1 + form->unknown_count + terms)
     rdc_raise(reader->call,
               "'relation[%d]' has %d parameters, but gets x, %d unknowns and %d term%s: a row of a "
               "matrix is one term, its sum; list the entries in 'terms' to have them apart",
-              u + 1, function.nparams, form->unknown_count, terms, terms == 1 ? "" : "s");
+              u + 1, named, form->unknown_count, terms, terms == 1 ? "" : "s");
 }
 
 /* The unknowns of a nonlinear system have the same panels, and so all of each other's breaks. */

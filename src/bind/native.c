@@ -102,8 +102,7 @@ static int new_kernel(lua_State *L) {
 }
 
 static void push_kernel(lua_State *L, native_kernel kernel) {
-  lua_pushcfunction(L, new_kernel);
-  if (lua_pcall(L, 0, 1, 0) != LUA_OK) {
+  if (rdc_push_function(L, new_kernel, 0) != LUA_OK || lua_pcall(L, 0, 1, 0) != LUA_OK) {
     if (kernel.destroy) kernel.destroy(kernel.context);
     lua_error(L);
   }

@@ -5,8 +5,8 @@
 #include "approx/interpolant.h"
 #include "base/function.h"
 #include "bind/call.h"
-#include "trace/complex_type.h"
-#include "trace/interpolant_type.h"
+#include "lua/complex_type.h"
+#include "lua/interpolant_type.h"
 
 #define RDC_WEIGHT "rdc.Weight"
 #define RDC_PROBLEM "rdc.Problem"

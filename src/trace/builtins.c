@@ -4,9 +4,9 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "trace/complex_type.h"
-#include "trace/library.h"
-#include "trace/special_library.h"
+#include "lua/complex_type.h"
+#include "lua/library.h"
+#include "lua/special_library.h"
 #include "trace/tracer.h"
 
 typedef struct {

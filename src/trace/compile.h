@@ -3,9 +3,8 @@
 #ifndef RDC_TRACE_COMPILE_H
 #define RDC_TRACE_COMPILE_H
 
-#include <lua.h>
-
 #include "expr/machine.h"
+#include "lua/compat.h"
 #include "trace/parameters.h"
 
 typedef struct {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "expr/algebra.h"
-#include "trace/complex_type.h"
-#include "trace/library.h"
+#include "lua/complex_type.h"
+#include "lua/library.h"
 #include "trace/tracer.h"
 
 bool rdc_complex_of(rdc_tracer *t, rdc_value v, rdc_pair *z) {

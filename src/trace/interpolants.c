@@ -2,7 +2,7 @@
  * called.
  */
 #include "approx/evaluator.h"
-#include "trace/interpolant_type.h"
+#include "lua/interpolant_type.h"
 #include "trace/tracer.h"
 
 /* Of one instruction traced, in the units of rdc_tick. */

@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "expr/algebra.h"
-#include "trace/special_library.h"
+#include "lua/special_library.h"
 #include "trace/tracer.h"
 
 /* An argument that must be a number. Where it is not, the path ends and any number will do. */

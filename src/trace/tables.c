@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "trace/complex_type.h"
+#include "lua/complex_type.h"
 #include "trace/tracer.h"
 
 enum {

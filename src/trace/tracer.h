@@ -7,10 +7,10 @@
 #ifndef RDC_TRACE_TRACER_H
 #define RDC_TRACE_TRACER_H
 
-#include <lauxlib.h>
 #include <setjmp.h>
 
 #include "expr/pair.h"
+#include "lua/compat.h"
 #include "trace/bytecode.h"
 
 enum {

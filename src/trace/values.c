@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "trace/complex_type.h"
+#include "lua/complex_type.h"
 #include "trace/tracer.h"
 
 /* Leaves the top of the stack there, unless it is known to be lower down. Returns its index. */

@@ -1,9 +1,8 @@
 /* The special functions of rdc.math, as Lua functions that the tracer knows. */
-#ifndef RDC_TRACE_SPECIAL_LIBRARY_H
-#define RDC_TRACE_SPECIAL_LIBRARY_H
+#ifndef RDC_LUA_SPECIAL_LIBRARY_H
+#define RDC_LUA_SPECIAL_LIBRARY_H
 
-#include <lua.h>
-
+#include "lua/compat.h"
 #include "special/table.h"
 
 typedef struct {

@@ -1,11 +1,10 @@
 /* rdc.math: the graph's functions that Lua lacks, and those that take complex numbers, as Lua
  * functions that the tracer knows. */
-#ifndef RDC_TRACE_LIBRARY_H
-#define RDC_TRACE_LIBRARY_H
-
-#include <lua.h>
+#ifndef RDC_LUA_LIBRARY_H
+#define RDC_LUA_LIBRARY_H
 
 #include "expr/operations.h"
+#include "lua/compat.h"
 
 /* NULL for an operation that is not in rdc.math. */
 extern const lua_CFunction rdc_library[RDC_OP_COUNT];

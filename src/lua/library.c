@@ -1,8 +1,6 @@
-#include "trace/library.h"
+#include "lua/library.h"
 
-#include <lauxlib.h>
-
-#include "trace/special_library.h"
+#include "lua/special_library.h"
 
 static int call(lua_State *L, const rdc_operation *op) {
   double a = luaL_checknumber(L, 1), b = luaL_checknumber(L, op->arity);

@@ -1,6 +1,5 @@
-#include "trace/complex_type.h"
+#include "lua/complex_type.h"
 
-#include <lauxlib.h>
 #include <math.h>
 #include <string.h>
 

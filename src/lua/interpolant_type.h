@@ -1,11 +1,10 @@
 /* The userdata of an rdc.Interpolant is the rdc_interpolant itself, so the collector sees its size.
  * That of an imaginary part follows it in the same block. */
-#ifndef RDC_TRACE_INTERPOLANT_TYPE_H
-#define RDC_TRACE_INTERPOLANT_TYPE_H
-
-#include <lauxlib.h>
+#ifndef RDC_LUA_INTERPOLANT_TYPE_H
+#define RDC_LUA_INTERPOLANT_TYPE_H
 
 #include "approx/interpolant.h"
+#include "lua/compat.h"
 
 #define RDC_INTERPOLANT "rdc.Interpolant"
 

@@ -1,9 +1,7 @@
-#include "trace/special_library.h"
+#include "lua/special_library.h"
 
-#include <lauxlib.h>
-
+#include "lua/complex_type.h"
 #include "special/gsl.h"
-#include "trace/complex_type.h"
 
 /* A row is the name, the first special function, their count, and any more of the entry. */
 #define LIBRARY(ROW)                                \

@@ -1,9 +1,10 @@
 /* rdc.complex. Its operators are plain C functions, since a callback spends its time in them. */
-#ifndef RDC_TRACE_COMPLEX_TYPE_H
-#define RDC_TRACE_COMPLEX_TYPE_H
+#ifndef RDC_LUA_COMPLEX_TYPE_H
+#define RDC_LUA_COMPLEX_TYPE_H
 
-#include <lua.h>
 #include <stdbool.h>
+
+#include "lua/compat.h"
 
 /* True only for an rdc.complex. Both need two free stack slots. */
 bool rdc_to_complex(lua_State *L, int index, double z[2]);

@@ -1,10 +1,9 @@
 /* The functions of rdc.math that take either kind of number. For a real one they are Lua's own. */
-#include <lauxlib.h>
 #include <math.h>
 
 #include "expr/complex_math.h"
-#include "trace/complex_type.h"
-#include "trace/library.h"
+#include "lua/complex_type.h"
+#include "lua/library.h"
 
 /* Returns whether the argument is complex. A real one keeps the sign of its zero. */
 static bool read_number(lua_State *L, int index, double z[2]) {
@@ -53,7 +52,7 @@ static int either_abs(lua_State *L) {
   bool is_complex = read_number(L, 1, z);
   if (!lua_isinteger(L, 1)) return give_real(L, is_complex ? hypot(z[0], z[1]) : fabs(z[0]));
   lua_Integer n = lua_tointeger(L, 1);
-  lua_pushinteger(L, n < 0 ? (lua_Integer)(0U - (lua_Unsigned)n) : n);
+  lua_pushinteger(L, n < 0 ? (lua_Integer)(0U - (unsigned long long)n) : n);
   return 1;
 }
 
