@@ -8,6 +8,8 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "base/ieee.h"
+
 typedef struct {
   double lo, hi;
 } rdc_interval;

@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/ieee.h"
+
 /* Sizes that leave room for a product or a quotient with any number of ordinary size. */
 static const double RDC_TINY = 1e-290, RDC_HUGE = 1e250;
 

@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+#include "base/ieee.h"
+
 typedef struct {
   double hi, lo; /* hi is the sum rounded; lo is 0 if that is not finite */
 } rdc_wide;
