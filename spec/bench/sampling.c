@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "base/simd.h"
+#include "base/elementary.h"
 #include "base/vector.h"
 #include "rdc.h"
 #include "trace/compile.h"

@@ -28,8 +28,7 @@ typedef struct {
   vector sums[RDC_MAX_ORDER];
 } partial_sums;
 
-__attribute__((always_inline)) static inline void add_block(partial_sums *own, int width,
-                                                            const vector *at, const vector *terms) {
+RDC_INLINED void add_block(partial_sums *own, int width, const vector *at, const vector *terms) {
   vector before[RDC_MAX_ORDER][WIDE], product[WIDE], y[WIDE];
   RDC_UNROLLED for (int v = 0; v < width; v++) product[v] = terms[v], y[v] = at[v];
   for (int j = 0; j < own->order; j++) {

@@ -87,7 +87,8 @@ void rdc_lanes_start(rdc_lanes *lanes, int count, const double *t) {
   }
 }
 
-RDC_VECTORISED void rdc_lanes_advance(rdc_lanes *lanes, const rdc_recurrence *steps, int degree) {
+RDC_VECTORISED static void advance_lanes(rdc_lanes *lanes, const rdc_recurrence *steps,
+                                         int degree) {
   enum { STEPS_PER_RESCALE = 8, SHIFT = 200 }; /* a step grows p by less than 2^32 */
   const int count = lanes->count;
   for (int k = lanes->degree; k < degree; k++) {
@@ -111,6 +112,10 @@ RDC_VECTORISED void rdc_lanes_advance(rdc_lanes *lanes, const rdc_recurrence *st
     }
   }
   lanes->degree = degree;
+}
+
+void rdc_lanes_advance(rdc_lanes *lanes, const rdc_recurrence *steps, int degree) {
+  advance_lanes(lanes, steps, degree);
 }
 
 double rdc_lanes_unscale(const rdc_lanes *lanes, int i, double value, int power) {

@@ -50,8 +50,8 @@ void rdc_barycentric_weights(int order, const double *place, double *barycentric
 }
 
 /* Divisions set the pace, so two nodes share one. At a node the other of its pair gets NaN. */
-RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const double *place,
-                                    const double *scale, double *table) {
+RDC_VECTORISED static void tabulate_basis(const rdc_basis *basis, int count, const double *place,
+                                          const double *scale, double *table) {
   enum { LANES = 4 }; /* the compiler's own reduction costs as much as the divisions */
   const int order = basis->order;
   const double *nodes = basis->place, *barycentric = basis->barycentric;
@@ -79,9 +79,14 @@ RDC_VECTORISED void rdc_basis_table(const rdc_basis *basis, int count, const dou
   }
 }
 
+void rdc_basis_table(const rdc_basis *basis, int count, const double *place, const double *scale,
+                     double *table) {
+  tabulate_basis(basis, count, place, scale, table);
+}
+
 /* At node j, polynomial k has the slope (b[k] / b[j]) / (place[j] - place[k]). It goes on as a sine
  * whose half wave is the gap there. */
-RDC_VECTORISED void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes) {
+RDC_VECTORISED static void raise_to_ripples(const rdc_basis *basis, double *sizes) {
   const int order = basis->order;
   const double *place = basis->place;
   double largest = rdc_largest(order, sizes), weighed[RDC_MAX_ORDER];
@@ -97,11 +102,13 @@ RDC_VECTORISED void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes) 
   }
 }
 
+void rdc_raise_to_ripples(const rdc_basis *basis, double *sizes) { raise_to_ripples(basis, sizes); }
+
 void rdc_basis_at(const rdc_basis *basis, double place, double *row) {
   rdc_basis_table(basis, 1, &place, &(double){1}, row);
 }
 
-RDC_VECTORISED double rdc_basis_value(const rdc_basis *basis, const double *values, double t) {
+RDC_VECTORISED static double basis_value(const rdc_basis *basis, const double *values, double t) {
   const double place = (t - basis->lo) / (basis->hi - basis->lo);
   const double *nodes = basis->place, *barycentric = basis->barycentric;
   double above = 0, below = 0;
@@ -119,6 +126,10 @@ RDC_VECTORISED double rdc_basis_value(const rdc_basis *basis, const double *valu
     above += barycentric[j] / (place - nodes[j]) / below * values[j];
   }
   return above;
+}
+
+double rdc_basis_value(const rdc_basis *basis, const double *values, double t) {
+  return basis_value(basis, values, t);
 }
 
 rdc_status rdc_piecewise_new(rdc_context *cx, rdc_domain domain, int panels, int count,

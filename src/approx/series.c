@@ -16,8 +16,8 @@ void rdc_place_extrema(int count, double *place) {
 }
 
 /* Clenshaw's recurrence. */
-RDC_VECTORISED void rdc_sum_chebyshev(rdc_interval on, int order, const double *c, int count,
-                                      const double *t, double *values) {
+RDC_VECTORISED static void sum_chebyshev(rdc_interval on, int order, const double *c, int count,
+                                         const double *t, double *values) {
   for (int first = 0; first < count; first += BLOCK) {
     double s[BLOCK], last[BLOCK], before[BLOCK];
     int n = rdc_min(BLOCK, count - first);
@@ -34,6 +34,11 @@ RDC_VECTORISED void rdc_sum_chebyshev(rdc_interval on, int order, const double *
     RDC_SIMD
     for (int j = 0; j < n; j++) values[first + j] = c[0] + (s[j] * last[j] - before[j]);
   }
+}
+
+void rdc_sum_chebyshev(rdc_interval on, int order, const double *c, int count, const double *t,
+                       double *values) {
+  sum_chebyshev(on, order, c, count, t, values);
 }
 
 double rdc_series_at(const rdc_series *series, double t) {

@@ -11,9 +11,8 @@ enum { SUMS = 8 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): an attribute cannot be put in them. */
 #define DEFINE_PRODUCT(name, target, width)                                                      \
-  target __attribute__((always_inline)) static inline void name##_tile(                          \
-      int rows, int span, int c, double *const *in, int inner, const double *b, int columns,     \
-      double *const *out) {                                                                      \
+  target RDC_INLINED void name##_tile(int rows, int span, int c, double *const *in, int inner,   \
+                                      const double *b, int columns, double *const *out) {        \
     typedef double vector __attribute__((vector_size((width) * sizeof(double)), aligned(8)));    \
     const int parts = span / (width);                                                            \
     vector sums[SUMS];                                                                           \

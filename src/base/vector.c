@@ -3,16 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/simd.h"
+#include "base/elementary.h"
 
-RDC_VECTORISED double rdc_dot(int n, const double *x, const double *y) {
+RDC_VECTORISED static double dot(int n, const double *x, const double *y) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < n; i++) sum += x[i] * y[i];
   return sum;
 }
 
-RDC_VECTORISED double rdc_dot_abs(int n, const double *x, const double *y) {
+RDC_VECTORISED static double dot_abs(int n, const double *x, const double *y) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < n; i++) sum += fabs(x[i]) * y[i];
@@ -22,7 +22,7 @@ RDC_VECTORISED double rdc_dot_abs(int n, const double *x, const double *y) {
 double rdc_norm(int n, const double *x) { return sqrt(rdc_dot(n, x, x)); }
 
 /* Without their signs the bits order as the magnitudes do, with NaN above them all. */
-RDC_VECTORISED double rdc_largest(int n, const double *x) {
+RDC_VECTORISED static double largest_magnitude(int n, const double *x) {
   int64_t bits = 0;
 #pragma omp simd reduction(max : bits)
   for (int i = 0; i < n; i++) {
@@ -41,33 +41,33 @@ RDC_VECTORISED double rdc_largest(int n, const double *x) {
       .value;
 }
 
-RDC_VECTORISED void rdc_add_scaled(int n, double a, const double *x, double *y) {
+RDC_VECTORISED static void add_scaled(int n, double a, const double *x, double *y) {
   RDC_SIMD
   for (int i = 0; i < n; i++) y[i] += a * x[i];
 }
 
-RDC_VECTORISED void rdc_add_weighed(int n, double a, const double *w, const double *x, double *y) {
+RDC_VECTORISED static void add_weighed(int n, double a, const double *w, const double *x,
+                                       double *y) {
   RDC_SIMD
   for (int i = 0; i < n; i++) y[i] += a * w[i] * x[i];
 }
 
-RDC_VECTORISED void rdc_moduli(int n, const double *parts, double *moduli) {
-  RDC_SIMD
-  for (int i = 0; i < n; i++) moduli[i] = hypot(parts[i], parts[n + i]);
+RDC_VECTORISED static void take_moduli(int n, const double *parts, double *moduli) {
+  rdc_each_hypot(n, parts, parts + n, moduli);
 }
 
-RDC_VECTORISED void rdc_scale(int n, double a, double *x) {
+RDC_VECTORISED static void scale(int n, double a, double *x) {
   RDC_SIMD
   for (int i = 0; i < n; i++) x[i] *= a;
 }
 
-RDC_VECTORISED void rdc_weigh(int n, const double *weights, double *x) {
+RDC_VECTORISED static void weigh(int n, const double *weights, double *x) {
   if (!weights) return;
   RDC_SIMD
   for (int i = 0; i < n; i++) x[i] *= weights[i];
 }
 
-RDC_VECTORISED void rdc_fill(int n, double a, double *x) {
+RDC_VECTORISED static void fill(int n, double a, double *x) {
   RDC_SIMD
   for (int i = 0; i < n; i++) x[i] = a;
 }
@@ -76,25 +76,25 @@ void rdc_copy(int n, const double *from, double *to) {
   if (n > 0) memmove(to, from, (size_t)n * sizeof *to);
 }
 
-RDC_VECTORISED double rdc_sum_abs(int n, const double *x) {
+RDC_VECTORISED static double sum_abs(int n, const double *x) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < n; i++) sum += fabs(x[i]);
   return sum;
 }
 
-RDC_VECTORISED void rdc_add_magnitudes(int n, double a, const double *x, double *y) {
+RDC_VECTORISED static void add_magnitudes(int n, double a, const double *x, double *y) {
   RDC_SIMD
   for (int i = 0; i < n; i++) y[i] += a * fabs(x[i]);
 }
 
-RDC_VECTORISED void rdc_raise_to(int n, double a, const double *x, double *y) {
+RDC_VECTORISED static void raise_to(int n, double a, const double *x, double *y) {
   RDC_SIMD
   for (int i = 0; i < n; i++) y[i] = a * fabs(x[i]) > y[i] ? a * fabs(x[i]) : y[i];
 }
 
-RDC_VECTORISED void rdc_subtract_combination(int count, const double *c, int n, const double *x,
-                                             double *y) {
+RDC_VECTORISED static void subtract_combination(int count, const double *c, int n, const double *x,
+                                                double *y) {
   for (int k = 0; k < count; k++, x += n) {
     RDC_SIMD
     for (int i = 0; i < n; i++) y[i] -= c[k] * x[i];
@@ -147,7 +147,7 @@ int rdc_sort_distinct(int n, double *x) {
   return kept;
 }
 
-RDC_VECTORISED int rdc_first_not_finite(int n, const double *x) {
+RDC_VECTORISED static int first_not_finite(int n, const double *x) {
   double zero = 0;
 #pragma omp simd reduction(+ : zero)
   for (int i = 0; i < n; i++) zero += x[i] * 0.0;
@@ -164,3 +164,23 @@ void rdc_scatter(int n, uint64_t *seed, double *x) {
     x[i] = (double)(*seed >> 11) * 0x1p-52 - 1;
   }
 }
+
+/* Other files cannot call what is RDC_VECTORISED. */
+double rdc_dot(int n, const double *x, const double *y) { return dot(n, x, y); }
+double rdc_dot_abs(int n, const double *x, const double *y) { return dot_abs(n, x, y); }
+double rdc_largest(int n, const double *x) { return largest_magnitude(n, x); }
+void rdc_add_scaled(int n, double a, const double *x, double *y) { add_scaled(n, a, x, y); }
+void rdc_add_weighed(int n, double a, const double *w, const double *x, double *y) {
+  add_weighed(n, a, w, x, y);
+}
+void rdc_moduli(int n, const double *parts, double *moduli) { take_moduli(n, parts, moduli); }
+void rdc_scale(int n, double a, double *x) { scale(n, a, x); }
+void rdc_weigh(int n, const double *weights, double *x) { weigh(n, weights, x); }
+void rdc_fill(int n, double a, double *x) { fill(n, a, x); }
+double rdc_sum_abs(int n, const double *x) { return sum_abs(n, x); }
+void rdc_add_magnitudes(int n, double a, const double *x, double *y) { add_magnitudes(n, a, x, y); }
+void rdc_raise_to(int n, double a, const double *x, double *y) { raise_to(n, a, x, y); }
+void rdc_subtract_combination(int count, const double *c, int n, const double *x, double *y) {
+  subtract_combination(count, c, n, x, y);
+}
+int rdc_first_not_finite(int n, const double *x) { return first_not_finite(n, x); }

@@ -1,7 +1,7 @@
 #include "equation/gauge.h"
 
 #include "approx/series.h"
-#include "base/simd.h"
+#include "base/elementary.h"
 #include "base/vector.h"
 
 enum { BATCH = 64 };
@@ -78,10 +78,15 @@ typedef struct {
 /* values[k] *= exp(to[k] - from[k * step]). The factor may overflow where the product does not. */
 RDC_VECTORISED static void carry(int count, const double *to, const double *from, int step,
                                  double *values) {
-  RDC_SIMD
-  for (int k = 0; k < count; k++) {
-    double root = exp(rdc_lesser((to[k] - from[rdc_at(k, step)]) / 2, log(RDC_HUGE)));
-    values[k] = values[k] * root * root;
+  for (int first = 0; first < count; first += BATCH) {
+    double root[BATCH];
+    int some = rdc_min(BATCH, count - first);
+    RDC_SIMD
+    for (int k = 0; k < some; k++)
+      root[k] = rdc_lesser((to[first + k] - from[rdc_at(first + k, step)]) / 2, log(RDC_HUGE));
+    rdc_each_exp(some, root, root);
+    RDC_SIMD
+    for (int k = 0; k < some; k++) values[first + k] = values[first + k] * root[k] * root[k];
   }
 }
 

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 #include "approx/evaluator.h"
-#include "base/simd.h"
+#include "base/elementary.h"
 #include "base/vector.h"
 
 /* A lane whose branch is not taken holds anything at all, so these must take any double. */
@@ -32,16 +32,8 @@ static inline double log_gamma(double a) {
 }
 
 /* Without a branch, so that it vectorises: the quotient is 1 at DBL_MIN. */
-static inline double sinc(double a) {
-  double apart = a == 0 ? DBL_MIN : a;
-  return sin(apart) / apart;
-}
-
-/* The vector cosine is an ulp short of 1 at 0, which would give (1 - cos d) / d^2 a pole. */
-static inline double cosine(double a) {
-  double value = cos(a);
-  return fabs(a) < 0x1p-27 ? 1 : value;
-}
+static inline double apart_from_zero(double a) { return a == 0 ? DBL_MIN : a; }
+static inline double sinc(double a) { return sin(apart_from_zero(a)) / apart_from_zero(a); }
 
 static inline double masked(double a, bool kept) {
   union {
@@ -50,13 +42,6 @@ static inline double masked(double a, bool kept) {
   } number = {a};
   number.bits &= -(uint64_t)kept;
   return number.value;
-}
-
-/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. The
- * compiler would undo a plain choice of the argument. */
-static inline double exponential(double a) {
-  const double vanishing = -746; /* below the logarithm of half the least double */
-  return masked(exp(masked(a, !(a < vanishing))), !(a < vanishing));
 }
 
 /* A size within this factor of 1 has a square that is in range. The second brings any other there.
@@ -75,13 +60,49 @@ static inline double over_norm(double a, double b) {
 }
 
 /* log |a + i b|. Near 1 it is taken from |z|^2 - 1, which keeps the digits of a small logarithm. */
+static inline bool is_near_one(double a, double b) { return fabs(a - 1) + fabs(b) < NEAR_ONE; }
+static inline double norm_less_one(double a, double b) { return (a - 1) * (a + 1) + b * b; }
 static inline double log_abs(double a, double b) {
-  bool near = fabs(a - 1) + fabs(b) < NEAR_ONE;
-  double small = log1p(near ? (a - 1) * (a + 1) + b * b : 0) / 2, other = log(hypot(a, b));
-  return near ? small : other;
+  return is_near_one(a, b) ? log1p(norm_less_one(a, b)) / 2 : log(hypot(a, b));
 }
 
-#define DEFINE_LOOP(name, cost, value)                                                    \
+#define EACH_LANE RDC_SIMD for (int k = 0; k < RDC_BLOCK; k++)
+
+RDC_INLINED void sinc_of_block(const double *a, double *out) {
+  double apart[RDC_BLOCK];
+  EACH_LANE apart[k] = apart_from_zero(a[k]);
+  rdc_each_sin(RDC_BLOCK, apart, out);
+  EACH_LANE out[k] /= apart[k];
+}
+
+/* The vector cosine is an ulp short of 1 at 0, which would give (1 - cos d) / d^2 a pole. */
+RDC_INLINED void cos_of_block(const double *a, double *out) {
+  double value[RDC_BLOCK];
+  rdc_each_cos(RDC_BLOCK, a, value);
+  EACH_LANE out[k] = fabs(a[k]) < 0x1p-27 ? 1 : value[k];
+}
+
+/* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. The
+ * compiler would undo a plain choice of the argument. */
+RDC_INLINED void exp_of_block(const double *a, double *out) {
+  const double vanishing = -746; /* below the logarithm of half the least double */
+  double value[RDC_BLOCK];
+  EACH_LANE value[k] = masked(a[k], !(a[k] < vanishing));
+  rdc_each_exp(RDC_BLOCK, value, value);
+  EACH_LANE out[k] = masked(value[k], !(a[k] < vanishing));
+}
+
+RDC_INLINED void log_abs_of_block(const double *a, const double *b, double *out) {
+  double small[RDC_BLOCK], other[RDC_BLOCK];
+  EACH_LANE small[k] = masked(norm_less_one(a[k], b[k]), is_near_one(a[k], b[k]));
+  rdc_each_log1p(RDC_BLOCK, small, small);
+  rdc_each_hypot(RDC_BLOCK, a, b, other);
+  rdc_each_log(RDC_BLOCK, other, other);
+  EACH_LANE out[k] = is_near_one(a[k], b[k]) ? small[k] / 2 : other[k];
+}
+
+/* The statement sets the block `out` from the blocks `first`, `second` and `third`. */
+#define DEFINE_BLOCKS(name, statement)                                                    \
   RDC_VECTORISED static void run_##name(int rows, int blocks, const rdc_view *banks,      \
                                         const rdc_place *places) {                        \
     const rdc_view to = rdc_view_of(banks, places[0]), p = rdc_view_of(banks, places[1]), \
@@ -91,27 +112,53 @@ static inline double log_abs(double a, double b) {
       const double *first = p.at + i * p.row, *second = q.at + i * q.row,                 \
                    *third = r.at + i * r.row;                                             \
       for (int j = 0; j < blocks; j++) {                                                  \
-        RDC_SIMD                                                                          \
-        for (int k = 0; k < RDC_BLOCK; k++) {                                             \
-          double a = first[k], b = second[k], c = third[k];                               \
-          (void)b, (void)c;                                                               \
-          out[k] = (value);                                                               \
-        }                                                                                 \
+        (void)second, (void)third;                                                        \
+        statement;                                                                        \
         out += RDC_BLOCK, first += p.block, second += q.block, third += r.block;          \
       }                                                                                   \
     }                                                                                     \
   }
 
-#define DEFINE_FUNCTION(name, cost, value, lua_name, arity) \
-  DEFINE_LOOP(name, cost, value)                            \
-  static double scalar_##name(double a, double b) {         \
-    (void)b;                                                \
-    return value;                                           \
+#define SET_LANES(value)                              \
+  EACH_LANE {                                         \
+    double a = first[k], b = second[k], c = third[k]; \
+    (void)b, (void)c;                                 \
+    out[k] = (value);                                 \
+  }
+#define DEFINE_LOOP(name, cost, value) DEFINE_BLOCKS(name, SET_LANES(value))
+#define DEFINE_MATH_LOOP(name, cost, value, lua_name, arity) DEFINE_LOOP(name, cost, value)
+#define DEFINE_SCALAR(name, cost, value, lua_name, arity) \
+  static double scalar_##name(double a, double b) {       \
+    (void)b;                                              \
+    return value;                                         \
   }
 
-RDC_CORE_OPERATIONS(DEFINE_LOOP)
+RDC_PLAIN_OPERATIONS(DEFINE_LOOP)
 RDC_FUSED_OPERATIONS(DEFINE_LOOP)
-RDC_MATH_OPERATIONS(DEFINE_FUNCTION)
+RDC_PLAIN_MATH(DEFINE_MATH_LOOP)
+RDC_MATH_OPERATIONS(DEFINE_SCALAR)
+
+DEFINE_BLOCKS(LOG, rdc_each_log(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(LOG2, rdc_each_log2(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(LOG10, rdc_each_log10(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(LOG1P, rdc_each_log1p(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(EXPM1, rdc_each_expm1(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(SIN, rdc_each_sin(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(TAN, rdc_each_tan(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(ASIN, rdc_each_asin(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(ACOS, rdc_each_acos(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(SINH, rdc_each_sinh(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(COSH, rdc_each_cosh(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(TANH, rdc_each_tanh(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(ERF, rdc_each_erf(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(ERFC, rdc_each_erfc(RDC_BLOCK, first, out))
+DEFINE_BLOCKS(POW, rdc_each_pow(RDC_BLOCK, first, second, out))
+DEFINE_BLOCKS(ATAN2, rdc_each_atan2(RDC_BLOCK, first, second, out))
+DEFINE_BLOCKS(HYPOT, rdc_each_hypot(RDC_BLOCK, first, second, out))
+DEFINE_BLOCKS(EXP, exp_of_block(first, out))
+DEFINE_BLOCKS(COS, cos_of_block(first, out))
+DEFINE_BLOCKS(SINC, sinc_of_block(first, out))
+DEFINE_BLOCKS(LOG_ABS, log_abs_of_block(first, second, out))
 
 /* An interpolant takes its points many at a time, so a row is evaluated in its result's place. */
 static void run_interpolate(int rows, int blocks, const rdc_view *banks, const rdc_place *places) {

@@ -20,7 +20,8 @@ enum { RDC_BLOCK = 8 };
 enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST_PER_NS = 20 };
 
 /* A row is the name, the cost and the value in terms of the operands a, b and c. */
-#define RDC_CORE_OPERATIONS(ROW)                                        \
+#define RDC_CORE_OPERATIONS(ROW) RDC_PLAIN_OPERATIONS(ROW) RDC_ELEMENTARY_OPERATIONS(ROW)
+#define RDC_PLAIN_OPERATIONS(ROW)                                       \
   ROW(COPY, RDC_CHEAP, a)                                               \
   ROW(SELECT, RDC_CHEAP, a != 0 ? b : c)                                \
   ROW(LESS, RDC_CHEAP, a < b ? 1.0 : 0.0)                               \
@@ -45,18 +46,21 @@ enum { RDC_CHEAP = 1, RDC_SLOW = 4, RDC_LIBRARY = 20, RDC_SCALAR = 400, RDC_COST
   ROW(BIT_OR, RDC_LIBRARY, (double)(bits(a) | bits(b)))                 \
   ROW(BIT_XOR, RDC_LIBRARY, (double)(bits(a) ^ bits(b)))                \
   ROW(SHIFT, RDC_LIBRARY, shift(bits(a), bits(b)))                      \
-  ROW(GATHER, RDC_LIBRARY, gather(second, a))                           \
-  ROW(POW, 2 * RDC_LIBRARY, pow(a, b))                                  \
-  ROW(EXP, RDC_LIBRARY, exponential(a))                                 \
-  ROW(LOG, RDC_LIBRARY, log(a))                                         \
-  ROW(LOG2, RDC_LIBRARY, log2(a))                                       \
-  ROW(LOG10, RDC_LIBRARY, log10(a))                                     \
-  ROW(LOG_ABS, 3 * RDC_LIBRARY, log_abs(a, b))                          \
-  ROW(SIN, RDC_LIBRARY, sin(a))                                         \
-  ROW(COS, RDC_LIBRARY, cosine(a))                                      \
-  ROW(TAN, RDC_LIBRARY, tan(a))                                         \
-  ROW(ASIN, RDC_LIBRARY, asin(a))                                       \
-  ROW(ACOS, RDC_LIBRARY, acos(a))                                       \
+  ROW(GATHER, RDC_LIBRARY, gather(second, a))
+
+/* These have vector forms in base/elementary.h, and so a loop of their own in operations.c. */
+#define RDC_ELEMENTARY_OPERATIONS(ROW)         \
+  ROW(POW, 2 * RDC_LIBRARY, pow(a, b))         \
+  ROW(EXP, RDC_LIBRARY, exp(a))                \
+  ROW(LOG, RDC_LIBRARY, log(a))                \
+  ROW(LOG2, RDC_LIBRARY, log2(a))              \
+  ROW(LOG10, RDC_LIBRARY, log10(a))            \
+  ROW(LOG_ABS, 3 * RDC_LIBRARY, log_abs(a, b)) \
+  ROW(SIN, RDC_LIBRARY, sin(a))                \
+  ROW(COS, RDC_LIBRARY, cos(a))                \
+  ROW(TAN, RDC_LIBRARY, tan(a))                \
+  ROW(ASIN, RDC_LIBRARY, asin(a))              \
+  ROW(ACOS, RDC_LIBRARY, acos(a))              \
   ROW(ATAN2, RDC_LIBRARY, atan2(a, b))
 
 /* Two of the four operations from ADD to DIVIDE in one pass over the lanes, each rounded as it
@@ -77,22 +81,24 @@ enum { RDC_FUSED_FORMS = 6 };
   RDC_FUSED_WITH(ROW, DIVIDE, RDC_SLOW, a / b)
 
 /* rdc.math. A row goes on to give the function's name there and its number of arguments. */
-#define RDC_MATH_OPERATIONS(ROW)                     \
-  ROW(SINH, RDC_LIBRARY, sinh(a), "sinh", 1)         \
-  ROW(COSH, RDC_LIBRARY, cosh(a), "cosh", 1)         \
-  ROW(TANH, RDC_LIBRARY, tanh(a), "tanh", 1)         \
-  ROW(EXPM1, RDC_LIBRARY, expm1(a), "expm1", 1)      \
-  ROW(LOG1P, RDC_LIBRARY, log1p(a), "log1p", 1)      \
-  ROW(HYPOT, RDC_LIBRARY, hypot(a, b), "hypot", 2)   \
-  ROW(ERF, RDC_LIBRARY, erf(a), "erf", 1)            \
-  ROW(ERFC, RDC_LIBRARY, erfc(a), "erfc", 1)         \
+#define RDC_MATH_OPERATIONS(ROW) RDC_ELEMENTARY_MATH(ROW) RDC_PLAIN_MATH(ROW)
+#define RDC_ELEMENTARY_MATH(ROW)                   \
+  ROW(SINH, RDC_LIBRARY, sinh(a), "sinh", 1)       \
+  ROW(COSH, RDC_LIBRARY, cosh(a), "cosh", 1)       \
+  ROW(TANH, RDC_LIBRARY, tanh(a), "tanh", 1)       \
+  ROW(EXPM1, RDC_LIBRARY, expm1(a), "expm1", 1)    \
+  ROW(LOG1P, RDC_LIBRARY, log1p(a), "log1p", 1)    \
+  ROW(HYPOT, RDC_LIBRARY, hypot(a, b), "hypot", 2) \
+  ROW(ERF, RDC_LIBRARY, erf(a), "erf", 1)          \
+  ROW(ERFC, RDC_LIBRARY, erfc(a), "erfc", 1)       \
+  ROW(SINC, RDC_LIBRARY, sinc(a), "sinc", 1)
+#define RDC_PLAIN_MATH(ROW)                          \
   ROW(GAMMA, RDC_SCALAR, tgamma(a), "gamma", 1)      \
   ROW(LGAMMA, RDC_SCALAR, log_gamma(a), "lgamma", 1) \
   ROW(J0, RDC_SCALAR, j0(a), "j0", 1)                \
   ROW(J1, RDC_SCALAR, j1(a), "j1", 1)                \
   ROW(Y0, RDC_SCALAR, y0(a), "y0", 1)                \
-  ROW(Y1, RDC_SCALAR, y1(a), "y1", 1)                \
-  ROW(SINC, RDC_LIBRARY, sinc(a), "sinc", 1)
+  ROW(Y1, RDC_SCALAR, y1(a), "y1", 1)
 
 #define RDC_ENUMERATE(name, ...) RDC_OP_##name,
 #define RDC_ENUMERATE_SLOPE(name, ...) RDC_OP_##name##_SLOPE,

@@ -26,12 +26,16 @@ bool rdc_lane_tile_has_nan(const rdc_lane_tile *tile, rdc_view view) {
   return largest_bits(tile->rows, tile->blocks, view) > infinity;
 }
 
-RDC_VECTORISED void rdc_lane_tile_spread(int count, const double *values, double *blocks) {
+RDC_VECTORISED static void spread_over_blocks(int count, const double *values, double *blocks) {
   for (int i = 0; i < count; i++, blocks += RDC_BLOCK) {
     double value = values[i];
     RDC_SIMD
     for (int k = 0; k < RDC_BLOCK; k++) blocks[k] = value;
   }
+}
+
+void rdc_lane_tile_spread(int count, const double *values, double *blocks) {
+  spread_over_blocks(count, values, blocks);
 }
 
 int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine) {

@@ -93,7 +93,7 @@ static rdc_status form(const rdc_operator *self, rdc_context *cx, double *a) {
 rdc_sampled_operator rdc_sampled_operator_of(rdc_sampler *kernel, bool divided, int rows,
                                              const double *x, int size,
                                              const rdc_columns *columns) {
-  return (rdc_sampled_operator){.op = {rows, size, apply, NULL, columns->defect},
+  return (rdc_sampled_operator){.op = {rows, size, apply, .defect = columns->defect},
                                 .columns = columns,
                                 .x = x,
                                 .kernel = kernel,

@@ -2,7 +2,8 @@
  * their digits where y has few. */
 #include "kernel/kernel.h"
 
-#include "base/simd.h"
+#include "base/elementary.h"
+#include "base/vector.h"
 
 double rdc_probe_row(const rdc_domain *domain, int k) {
   static const double places[RDC_PROBE_ROWS] = {0.3217, 0.5833, 0.8719};
@@ -34,29 +35,43 @@ RDC_VECTORISED static void divide_by_root(int count, double base, const double *
   for (int k = 0; k < count; k++) values[k] /= sqrt(fabs(base + offset[k]));
 }
 
-RDC_VECTORISED void rdc_multiply_by_power(int count, double base, const double *offset,
-                                          double power, double *values) {
-  if (power == 0) return;
-  if (power == 1) {
+RDC_VECTORISED static void multiply_by_distance(int count, double base, const double *offset,
+                                                double *values) {
+  RDC_SIMD
+  for (int k = 0; k < count; k++) values[k] *= fabs(base + offset[k]);
+}
+
+/* By the logarithm of the distance, or by a power of it. */
+RDC_VECTORISED static void multiply_by_factor(bool logarithm, double power, int count, double base,
+                                              const double *offset, double *values) {
+  enum { BATCH = 64 };
+  for (int first = 0; first < count; first += BATCH) {
+    double factor[BATCH], powers[BATCH];
+    int some = rdc_min(BATCH, count - first);
     RDC_SIMD
-    for (int k = 0; k < count; k++) values[k] *= fabs(base + offset[k]);
-  } else if (power == -0.5) {
-    divide_by_root(count, base, offset, values);
-  } else {
+    for (int k = 0; k < some; k++) factor[k] = fabs(base + offset[first + k]), powers[k] = power;
+    if (logarithm)
+      rdc_each_log(some, factor, factor);
+    else
+      rdc_each_pow(some, factor, powers, factor);
     RDC_SIMD
-    for (int k = 0; k < count; k++) values[k] *= pow(fabs(base + offset[k]), power);
+    for (int k = 0; k < some; k++) values[first + k] *= factor[k];
   }
 }
 
-RDC_VECTORISED static void multiply_by_logarithm(int count, double base, const double *offset,
-                                                 double *values) {
-  RDC_SIMD
-  for (int k = 0; k < count; k++) values[k] *= log(fabs(base + offset[k]));
+void rdc_multiply_by_power(int count, double base, const double *offset, double power,
+                           double *values) {
+  if (power == 1)
+    multiply_by_distance(count, base, offset, values);
+  else if (power == -0.5)
+    divide_by_root(count, base, offset, values);
+  else if (power != 0)
+    multiply_by_factor(false, power, count, base, offset, values);
 }
 
 void rdc_multiply_by_singularity(const rdc_kernel *kernel, int count, double base,
                                  const double *offset, double *values) {
-  if (kernel->factor == RDC_LOG) multiply_by_logarithm(count, base, offset, values);
+  if (kernel->factor == RDC_LOG) multiply_by_factor(true, 0, count, base, offset, values);
   if (kernel->factor == RDC_POWER)
     rdc_multiply_by_power(count, base, offset, kernel->power, values);
 }
