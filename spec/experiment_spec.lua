@@ -166,8 +166,8 @@ describe("a study of another form", function()
     check.arrays({ 5, 0, 5 }, only.errors, 1e-13)
     check.near(0.5, only.values[1].im, 1e-13)
     check.near(5 * table.remove(only.f:nodes()), only.nodal_error, 1e-13)
-    options.exact = function() return rdc.complex(1, 1 / 0) end
-    check.raises("'exact(-1)' must be a finite number, got the complex number 1.0+infi", experiment.run, options)
+    options.exact = function() return rdc.complex(1.5, 1 / 0) end
+    check.raises("'exact(-1)' must be a finite number, got the complex number 1.5+infi", experiment.run, options)
   end)
 
   it("compares the paper's methods on a complex system with a point term", function()
