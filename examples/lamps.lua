@@ -9,12 +9,15 @@ local test = data.read((arg[0]:gsub("%.lua$", ".csv")))
 local failed = rdc.Interpolant(test.failed, { x = test.hours, method = "pchip", outside = "nearest" })
 local density = failed:derivative()
 
+-- Before Lua 5.4 the kernel is a callback, whose kinks must be searched for. That is too slow for many digits.
+local tol = _VERSION >= "Lua 5.4" and 1e-8 or 1e-2
+
 local rate = rdc.Problem {
   kernel = function(t, s) return density(t - s) end,
   rhs = density,
   volterra = true,
   domain = { 0, 20000 },
-}:solve { tol = 1e-8 }
+}:solve { tol = tol }
 
 -- By the renewal theorem, the rate settles at one over the mean life.
 local mean = density:integral(function(t) return t end)

@@ -66,6 +66,9 @@ local abs = rdc.math.abs
 -- Where rounding errors in the data grow too much for the default.
 local TOL = { poisson_near_singular = 1e-7, scattering_sphere = 1e-9 }
 
+-- These take from 4 to 30 seconds by callback.
+local SLOW = { fox_li = true, helmholtz_kite = true, two_group_slab = true, yang_yang = true, zakharov_shabat = true }
+
 local function check_values(rows, f, tol)
   local size = math.max(unpack(check.map(rows, function(row) return abs(row[2]) end)))
   for _, row in ipairs(rows) do check.at_most(tol * size, abs(f(row[1]) - row[2]), "the error at " .. row[1]) end
@@ -99,7 +102,7 @@ describe("the solver reproduces the reference values of", function()
   for name, entry in gallery() do
     -- The ten million waves of Test 3 take half a minute, so it is solved in `make bench` and checked below.
     if name ~= "test3" then
-      it(name, function()
+      it(name .. (SLOW[name] and " #slow" or ""), function()
         local problem, tol = rdc.Problem(entry.problem), TOL[name] or 1e-10
         if entry.exact or entry.values then check_solution(entry, problem, tol) end
         if entry.eigenvalues then check_eigenvalues(entry.eigenvalues, problem, tol) end
@@ -109,9 +112,9 @@ describe("the solver reproduces the reference values of", function()
   end
 end)
 
-describe("#compiled The compiler takes the functions of", function()
+describe("the compiler takes the functions of", function()
   for name, entry in gallery() do
-    it(name, function()
+    it(name .. " #compiled", function()
       local fields = entry.problem
       if not (fields.rhs or fields.relation) then
         fields.rhs = entry.equations and check.map(fields.kernel, function() return 1 end) or 1
