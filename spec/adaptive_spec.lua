@@ -1,6 +1,7 @@
 local rdc = require "rdc"
 local gallery = require "rdc.gallery"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local abs, sin, cos, exp, log, sqrt = math.abs, math.sin, math.cos, math.exp, math.log, math.sqrt
 local pi, huge, erf, erfc, gamma = math.pi, math.huge, rdc.math.erf, rdc.math.erfc, rdc.math.gamma
@@ -28,7 +29,7 @@ describe("The adaptive method", function()
     check.relative(1.9190319931269522, f(0), 1e-10)
     assert.equal("adaptive", info.method)
     assert.equal(#f:nodes(), info.unknowns)
-    assert.is_true(info.compiled)
+    assert.equal(dialect.compiles, info.compiled)
     -- The kernel's largest row integral is 1/2, which bounds the condition number by 3.
     assert.is_true(info.condition > 1 and info.condition <= 3.1)
   end)
@@ -316,14 +317,17 @@ describe("Where the tolerance cannot be met, the adaptive method", function()
     refuses("non-integrable", { kernel = function(_, y) return 1 / (1 + y) end, rhs = 1, domain = { 0, huge } })
   end)
 
-  it("names a solution that has no limit at infinity", function()
+  it("names a solution that grows towards infinity #compiled", function()
     refuses("no limit at infinity", { kernel = function(x, y) return exp(-abs(x - y)) / 4 end, rhs = sqrt,
       domain = { 0, huge } })
+  end)
+
+  it("names a solution that has no limit at infinity", function()
     refuses("no limit at infinity", { kernel = function(_, y) return exp(-y) / 2 end, rhs = cos,
       domain = { 0, huge } })
   end)
 
-  it("names rounded data", function()
+  it("names rounded data #slow", function()
     local fields = { kernel = 0.25, rhs = function(x) return math.floor(exp(x) * 1e6 + 0.5) / 1e6 end }
     refuses("rounded", fields)
     solves(fields, function(x) return exp(x) + rdc.math.sinh(1) end, { tol = 1e-5 })

@@ -1,6 +1,6 @@
 local host = require "spec.support.host"
 
-describe("The check of the layers", function()
+describe("The check of the layers #once", function()
   for words, change in pairs {
     ["which is not below it"] = [[echo '#include "goal/job.h"' >> quad/split.c]],
     ["in a circle"] = [[echo '#include "quad/moments.h"' >> quad/split.c]],
@@ -11,8 +11,7 @@ describe("The check of the layers", function()
     ["over a quarter"] = [[cat */*.c > long && seq $(wc -l < long) > quad/long.c]],
   } do
     it("can say: " .. words, function()
-      local folder <close> = host.folder()
-      local copy = host.quote(folder.path .. "/src")
+      local copy = host.quote(host.folder().path .. "/src")
       host.shell(("cp -R src %s && cd %s && %s"):format(copy, copy, change))
       assert.matches(words, host.shell("! sh .ci/layers " .. copy), 1, true)
     end)

@@ -1,5 +1,6 @@
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local complex, i, m, pi, huge = rdc.complex, rdc.i, rdc.math, math.pi, math.huge
 
@@ -14,7 +15,7 @@ describe("rdc.complex", function()
     assert.same({ 3, -4, 2, 0, 0, 1 }, { z.re, z.im, complex(2).re, complex(2).im, i.re, i.im })
     assert.is_nil(z.real)
     assert.equal(z, complex(z))
-    assert.equal("3.0-4.0i 0.0+1.0i", ("%s %s"):format(z, i))
+    assert.equal("3.0-4.0i 0.0+1.0i", tostring(z) .. " " .. tostring(i))
     assert.error_matches(function() z.re = 1 end, "rdc.complex is immutable")
     assert.equal("rdc.complex", getmetatable(z))
   end)
@@ -56,7 +57,7 @@ describe("rdc.complex", function()
   end)
 
   it("has no negative zero, so that a cut belongs to its upper side", function()
-    for _, z in ipairs { -complex(4), m.conj(complex(-4)), complex(-4, -0.0) } do
+    for _, z in ipairs { -complex(4), m.conj(complex(-4)), complex(-4, dialect.negative_zero) } do
       assert.same({ 2 * i, 2 * i, pi, pi }, { m.sqrt(z), z ^ 0.5, m.arg(z), m.log(z).im })
     end
   end)
@@ -65,13 +66,13 @@ end)
 describe("A function of rdc.math that takes either kind of number", function()
   it("gives for a real one exactly what Lua's own does", function()
     for _, name in ipairs { "exp", "log", "sqrt", "sin", "cos", "abs" } do
-      for _, x in ipairs { 0, -0.0, 3, -3, 0.7, -2.5, 1e300, huge, math.mininteger, "2" } do
-        assert.equal(("%q"):format(math[name](x)), ("%q"):format(m[name](x)))
+      for _, x in ipairs { 0, dialect.negative_zero, 3, -3, 0.7, -2.5, 1e300, huge, math.mininteger or -2 ^ 63, "2" } do
+        assert.equal(dialect.literal(math[name](x)), dialect.literal(m[name](x)))
       end
     end
     for _, base in ipairs { 2, 10, 3, 0.5 } do assert.equal(math.log(1000, base), m.log(1000, base)) end
     assert.same({ 0, 0, pi, -2.5, -2.5, 0 },
-      { m.arg(2), m.arg(-0.0), m.arg(-2), m.conj(-2.5), m.real(-2.5), m.imag(7) })
+      { m.arg(2), m.arg(dialect.negative_zero), m.arg(-2), m.conj(-2.5), m.real(-2.5), m.imag(7) })
   end)
 
   it("agrees with its power series or its inverse", function()

@@ -31,10 +31,10 @@ describe("A table in the right-hand side", function()
   for _, shape in ipairs { "constant", "linear", "spline", "geometric" } do
     it(("costs no unknowns if it is %s, on even or uneven knots, with or without breaks"):format(shape), function()
       for way = 0, 7 do
-        local data = tables.new(shape, 520, way & 1 == 1)
+        local data = tables.new(shape, 520, way % 2 == 1)
         local fields, exact = tables.equations.smooth(data)
-        fields.breaks = way & 2 == 2 and data.breaks or nil
-        local _, info = solves(fields, exact, { compile = way & 4 == 4 }, data.knots)
+        fields.breaks = way % 4 >= 2 and data.breaks or nil
+        local _, info = solves(fields, exact, { compile = way >= 4 }, data.knots)
         check.at_most(32, info.unknowns)
       end
     end)
@@ -66,7 +66,7 @@ describe("A table in the right-hand side", function()
     end
   end)
 
-  it("has no lone item missed, whether it is indexed or searched", function()
+  it("has no lone item missed, whether it is indexed or searched #compiled", function()
     for _, even in ipairs { true, false } do
       local item = 0
       local data = tables.new("constant", 5000, even, function()

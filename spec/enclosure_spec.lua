@@ -18,7 +18,7 @@ local function held(name, count, special)
   return read(("print(require('spec.support.enclosures').%s(%d, %s))"):format(name, count, special))
 end
 
-describe("An enclosure holds the values sampled inside it", function()
+describe("An enclosure holds the values sampled inside it #compiled", function()
   it("for random formulas of every function", function() check.at_most(held("formulas", 4000), 200000) end)
   it("for random programs with branches, loops and tables", function() check.at_most(held("programs", 600), 20000) end)
   it("and bounds the rounding of a value", function() check.at_most(held("rounding", 6000), 2000) end)
@@ -29,7 +29,7 @@ describe("An enclosure holds the values sampled inside it", function()
   end)
 end)
 
-describe("On [0, 1] with a hundred samples, a formula", function()
+describe("On [0, 1] with a hundred samples, a formula #compiled", function()
   local function hidden(formula)
     return read(("print((select(4, enclose(function(x, y) return %s end, 0.3, 0.3, 0, 1, 0.01))))"):format(formula))
   end
@@ -49,7 +49,7 @@ describe("On [0, 1] with a hundred samples, a formula", function()
   end
 end)
 
-describe("A precise value", function()
+describe("A precise value #compiled", function()
   -- Each is a difference quotient at 0.7 over 1e-17, and so the derivative there to 16 digits.
   local x = 0.7
   for formula, derivative in pairs {

@@ -3,7 +3,7 @@ local check = require "spec.support.check"
 local families = require "spec.support.families"
 
 describe("Hard but ordinary equations", function()
-  it("are never answered wrongly, and seldom refused", function()
+  it("are never answered wrongly, and seldom refused #compiled", function()
     local draws = tonumber(os.getenv "RDC_DRAWS") or 2 * families.count
     local texts = { right = {}, wrong = {}, refused = {} }
     for seed = 1, draws do

@@ -1,10 +1,11 @@
 local rdc = require "rdc"
 local check = require "spec.support.check"
 local dense = require "spec.support.dense"
+local dialect = require "spec.support.dialect"
 
 local i, abs, exp = rdc.i, rdc.math.abs, rdc.math.exp
 local RATIONAL, NYSTROM = { "rdc", "rc", "mn" }, { "gauss", "anti-gauss", "averaged", "weighted-averaged" }
-local ALL = { "rdc", "rc", "mn", table.unpack(NYSTROM) }
+local ALL = { "rdc", "rc", "mn", dialect.unpack(NYSTROM) }
 
 local function kink(x, y) return math.abs(x - y) / 3 + x * y * y / 5 end
 local function bell(x, y) return 0.4 / (1 + (x - 2 * y) ^ 2) end
@@ -101,7 +102,8 @@ describe("Against dense matrices formed in Lua,", function()
       end)
     end
 
-    it("GMRES, slabs and threads agree with LU on " .. name, function()
+    local tag = name == "a coefficient and two kernels" and "" or " #slow"
+    it("GMRES, slabs and threads agree with LU on " .. name .. tag, function()
       for _, method in ipairs(case.moving and { "rdc", "mn" } or { "rdc", "gauss" }) do
         local options = { method = method, n = 400 }
         local direct, held = problem:solve(check.with(options, { condition = true }))
@@ -190,7 +192,7 @@ describe("RDC keeps the order of one real equation", function()
       for form, arguments in pairs(forms) do
         it(form, function()
           check.near(family.order, single, 0.15)
-          check.near(single, order(table.unpack(arguments)), 0.1)
+          check.near(single, order(dialect.unpack(arguments)), 0.1)
         end)
       end
     end)
@@ -217,7 +219,7 @@ describe("A coefficient that vanishes", function()
       for _, method in ipairs(RATIONAL) do
         for _, n in ipairs { 32, 200 } do
           local f = problem:solve { method = method, n = n }
-          assert.equal(0, f:nodes()[n // 2 + 1])
+          assert.equal(0, f:nodes()[math.floor(n / 2) + 1])
           check.at_most(method == "rdc" and 1e-3 or 1e-10, distance(f, math.exp, 21), method)
         end
       end
@@ -326,7 +328,7 @@ describe("A method names what it cannot honour, and who can:", function()
       end
     end)
   end
-  local sampling = { "rdc", "mn", table.unpack(NYSTROM) }
+  local sampling = { "rdc", "mn", dialect.unpack(NYSTROM) }
   local function second(fields) return { kernel = 0.1, rhs = 1, terms = { fields } } end
   local function square(_, f) return f * f end
 
@@ -434,7 +436,7 @@ describe("Nystrom's formula", function()
   end)
 
   for _, compile in ipairs { true, false } do
-    it(("survives functions that change between real and complex, with compile = %s"):format(compile), function()
+    it("survives functions that change between real and complex, with compile = " .. tostring(compile), function()
       local values = {}
       local function reader(name) return function() return values[name] end end
       local problem = rdc.Problem {

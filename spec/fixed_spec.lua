@@ -1,10 +1,11 @@
 local rdc = require "rdc"
 local gallery = require "rdc.gallery"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local reference = require "spec.support.reference"
 
 local NYSTROM = { "gauss", "anti-gauss", "averaged", "weighted-averaged" }
-local DISCRETE = { "rdc", "mn", table.unpack(NYSTROM) }
+local DISCRETE = { "rdc", "mn", dialect.unpack(NYSTROM) }
 local GRID = check.grid()
 
 local function solve(name, method, n, condition)

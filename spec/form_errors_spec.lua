@@ -70,7 +70,7 @@ describe("solve refuses", function()
   for _, compile in ipairs { true, false } do
     local function solve(fields) return rdc.Problem(fields):solve { compile = compile } end
 
-    refuses(("a function that returns the wrong type, with compile = %s"):format(compile), solve, {
+    refuses(("a function that returns the wrong type, with compile = %s"):format(tostring(compile)), solve, {
       { "terms[2].kernel", second { kernel = words } },
       { "terms[2].factor", second { factor = words } },
       { "terms[2].at", second { at = imaginary } },
@@ -83,7 +83,7 @@ describe("solve refuses", function()
       { "coefficient", { kernel = 0.1, rhs = 1, coefficient = words } },
     })
 
-    refuses(("a function that is NaN, with compile = %s"):format(compile), solve, {
+    refuses(("a function that is NaN, with compile = %s"):format(tostring(compile)), solve, {
       { "terms[2].kernel", second { kernel = nan } },
       { "terms[2].factor", second { factor = nan } },
       { "terms[2].at", second { at = nan } },

@@ -1,6 +1,7 @@
 -- The adaptive method on each form of equation, against closed forms.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local exp, abs, i = rdc.math.exp, rdc.math.abs, rdc.i
 local sqrt, sin, cos, pi, huge = math.sqrt, math.sin, math.cos, math.pi, math.huge
@@ -14,7 +15,7 @@ local function check_solution(f, exact, tol, more)
   local a, b = f:domain()
   a = a == -huge and -20 or a
   b = b == huge and a + 40 or b
-  local points, size = { a, b, table.unpack(more or {}) }, 0
+  local points, size = { a, b, dialect.unpack(more or {}) }, 0
   for k = 1, 300 do points[#points + 1] = a + (b - a) * (k - 0.3719) / 300 end
   for k = 1, 9 do points[#points + 1] = a + (b - a) * 10 ^ -k end
   for _, x in ipairs(points) do size = math.max(size, abs(exact(x))) end
@@ -43,7 +44,7 @@ describe("Point terms", function()
   end
   delayed("copy a jump a hundred times", cos, -0.9, 0.1003, 10)
   delayed("copy a jump that grows", one, 2, 1.01, 12)
-  delayed("copy a narrow pulse", pulse, 0.5, 0.7, 3, { 0.3, 1, 1.7, 2.4, 2.40001 })
+  delayed("copy a narrow pulse #compiled", pulse, 0.5, 0.7, 3, { 0.3, 1, 1.7, 2.4, 2.40001 })
   delayed("copy a jump along a half-line", function(x) return exp(-x) end, 0.3, 1, huge)
 
   local function twice(x) return x < 0 and 0 or 1 + 0.3 * twice(x - 1) + 0.4 * twice(x - sqrt(2)) end
@@ -76,7 +77,7 @@ describe("Point terms", function()
   solves("give the gambler's ruin at the integers too", { rhs = function(x) return x < 1 and 0.4 or 0 end,
     terms = { { at = less(-1), factor = 0.6 }, { at = less(1), factor = 0.4 } }, domain = { 0, 10 } }, function(x)
     local far = (2 / 3) ^ (x % 1 == 0 and 12 or 11)
-    return ((2 / 3) ^ (x // 1 + 1) - far) / (1 - far)
+    return ((2 / 3) ^ (math.floor(x) + 1) - far) / (1 - far)
   end, nil, { 1, 3, 9 })
   refuses("are refused if the solution is rough everywhere", { rhs = function(x) return cos(pi * x) end,
     terms = { { at = function(x) return 3 * x % 2 end, factor = 0.5 } }, domain = { 0, 2 } }, "cannot be met",
@@ -109,7 +110,7 @@ describe("Limits that move", function()
     kernel = function(x, y) return 0.5 / pi / sqrt((y - 0.3 * x) * (0.7 * x + 0.5 - y)) end,
     from = function(x) return 0.3 * x end, to = function(x) return 0.7 * x + 0.5 end,
     rhs = function(x) return x - 0.25 * (x + 0.5) end }, identity)
-  solves("may have it singular at a delay", { kernel = function(x, y) return 0.1 * (x - y - 0.37) ^ -0.8 end,
+  solves("may have it singular at a delay #compiled", { kernel = function(x, y) return 0.1 * (x - y - 0.37) ^ -0.8 end,
     to = function(x) return math.max(x - 0.37, 0) end, domain = { 0, 2.2 },
     rhs = function(x) return 1 - 0.5 * math.max(x - 0.37, 0) ^ 0.2 end }, one)
   solves("may be close together", { kernel = 0.25e6, from = less(1e-6), to = less(-1e-6), domain = { 0, 1 },
@@ -148,7 +149,7 @@ describe("A coefficient", function()
     function(x) return sqrt(1 - x * x) / (1 - 0.05 * pi) end)
   solves("may jump", on_unit(function(x) return x < 0.3 and 1 or 2 end, 0.5, 1),
     function(x) return (x < 0.3 and 1 or 0.5) / 0.675 end)
-  solves("may have a narrow peak", on_unit(function(x) return 1 / (1 + pulse(x)) end, 0.5, 1),
+  solves("may have a narrow peak #compiled", on_unit(function(x) return 1 / (1 + pulse(x)) end, 0.5, 1),
     function(x) return (1 + pulse(x)) * 2 / (1 - 1e-5 * sqrt(pi)) end, nil, { 0.3, 0.30001 })
   refuses("is refused if it vanishes on a stretch", on_unit(function(x) return x < 0.3 and 0 or 2 end, 0.5, 1),
     "coefficient")
@@ -164,7 +165,7 @@ describe("Integrands", function()
     domain = { 0, 2 } },
     "where the solution may blow up", { max_evaluations = 5e6 })
   for _, compile in ipairs { true, false } do
-    solves(("may mix x with f(y), with compile = %s"):format(compile), { domain = { 0, 1 },
+    solves(("may mix x with f(y), with compile = %s"):format(tostring(compile)), { domain = { 0, 1 },
       integrand = function(x, _, f) return cos(f + x) / 2 end,
       rhs = function(x) return x - (sin(1 + x) - sin(x)) / 2 end }, identity, { compile = compile })
   end
@@ -175,7 +176,8 @@ describe("Relations", function()
     relation = function(_, f, t) return f * f - t - 1 end }, function(x) return 1 + x / 2 end)
   solves("may lose their slope at an end", { kernel = 1, volterra = true, domain = { 0, 4 }, guess = 1,
     relation = function(_, f, t) return f * f - t end }, function(x) return x / 2 end)
-  solves("may have a narrow peak", { kernel = 0.25, relation = function(x, f, t) return f - t - 1 - pulse(x) end },
+  solves("may have a narrow peak #compiled",
+    { kernel = 0.25, relation = function(x, f, t) return f - t - 1 - pulse(x) end },
     function(x) return 2 + pulse(x) + 1e-5 * sqrt(pi) / 2 end, nil, { 0.3, 0.30001 })
   -- The value c of going on solves c = 0.9 (1 + c^2) / 2.
   solves("may have a free boundary", { kernel = 0.9, domain = { 0, 1 },
@@ -183,7 +185,8 @@ describe("Relations", function()
     function(x) return math.max(x, (1 - sqrt(0.19)) / 0.9) end)
   for _, unit in ipairs { 1e-20, 1e20 } do
     for _, compile in ipairs { true, false } do
-      solves(("may be in units of %g, with compile = %s"):format(unit, compile), { kernel = 1e30, domain = { 0, 1 },
+      solves(("may be in units of %g, with compile = %s"):format(unit, tostring(compile)), {
+        kernel = 1e30, domain = { 0, 1 },
         relation = function(x, f, t) return 1e-9 * (f - unit * x - t / 2e30) end },
         function(x) return unit * (x + 0.5) end, { compile = compile })
     end
@@ -239,7 +242,7 @@ describe("Systems", function()
     end
     rhs[row], exact[row] = function(x) return (row - sum) * exp(x) end, function(x) return row * exp(x) end
   end
-  solves("may have dozens of unknowns", { kernel = kernel, rhs = rhs, domain = { 0, 1 } }, exact)
+  solves("may have dozens of unknowns #compiled", { kernel = kernel, rhs = rhs, domain = { 0, 1 } }, exact)
 
   it("keep the invariant of Lotka and Volterra over several cycles", function()
     local f = rdc.Problem { rhs = { 2, 0.5 }, domain = { 0, 20 }, terms = {
@@ -265,7 +268,8 @@ describe("Complex equations", function()
   local function late(x) return x > 0.99 and i or 0.25 end
   solves("may show late, from a callback, that they are complex", { kernel = late, rhs = 1, domain = { 0, 1 } },
     function(x) return 1 + late(x) / (1 - 0.25 * 0.99 - 0.01 * i) end, { compile = false })
-  solves("may have a narrow peak in one part alone", { kernel = 0.25, rhs = function(x) return 1 + i * pulse(x) end },
+  solves("may have a narrow peak in one part alone #compiled",
+    { kernel = 0.25, rhs = function(x) return 1 + i * pulse(x) end },
     function(x) return 2 + i * (pulse(x) + 1e-5 * sqrt(pi) / 2) end, nil, { 0.3, 0.30001 })
 end)
 
@@ -300,7 +304,7 @@ describe("The other calls:", function()
     it(("residual is small for the solution of a %s, and its formulas are enclosed"):format(name), function()
       local f, info = problem:solve()
       check.at_most(1e-9, problem:residual(f))
-      assert.is_true(info.enclosed)
+      assert.equal(dialect.compiles or problem == rotation, info.enclosed) -- that one has only numbers
     end)
 
     it(("budgets and progress hold for a %s"):format(name), function()

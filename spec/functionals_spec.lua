@@ -96,7 +96,7 @@ describe("Method 'rc'", function()
     assert.is_true(aided.evaluations < unaided.evaluations)
   end)
 
-  it("says when it cannot integrate to its accuracy", function()
+  it("says when it cannot integrate to its accuracy #slow", function()
     local rough = rdc.Problem(gallery.test3.problem)
     check.raises("max_evaluations", rough.solve, rough, { method = "rc", n = 8, max_evaluations = 1e6 })
     local divergent = rdc.Problem { kernel = function(x, y) return 1 / abs(x - y) end, rhs = 1 }

@@ -1,7 +1,7 @@
 -- Functions with further arguments, as the core sees them. The checks are in spec/support/further.lua.
 local programs = require "spec.support.programs"
 
-describe("A function with further arguments", function()
+describe("A function with further arguments #compiled", function()
   for _, name in ipairs {
     "gets them in order, at points and on a grid",
     "gets them as complex numbers if asked",

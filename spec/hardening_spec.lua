@@ -1,5 +1,6 @@
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local host = require "spec.support.host"
 local programs = require "spec.support.programs"
 
@@ -62,7 +63,7 @@ describe("A kernel", function()
         options.progress = function() collectgarbage() end
         return rdc.Problem { kernel = kernel, breaks = { 0.5 } }:solve_many(list, options)
       end
-      for _, mode in ipairs { "incremental", "generational" } do
+      for _, mode in ipairs(_VERSION < "Lua 5.4" and { "restart" } or { "incremental", "generational" }) do
         collectgarbage(mode)
         for _, options in ipairs { {}, { n = 64 }, { n = 16, method = "averaged" } } do
           for _, f in ipairs(solve(options)) do check_love(f) end
@@ -110,7 +111,7 @@ describe("A solve", function()
       coroutine.yield(rdc.Problem { kernel = love, rhs = 1 }:solve { method = "gauss", n = 24 })
     end)
     local _, f = assert(coroutine.resume(solving))
-    assert(coroutine.close(solving))
+    assert((coroutine.close or coroutine.resume)(solving))
     check.near(LOVE, f(0), 1e-13)
   end)
 
@@ -159,7 +160,7 @@ describe("Every method and metamethod", function()
       local metatable = getmetatable(object)
       for _, method in pairs(functions_of(object)) do
         check.raises(metatable.__name .. " expected", method)
-        for _, other in ipairs { 1, "text", io.stdout, setmetatable({}, metatable), table.unpack(objects) } do
+        for _, other in ipairs { 1, "text", io.stdout, setmetatable({}, metatable), dialect.unpack(objects) } do
           if other ~= object then check.raises(metatable.__name .. " expected", method, other, 2, 0, 0) end
         end
       end
@@ -168,8 +169,8 @@ describe("Every method and metamethod", function()
 
   it("works on an object that a finaliser has revived", function()
     local revived
-    setmetatable({ rdc.Problem { kernel = love, rhs = 1 }, rdc.Interpolant { 2, 2, 2 }, rdc.Weight(1, 0) },
-      { __gc = function(holder) revived = holder end })
+    local function abandon(held) dialect.when_collected(function() revived = held end) end
+    abandon { rdc.Problem { kernel = love, rhs = 1 }, rdc.Interpolant { 2, 2, 2 }, rdc.Weight(1, 0) }
     collectgarbage()
     collectgarbage()
     check.near(LOVE, revived[1]:solve()(0), 1e-9)

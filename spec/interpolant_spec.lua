@@ -1,5 +1,6 @@
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local reference = require "spec.support.reference"
 
 local pi, cos, exp, abs = math.pi, math.cos, math.exp, math.abs
@@ -53,14 +54,14 @@ describe("the rational interpolant", function()
     end
     -- Cauchy and Schwarz bound them by sqrt(k_n / k_m), which tends to 2^(1 + alpha) at the ends.
     for _, n in ipairs { 16, 64, 256 } do check.at_most(4, lebesgue("rational", n)) end
-    check.near(1.5, math.log(lebesgue("lagrange", 256) / lebesgue("lagrange", 128), 2), 0.05) -- alpha + 1/2
+    check.near(1.5, math.log(lebesgue("lagrange", 256) / lebesgue("lagrange", 128)) / math.log(2), 0.05) -- alpha + 1/2
   end)
 
   it("converges on |x| at the rate of the best approximation, where Lagrange's diverges", function()
     local function miss(method, n)
       return (check.distance(rdc.Interpolant(abs, { method = method, n = n, weight = { 3, 3 } }), abs, GRID))
     end
-    check.near(1, math.log(miss("rational", 129) / miss("rational", 257), 2), 0.1)
+    check.near(1, math.log(miss("rational", 129) / miss("rational", 257)) / math.log(2), 0.1)
     assert.is_true(miss("lagrange", 257) > miss("lagrange", 129))
   end)
 
@@ -163,7 +164,7 @@ for _, options in ipairs(KINDS) do
         for j, value in ipairs(r(f:nodes())) do assert(value == (i == j and 1 or 0)) end
         for k, value in ipairs(r(points)) do sums[k] = (sums[k] or 0) + abs(value) end
       end
-      local sampled = math.max(table.unpack(sums))
+      local sampled = math.max(dialect.unpack(sums))
       check.at_most(f:lebesgue() * (1 + 1e-13), sampled)
       check.relative(sampled, f:lebesgue(), 1e-3)
     end)

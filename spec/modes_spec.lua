@@ -86,7 +86,7 @@ describe("Many modes", function()
 
   it("of a skew kernel come in conjugate pairs", function()
     local _, info = has_spectrum({ kernel = function(x, y) return x > y and 1 or -1 end }, 120, function(k)
-      return rdc.complex(0, -(-1) ^ k * 2 / (pi * (2 * ((k - 1) // 2) + 1)))
+      return rdc.complex(0, -(-1) ^ k * 2 / (pi * (2 * math.floor((k - 1) / 2) + 1)))
     end)
     check.at_most(2, info.condition)
   end)
@@ -130,7 +130,7 @@ describe("Many modes", function()
     end
     local one = rdc.Problem { kernel = narrow, domain = UNIT }:eigen { count = 2, n = 30, method = "gauss" }
     local all = rdc.Problem { kernel = kernel, domain = UNIT }:eigen { count = 2 * copies, n = 30, method = "gauss" }
-    for k, mode in ipairs(all) do check.relative(one[(k - 1) // copies + 1].re, mode.re, 1e-12, "eigenvalue " .. k) end
+    for k, mode in ipairs(all) do check.relative(one[math.ceil(k / copies)].re, mode.re, 1e-12, "eigenvalue " .. k) end
   end)
 
   it("of the prolate kernel add up to its trace, past their plateau", function()
@@ -142,7 +142,7 @@ describe("Many modes", function()
     check.at_most(1e-13, abs(inner_product(modes[3].f, modes[40].f)))
   end)
 
-  it("include one that the scouts' mesh cannot see", function()
+  it("include one that the scouts' mesh cannot see #slow", function()
     local function burst(x) return cos(1500 * x) * exp(-500 * (x - 0.6) ^ 2) end
     local hidden = 2e-3 * sqrt(pi / 1000) / 2
     local function kernel(x, y) return min(x, y) + 2e-3 * burst(x) * burst(y) end
@@ -172,7 +172,7 @@ describe("Many modes", function()
       end
       problem:eigen { count = 150, progress = progress }
       check.at_most(turns, 8, "the least turns")
-      turns, last = 0, turns // 2
+      turns, last = 0, math.floor(turns / 2)
       check.raises("enough", problem.eigen, problem, { count = 150, progress = progress })
     end
   end)
@@ -223,7 +223,7 @@ describe("An operator far from normal", function()
     has_spectrum({ kernel = green }, 6, function(k) return 1 / (c * c + (k * pi) ^ 2) end)
   end)
 
-  it("may be a shifted Gaussian, on the line or on a long interval", function()
+  it("may be a shifted Gaussian, on the line or on a long interval #compiled", function()
     local root = sqrt(1.25)
     local function mehler(k) return sqrt(pi / (1.5 + root)) / (1.5 + root) ^ (k - 1) end
     local function kernel(x, y) return exp(-(x * x + y * y) / 2 - (x - y) ^ 2 + 9 * (x - y)) end
@@ -237,7 +237,7 @@ describe("An operator far from normal", function()
   it("need not be similar to a symmetric one", function()
     local low = 1e-20
     has_spectrum({ kernel = function(x, y) return x > y and 1 or low end }, 5, function(k)
-      return (1 - low) / rdc.complex(-log(low), (-1) ^ (k + 1) * 2 * pi * (k // 2))
+      return (1 - low) / rdc.complex(-log(low), (-1) ^ (k + 1) * 2 * pi * math.floor(k / 2))
     end)
     local factor = rdc.complex(0.6, 0.8)
     local function kernel(x, y) return factor * m.exp((50 + 9 * i) * (x - y)) * min(x, y) end

@@ -15,7 +15,8 @@ local function solves(fields, exact, points, tol)
   local f, info = rdc.Problem(fields):solve { tol = tol }
   local a, b = f:domain()
   local grid = b - a < huge and check.grid(100, a, b) or { 0, 0.1, 3, 100, 1e4 }
-  local apart, size = check.distance(f, exact, table.move(points or {}, 1, #(points or {}), #grid + 1, grid))
+  for _, x in ipairs(points or {}) do grid[#grid + 1] = x end
+  local apart, size = check.distance(f, exact, grid)
   check.at_most((tol or 1e-10) * size, apart)
   assert.is_true(info.enclosed)
 end
@@ -25,8 +26,9 @@ describe("info.enclosed", function()
     return select(2, rdc.Problem(check.with({ kernel = 0.25, rhs = 1 }, fields)):solve(options)).enclosed
   end
 
-  it("is true for numbers and compiled functions, in each adaptive call", function()
-    assert.is_true(enclosed {})
+  it("is true for numbers", function() assert.is_true(enclosed {}) end)
+
+  it("is true for compiled functions, in each adaptive call #compiled", function()
     assert.is_true(enclosed { kernel = function(x, y) return x * y end, rhs = exp })
     local brownian = rdc.Problem { kernel = math.min, domain = UNIT }
     assert.is_true(select(2, brownian:eigen { count = 1 }).enclosed)
@@ -56,7 +58,7 @@ describe("info.enclosed", function()
   end)
 end)
 
-describe("A narrow feature is found", function()
+describe("A narrow feature is found #compiled", function()
   it("however faint, if it matters", function()
     solves({ kernel = function(_, y) return 0.25 + 1e-9 * line(y, 0.3, 1e-9) end, rhs = 1 }, constant(1 / (0.5 - 1e-9)))
   end)

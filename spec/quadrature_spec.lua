@@ -3,11 +3,12 @@
 local rdc = require "rdc"
 local gallery = require "rdc.gallery"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local programs = require "spec.support.programs"
 
 local exp, pi = math.exp, math.pi
 
-describe("The quadrature beside the diagonal", function()
+describe("The quadrature beside the diagonal #compiled", function()
   for _, name in ipairs {
     "integrates ridges of any width, on any order",
     "keeps every degree of the basis, far from the origin and across a power of two",
@@ -23,7 +24,7 @@ describe("The quadrature beside the diagonal", function()
 end)
 
 describe("A small problem", function()
-  it("takes at most 5,000 kernel values if it is Love's equation", function()
+  it("takes at most 5,000 kernel values if it is Love's equation #compiled", function()
     local love = gallery.love_d1
     local f, info = rdc.Problem(love.problem):solve { tol = 1e-10 }
     for _, row in ipairs(love.values) do check.near(row[2], f(row[1]), 1e-10) end
@@ -31,7 +32,7 @@ describe("A small problem", function()
   end)
 
   it("still shows a window of 1/100 anywhere, in the right-hand side or the kernel, compiled or not", function()
-    for k = 0, 40 do
+    for k = 0, 40, dialect.compiles and 1 or 13 do
       local at = -0.98 + 0.049 * k
       local function window(x) return math.abs(x - at) < 0.01 and 1 or 0 end
       local calls = 0
@@ -47,7 +48,7 @@ describe("A small problem", function()
     end
   end)
 
-  it("shows a faint peak of any width between its few test points", function()
+  it("shows a faint peak of any width between its few test points #compiled", function()
     local random = check.random(3)
     for _ = 1, 60 do
       local at, width, height = random(-0.6, 0.6), 10 ^ random(-3, -1.2), 10 ^ random(-9.5, -6)

@@ -54,7 +54,7 @@ describe("Huge values", function()
   local gaussian = { kernel = function(_, y) return exp(-y * y) / 5 end, rhs = rdc.math.cosh }
   local function exact(x) return rdc.math.cosh(x) + sqrt(pi) * exp(0.25) / (5 - sqrt(pi)) end
 
-  it("do not spoil the rest, as info.local_error says", function()
+  it("do not spoil the rest, as info.local_error says #compiled", function()
     for _, b in ipairs { 100, 199, 200, 201 } do
       local f, info = rdc.Problem(check.with(gaussian, { domain = { -b, b } })):solve()
       check.at_most(1e-10, info.local_error)
@@ -116,14 +116,14 @@ describe("An infinite domain", function()
     check.relative(2, rdc.Problem { kernel = kernel, rhs = 1, domain = HALF }:solve()(1), 1e-10)
   end)
 
-  it("takes a transition density whose ridge runs out to infinity", function()
+  it("takes a transition density whose ridge runs out to infinity #compiled", function()
     local f = rdc.Problem { kernel = function(x, y) return 0.9 * normal((x - 0.8 * y - 200) / 0.6) / 0.6 end,
       rhs = function(x) return 0.1 * normal(x - 1000) end, domain = LINE }:solve()
     for _, x in ipairs { 0, 990, 999, 1000, 1002 } do check.near(normal(x - 1000), f(x), 4e-11) end
     check.relative(3, f:integral(function(x) return (x - 1000) ^ 4 end), 1e-8)
   end)
 
-  it("takes a singular kernel, declared or not, under a solution that does not decay", function()
+  it("takes a singular kernel, declared or not, under a solution that does not decay #compiled", function()
     local function smooth(x, y) return exp(-abs(x - y)) / (4 * sqrt(pi)) end
     local common = { rhs = function(x) return (3 - rdc.math.erf(sqrt(x))) / 4 end, domain = HALF }
     for _, own in ipairs { { kernel = smooth, singularity = -0.5 },

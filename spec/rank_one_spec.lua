@@ -1,7 +1,8 @@
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local rank_one = require "spec.support.rank_one"
 
-local DRAWS = 20 -- of each of 10 features in each of 3 places
+local DRAWS = dialect.compiles and 20 or 3 -- of each of 10 features in each of 3 places
 
 -- Returns the relative error and the info, or nothing if the solve is refused.
 local function try(case, tol)

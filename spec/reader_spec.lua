@@ -1,5 +1,6 @@
 local check = require "spec.support.check"
 local data = require "rdc.data"
+local dialect = require "spec.support.dialect"
 local host = require "spec.support.host"
 
 local NAN, INF = "NaN", math.huge
@@ -8,7 +9,7 @@ local NAN, INF = "NaN", math.huge
 local function comparable(columns)
   return check.map(columns, function(column)
     return check.map(column, function(value)
-      assert(math.type(value) ~= "integer", "an integer in a column")
+      assert(type(value) ~= "number" or dialect.is_float(value), "an integer in a column")
       return value ~= value and NAN or value
     end)
   end)
@@ -17,7 +18,7 @@ end
 --- Asserts what a text reads as, and returns the info.
 local function reads(text, names, columns, options)
   local ok, found, found_names, info = pcall(data.parse, text, options)
-  assert(ok, ("%q\n%s"):format(text, found))
+  assert(ok, ("%q\n%s"):format(text, tostring(found)))
   assert.same({ names, columns }, { found_names, comparable(found) }, text)
   return info
 end
@@ -29,17 +30,29 @@ end
 
 local function skipped_lines(info) return check.map(info.skipped, function(entry) return entry.line end) end
 
-local function wide(text, format)
-  local units = {}
-  for _, code in utf8.codes(text) do
-    if code > 0xFFFF and format:find "2" then
-      units[#units + 1] = format:pack(0xD800 + (code - 0x10000 >> 10))
-      code = 0xDC00 + (code & 0x3FF)
-    end
-    units[#units + 1] = format:pack(code)
-  end
-  return table.concat(units)
+local function code_of(character)
+  local code = character:byte() % (#character == 1 and 128 or 2 ^ (7 - #character))
+  for k = 2, #character do code = code * 64 + character:byte(k) % 64 end
+  return code
 end
+
+--- UTF-8 as UTF-16 or UTF-32. The format of a unit is written as for string.pack, such as "<I2".
+local function wide(text, format)
+  local size = tonumber(format:sub(-1))
+  local function unit(code)
+    local bytes = ""
+    for k = 0, size - 1 do bytes = bytes .. string.char(math.floor(code / 256 ^ k) % 256) end
+    return format:find "<" and bytes or bytes:reverse()
+  end
+  return (text:gsub("[^\128-\191][\128-\191]*", function(character)
+    local code = code_of(character)
+    if code <= 0xFFFF or size == 4 then return unit(code) end
+    return unit(0xD800 + math.floor((code - 0x10000) / 0x400)) .. unit(0xDC00 + code % 0x400)
+  end))
+end
+
+local MARK, NO_BREAK_SPACE, NARROW_SPACE = "\239\187\191", "\194\160", "\226\128\175" -- U+FEFF, U+00A0 and U+202F
+local DOUBLE = "\154\153\153\153\153\153\185\63" -- the bytes of 0.1
 
 local XY, TABLE = { "x", "y" }, { { 1, 3 }, { 2.5, -4 } }
 
@@ -84,7 +97,7 @@ describe("rdc.data", function()
       ["from gnuplot"] = "\n# Curve 0 of 1, 2 points\n# x y\n 1  2.5 \n\n\n 3  -4 #last\n",
       ["aligned by tabs"] = "x\t\ty\n1\t\t2.5\n3\t-4\n",
       ["with commas and tabs"] = "x,\ty\n1,\t2.5\n3,\t-4\n",
-      ["with padding"] = ' "x" , y\u{A0}\n1 ,2.5\n   \n 3 , " -4 "\n',
+      ["with padding"] = ' "x" , y' .. NO_BREAK_SPACE .. '\n1 ,2.5\n   \n 3 , " -4 "\n',
       ["with decimal commas between spaces"] = "x y\n1,0 2,5\n3,0 -4,0\n",
       ["with a separator at each end of line"] = "x,y,\n1,2.5,\n3,-4\n",
       ["under a rule"] = "x    y\n---  ---\n1    2.5\n3    -4\n--------\n",
@@ -262,7 +275,8 @@ describe("rdc.data", function()
       for cell, value in pairs {
         ["+.5"] = 0.5, ["5."] = 5, [",5"] = 0.5, ["−1,5E−2"] = -0.015, ["1.0-100"] = 1e-100, ["0.25+101"] = 2.5e100,
         ["1,234,567"] = 1234567, ["1.234,5"] = 1234.5, ["-1,234.5"] = -1234.5, ["12,34,567.5"] = 1234567.5,
-        ["1'234.5"] = 1234.5, ["1’234"] = 1234, ["1\u{A0}234,5"] = 1234.5, ["1\u{202F}234\u{202F}567"] = 1234567,
+        ["1'234.5"] = 1234.5, ["1’234"] = 1234, ["1" .. NO_BREAK_SPACE .. "234,5"] = 1234.5,
+        ["1" .. NARROW_SPACE .. "234" .. NARROW_SPACE .. "567"] = 1234567,
         ["１２.５"] = 12.5, ["0,125"] = 0.125, ["1234,567"] = 1234.567, ["-$1,200.50"] = -1200.5, ["1,5 €"] = 1.5,
         ["1.1%"] = 0.011, ["2.5 mV"] = 2.5, ["-Inf"] = -INF, ["1e-999"] = 0, ["1D-99999999999999999999"] = 0,
       } do
@@ -275,16 +289,16 @@ describe("rdc.data", function()
         for cell, value in pairs { ["-1,234,567.25"] = -1234567.25, ["12,345.5"] = 12345.5, ["1,250"] = 1250,
           ["1.250"] = 1.25, ["7"] = 7, ["1.5e3"] = 1500, ["1,234,567,890.5"] = 1234567890.5 } do
           local column = data.parse((("x;y\n" .. ("1;0.5\n"):rep(300) .. "1;" .. cell):gsub("[.,]", marks))).y
-          assert.same({ 0.5, value, "float" }, { column[300], column[301], math.type(column[301]) })
+          assert.same({ 0.5, value, true }, { column[300], column[301], dialect.is_float(column[301]) })
         end
       end
     end)
 
     it("to the nearest float", function()
-      assert.equal(0x1p53, value_of "9007199254740993")
-      assert.equal(0x1p53 + 2, value_of("9007199254740993," .. ("0"):rep(300) .. "1"))
-      assert.equal(0x1p64, value_of "18446744073709551616")
-      assert.equal(0x1p-1074, value_of "4.9D-324")
+      assert.equal(2 ^ 53, value_of "9007199254740993")
+      assert.equal(2 ^ 53 + 2, value_of("9007199254740993," .. ("0"):rep(300) .. "1"))
+      assert.equal(2 ^ 64, value_of "18446744073709551616")
+      assert.equal(5e-324, value_of "4.9D-324")
       assert.equal(-INF, 1 / value_of "-0")
     end)
 
@@ -333,13 +347,13 @@ describe("rdc.data", function()
     it("UTF-16 and UTF-32, with and without a mark", function()
       for name, format in pairs { ["utf-16le"] = "<I2", ["utf-16be"] = ">I2", ["utf-32le"] = "<I4",
         ["utf-32be"] = ">I4" } do
-        for _, mark in ipairs { "", "\u{FEFF}" } do
+        for _, mark in ipairs { "", MARK } do
           assert.equal(name, reads(wide(mark .. text, format), names, TABLE).encoding)
           reads(wide(mark .. text, format), names, TABLE, { encoding = name:sub(1, 6):upper() })
         end
       end
       reads(wide("#" .. (" "):rep(2043) .. "\n" .. text, "<I2"), names, TABLE) -- a pair across two pieces
-      reads("\u{FEFF}" .. text, names, TABLE)
+      reads(MARK .. text, names, TABLE)
     end)
 
     it("code pages, and asks which if it is not the Western one", function()
@@ -351,14 +365,14 @@ describe("rdc.data", function()
     it("nothing that is damaged", function()
       refuses("µ,y\n1,2\n\255,3", { "line 3", "not valid utf-8" })
       refuses("x,y\n\237\160\128,2", { "line 2", "not valid utf-8" }, { encoding = "utf8" })
-      refuses(wide("\u{FEFF}x,y\n1,2", "<I2") .. "\0\216", { "line 2", "not valid utf-16le" })
-      refuses(wide("\u{FEFF}x,y\n1,2", ">I2") .. "\0", { "line 2", "not valid utf-16be" })
+      refuses(wide(MARK .. "x,y\n1,2", "<I2") .. "\0\216", { "line 2", "not valid utf-16le" })
+      refuses(wide(MARK .. "x,y\n1,2", ">I2") .. "\0", { "line 2", "not valid utf-16be" })
     end)
   end)
 
   it("says what a file is that holds no table", function()
     for text, words in pairs {
-      ["PK\3\4\20\0"] = ".xlsx", ["\31\139\8\0"] = "gzip", [("<d"):pack(0.1):rep(9) .. "\1"] = "binary",
+      ["PK\3\4\20\0"] = ".xlsx", ["\31\139\8\0"] = "gzip", [DOUBLE:rep(9) .. "\1"] = "binary",
       ['{ "x": [1, 2] }'] = "JSON", ["<!DOCTYPE html>"] = "HTML", [""] = "is empty", ["\n ,\n"] = "is empty",
       ["# x y\n"] = "only comments", ["x,y\n"] = "only a header",
     } do
@@ -368,7 +382,7 @@ describe("rdc.data", function()
 
   describe("read", function()
     it("names the file in its errors, and closes it", function()
-      local folder <close> = host.folder()
+      local folder = host.folder()
       local path = folder.path .. "/100% é.csv"
       check.raises(path .. ": cannot be opened", data.read, path)
       local open, handles = io.open, {}
@@ -385,9 +399,9 @@ describe("rdc.data", function()
     end)
 
     it("refuses a file past the limit before reading it", function()
-      local folder <close> = host.folder()
+      local folder = host.folder()
       local file = assert(io.open(folder.path .. "/sparse", "wb"))
-      assert(file:seek("set", 1 << 28) and file:write "1" and file:close())
+      assert(file:seek("set", 2 ^ 28) and file:write "1" and file:close())
       collectgarbage "stop"
       finally(function() collectgarbage "restart" end)
       local before = collectgarbage "count"
@@ -398,7 +412,7 @@ describe("rdc.data", function()
     it("reads a pipe, and stops one that has no end", function()
       local command = host.lua 'print(require("rdc.data").read("/dev/stdin").y[1])'
       assert.equal("2.5\n", host.shell("printf 'x,y\\n1,2.5' | " .. command))
-      local piece = ("1\n"):rep(1 << 19)
+      local piece = ("1\n"):rep(2 ^ 19)
       local endless = { seek = function() end, read = function() return piece end, close = function() end }
       local watch = stub(io, "open", endless)
       finally(function() watch:revert() end)
@@ -413,17 +427,17 @@ describe("rdc.data", function()
   it("reads back random tables in random dialects", function()
     local random = check.random(14)
     local function pick(list) return list[math.floor(random(1, #list + 1))] end
-    local function spell(value, dialect)
-      local digits = dialect.format:format(value)
+    local function spell(value, style)
+      local digits = style.format:format(value)
       local sign, whole, rest = digits:match "^(%-?)(%d+)(.*)"
-      whole = whole:reverse():gsub("%d%d%d", "%0\0"):gsub("\0$", ""):reverse()
-      return sign:gsub("%-", dialect.minus) .. whole:gsub("\0", dialect.group)
-        .. rest:gsub("%.", dialect.decimal):gsub("e", dialect.letter)
+      whole = whole:reverse():gsub("%d%d%d", "%0_"):gsub("_$", ""):reverse()
+      return sign:gsub("%-", style.minus) .. whole:gsub("_", style.group)
+        .. rest:gsub("%.", style.decimal):gsub("e", style.letter)
     end
     for _ = 1, 250 do
       local separator, decimal = pick { ",", ";", "\t", "|", " " }, pick { ".", "," }
-      local dialect = { decimal = decimal, format = pick { "%.4f", "%.16e" }, minus = pick { "-", "−" },
-        letter = pick { "e", "E", "D" }, group = pick { "", "", "'", "\u{202F}", decimal == "." and "," or "." } }
+      local style = { decimal = decimal, format = pick { "%.4f", "%.16e" }, minus = pick { "-", "−" },
+        letter = pick { "e", "E", "D" }, group = pick { "", "", "'", NARROW_SPACE, decimal == "." and "," or "." } }
       local quote_all, padding = pick { true, false }, separator == "\t" and "" or pick { "", " " }
       local function line(cells)
         return table.concat(check.map(cells, function(cell)
@@ -447,14 +461,14 @@ describe("rdc.data", function()
             column[i], cells[k] = NAN, separator == " " and "NaN" or pick { "", "NA", "#N/A" }
           else
             column[i] = math.floor(random(-1, 1) * pick { 1e2, 1e5, 1e9 }) / 16
-            cells[k] = spell(column[i], dialect)
+            cells[k] = spell(column[i], style)
           end
         end
         lines[#lines + 1] = line(cells) .. pick { "", "", "", "\n", "\n# pause" }
       end
       local text = table.concat(lines, "\n"):gsub("\n", pick { "\n", "\r\n", "\r" })
       local form = pick { false, false, "<I2", ">I4" }
-      reads(form and wide(pick { "", "\u{FEFF}" } .. text, form) or text, names, columns)
+      reads(form and wide(pick { "", MARK } .. text, form) or text, names, columns)
     end
   end)
 end)

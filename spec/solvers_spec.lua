@@ -39,7 +39,7 @@ end
 -- The unknowns have meshes and units of their own.
 function forms.system(kernel, random)
   local first, of_first, at = ramps.solution(random, KINKS)
-  local second, of_second, other = ramps.solution(random, KINKS // 2)
+  local second, of_second, other = ramps.solution(random, KINKS / 2)
   local k = kernel.fields.kernel
   local function times(c) return type(k) == "number" and c * k or function(x, y) return c * k(x, y) end end
   return check.with(kernel.fields, {
@@ -62,12 +62,12 @@ local function sorted(set)
 end
 
 describe("The solvers agree with each other and with the truth, within their estimates,", function()
-  local seed = 0
+  local seed, tags = 0, { peak = " #compiled", chirp = " #slow", abel = " #slow" }
   for _, group in ipairs { "fredholm", "causal" } do
     for _, name in ipairs(sorted(ramps[group])) do
       seed = seed + 1
       local first_draw = seed
-      it("on the kernel " .. name, function()
+      it("on the kernel " .. name .. (tags[name] or ""), function()
         for draw = first_draw, first_draw + DRAWS - 1 do
           local random = check.random(1000 * draw + first_draw)
           local kernel, form = ramps[group][name](random), FORMS[draw % #FORMS + 1]
@@ -103,7 +103,7 @@ describe("The solver", function()
     end
   end)
 
-  it("is dense after all where no block compresses", function()
+  it("is dense after all where no block compresses #slow", function()
     assert.equal("dense", solved(ramps.fredholm.chirp(check.random(3000)), { solver = "hierarchical" }).solver)
   end)
 
@@ -184,14 +184,14 @@ describe("With no option but tol, the adaptive method solves", function()
     check.at_most(most, info.unknowns, "unknowns")
   end
 
-  it("a kernel with thousands of waves", function()
+  it("a kernel with thousands of waves #compiled", function()
     local w = 1e4
     solves({ kernel = function(x, y) return cos(w * (x - y)) / 4 end, rhs = 1 },
       function(x) return 1 + cos(w * x) * sin(w) / (2 * w) / (1 - (1 + sin(2 * w) / (2 * w)) / 4) end,
       1e-10, "hierarchical", 4e4)
   end)
 
-  it("a narrow kernel that conserves mass", function()
+  it("a narrow kernel that conserves mass #slow", function()
     local n = 3e4
     local _, info = rdc.Problem { kernel = function(x, y) return n / 2 * exp(-n * math.abs(x - y)) end, rhs = 1 }
       :solve { tol = 1e-4 }
@@ -220,7 +220,7 @@ describe("With no option but tol, the adaptive method solves", function()
     check.at_most(3000, info.unknowns)
   end)
 
-  it("a long oscillation, though collocation overflows on the way", function()
+  it("a long oscillation, though collocation overflows on the way #slow", function()
     solves({ kernel = function(x, y) return -3 * sin(x - y) end, rhs = function(x) return 1e240 * sin(x) end,
       volterra = true, domain = { 0, 3000 } }, function(x) return 1e240 * sin(2 * x) / 2 end, 1e-6, "marching", 2e4)
     solves({ kernel = function(x, y) return y - x end, rhs = 1, volterra = true, domain = { 0, 3000 } },
@@ -235,7 +235,7 @@ describe("With no option but tol, the adaptive method solves", function()
     end
   end)
 
-  it("an oscillator whose kernel rounds its argument", function()
+  it("an oscillator whose kernel rounds its argument #slow", function()
     local w = sqrt(2.5 * 2.5 + 2.5 * 2.2)
     local f, info = rdc.Problem { kernel = function(x, y) return -2.2 * sin(2.5 * (x - y)) end, volterra = true,
       rhs = function(x) return sin(2.5 * x) end, domain = { 0, 4000 } }:solve { tol = 1e-6 }

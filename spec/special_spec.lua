@@ -1,6 +1,7 @@
 -- The special functions of rdc.math: their values, their conventions, and their place in a formula.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local programs = require "spec.support.programs"
 local special = require "spec.support.special"
 
@@ -19,14 +20,16 @@ describe("A special function", function()
     it("has the values of mpmath if it is " .. f.label, function()
       assert.is_true(#f.points >= 4)
       for _, p in ipairs(f.points) do
-        check.near(p.value, f.call(table.unpack(p)), 1e-11 * p.size, ("at (%s)"):format(table.concat(p, ", ")))
+        check.near(p.value, f.call(dialect.unpack(p)), 1e-11 * p.size, "at " .. table.concat(p, ", "))
       end
     end)
   end
 
-  it("is within the error that a formula allows it", function() check.at_most(in_reader "hold_errors", 900) end)
+  it("is within the error that a formula allows it #compiled", function()
+    check.at_most(in_reader "hold_errors", 900)
+  end)
 
-  it("gives the same bits compiled, at those points and at any others", function()
+  it("gives the same bits compiled, at those points and at any others #compiled", function()
     check.at_most(in_reader "hold_compiled", 1800)
   end)
 
@@ -35,12 +38,12 @@ describe("A special function", function()
     for _, f in ipairs(special.functions()) do
       local arity = #f.points[1]
       for _ = 1, arity > 2 and 100 or 300 do
-        assert(math.type(f.call(table.unpack(special.wild(random, arity)))) == "float", f.label)
+        assert(dialect.is_float(f.call(dialect.unpack(special.wild(random, arity)))), f.label)
       end
       for k = 1, arity do
-        local arguments = { table.unpack(f.points[1]) }
+        local arguments = { dialect.unpack(f.points[1]) }
         arguments[k] = nan
-        assert(same(nan, f.call(table.unpack(arguments))), f.label)
+        assert(same(nan, f.call(dialect.unpack(arguments))), f.label)
       end
     end
   end)
@@ -104,7 +107,7 @@ describe("The conventions hold", function()
     it(place, function()
       environment.select = select
       for left, right in equations:gmatch "%s*([^;\n=]+) = ([^;\n]+)" do
-        local actual, expected = assert(load(("return (%s), (%s)"):format(left, right), left, "t", environment))()
+        local actual, expected = dialect.load(("return (%s), (%s)"):format(left, right), left, environment)()
         if not same(expected, actual) then
           assert(abs(expected) < inf, left)
           check.relative(expected, actual, 1e-15, left)
@@ -114,7 +117,7 @@ describe("The conventions hold", function()
   end
 end)
 
-describe("A narrow feature is found if it is made of", function()
+describe("A narrow feature is found if it is made of #compiled", function()
   local one, width = rdc.Interpolant({ 1 }, { method = "lagrange" }), 1e-7
   -- A shape, and its integral over the line.
   for name, case in pairs {
@@ -157,22 +160,22 @@ describe("A kernel of special functions", function()
     end
   end
 
-  it("keeps its digits beside the diagonal, with an honest bound", function()
+  it("keeps its digits beside the diagonal, with an honest bound #compiled", function()
     check.at_most(in_reader "hold_quotients", 100)
   end)
 
   it("gives the Tracy-Widom distribution on a half-line", function()
     local value, info = rdc.Problem { kernel = airy, domain = { 0, inf } }:determinant()
-    assert.same({ true, true }, { info.compiled, info.enclosed })
+    assert.same({ dialect.compiles, dialect.compiles }, { info.compiled, info.enclosed })
     check.near(0.9693728283552623, value, 1e-13) -- as published with TracyWidom.jl
   end)
 
-  it("gives the gaps at a hard edge, where it has a root", function()
+  it("gives the gaps at a hard edge, where it has a root #compiled", function()
     check.relative(exp(-1), rdc.Problem { kernel = bessel(0), domain = { 0, 4 } }:determinant(), 1e-11)
     check.relative(exp(-1) * m.i0(2), rdc.Problem { kernel = bessel(1), domain = { 0, 4 } }:determinant(), 1e-11)
   end)
 
-  it("is integrated as typed if its parameter rounds to 1, as a ring's does, beside its axis too", function()
+  it("is integrated as typed if its parameter rounds to 1, as a ring's does, beside its axis too #compiled", function()
     -- A disc of uniform charge has the potential E(x^2).
     local disc = rdc.Problem {
       kernel = function(x, y) return y * m.ellipk(4 * x * y / (x + y) ^ 2) / (x + y) end,
@@ -194,7 +197,7 @@ describe("A kernel of special functions", function()
     local integral = m.hankel1(1, 2) * 2 + 2 * rdc.i / pi
     local function kernel(_, y) return y * m.hankel1(0, y) end
     local f, info = rdc.Problem { kernel = kernel, rhs = 1, domain = { 0, 2 } }:solve()
-    assert.same({ true, true }, { info.compiled, info.enclosed })
+    assert.same({ dialect.compiles, dialect.compiles }, { info.compiled, info.enclosed })
     check.at_most(1e-10, m.abs(f(1) - 1 / (1 - integral)))
   end)
 
@@ -202,7 +205,7 @@ describe("A kernel of special functions", function()
     local f, info = rdc.Problem {
       integrand = function(x, y, fy) return m.ndtr(x * fy + y) end, rhs = function(x) return x - 1 end,
     }:solve() -- f = x makes the argument odd, so that the integral is 1
-    assert.is_true(info.enclosed)
+    assert.equal(dialect.compiles, info.enclosed)
     check.near(0.7, f(0.7), 1e-10)
   end)
 
@@ -213,7 +216,7 @@ describe("A kernel of special functions", function()
       return m.hyp1f1(y, y, 1) + m.hyp2f1(x, y, y, z) * (1 - z) ^ x
     end
     local f, info = rdc.Problem { kernel = kernel, rhs = 1, lambda = 0.1, domain = { 1, 2 } }:solve()
-    assert.same({ true, false }, { info.compiled, info.enclosed })
+    assert.same({ dialect.compiles, false }, { info.compiled, info.enclosed })
     check.relative(1 / (1 - 0.1 * (exp(1) + 1)), f(1.5), 1e-10)
   end)
 end)

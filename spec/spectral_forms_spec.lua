@@ -1,6 +1,7 @@
 -- eigen and determinant beyond one real integral: sums, limits, point terms, coefficients, systems, complex kernels.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local abs, sin, cos, exp, log, sqrt = math.abs, math.sin, math.cos, math.exp, math.log, math.sqrt
 local pi, huge, min, i, m = math.pi, math.huge, math.min, rdc.i, rdc.math
@@ -8,7 +9,8 @@ local pi, huge, min, i, m = math.pi, math.huge, math.min, rdc.i, rdc.math
 local function identity(x) return x end
 
 local function near(expected, actual, tolerance, context)
-  check.at_most(tolerance, m.abs(actual - expected), ("%s, %s for %s"):format(context or "a value", actual, expected))
+  check.at_most(tolerance, m.abs(actual - expected),
+    ("%s, %s for %s"):format(context or "a value", tostring(actual), tostring(expected)))
 end
 
 local function value_of(mode) return rdc.complex(mode.re, mode.im) end
@@ -281,7 +283,7 @@ describe("A system", function()
 end)
 
 describe("A complex operator", function()
-  it("has a determinant on the line, though it oscillates ever faster as it dies away", function()
+  it("has a determinant on the line, though it oscillates ever faster as it dies away #slow", function()
     local a, b, expected = rdc.complex(1, -3), -2 * i, 1
     local sum = a + m.sqrt(a * a - b * b)
     for n = 0, 60 do expected = expected * (1 - m.sqrt(pi / sum) * (b / sum) ^ n) end -- by Mehler's formula
@@ -318,7 +320,7 @@ describe("A complex operator", function()
       { method = "gauss", n = 20 }, 1e-13)
   end)
 
-  it("repeats an eigenvalue as often as it occurs, in a spectrum that falls slowly", function()
+  it("repeats an eigenvalue as often as it occurs, in a spectrum that falls slowly #slow", function()
     local function value(k) return m.exp(i * k) * (1 - k / 400) end
     local function kernel(x, y)
       local sum = 0
@@ -331,7 +333,7 @@ describe("A complex operator", function()
 end)
 
 describe("A kernel with many waves", function()
-  it("has its mesh refined before any moment is computed", function()
+  it("has its mesh refined before any moment is computed #slow", function()
     local sizes = {}
     local function kernel(x, y) return m.exp(60 * i * pi * (x - y)) + m.exp(-59 * i * pi * (x - y)) / 2 end
     has_eigenvalues({ kernel = kernel }, { 2, 1 }, { progress = function(now) sizes[now.unknowns] = true end })
@@ -349,10 +351,10 @@ describe("A convolution kernel with a loop, which is read from a table,", functi
   it("has its eigenvalues", function()
     local fields = { kernel = function(x, y) return sine(abs(x - y)) end, domain = { 0, pi } }
     local _, info = has_eigenvalues(fields, { 2, -2 / 3, -2 / 3, -2 / 15 }, { tol = 1e-12 }, 1e-12)
-    assert.is_true(info.compiled)
+    assert.equal(dialect.compiles, info.compiled)
   end)
 
-  it("keeps a feature that is narrower than the table's points are apart", function()
+  it("keeps a feature that is narrower than the table's points are apart #compiled", function()
     local function kernel(x, y) return sine(x - y) + 1e4 * exp(-(1e5 * (x - y - 0.61)) ^ 2) end
     local xs = check.grid(400, 0.62, 0.99)
     for k, residual in ipairs(rdc.Problem { kernel = kernel, rhs = 1, domain = { 0, 1 } }:residual(1, xs)) do
@@ -397,7 +399,8 @@ end
 
 describe("Random operators of finite rank", function()
   for seed = 1, tonumber(os.getenv "SEEDS" or 12) do
-    it("have their eigenvalues, eigenfunctions and determinant, with seed " .. seed, function()
+    local tag = seed == 2 and "" or " #slow"
+    it("have their eigenvalues, eigenfunctions and determinant, with seed " .. seed .. tag, function()
       local random = check.random(7919 * seed)
       local fields, values, units = random_operator(random)
       local mode, product = has_eigenvalues(fields, values)[1], 1

@@ -75,7 +75,8 @@ describe("problem:eigen", function()
 
   it("repeats a repeated eigenvalue, with orthogonal eigenfunctions", function()
     local poisson = { kernel = function(x, y) return 0.75 / (1.25 - cos(x - y)) end, domain = { 0, 2 * pi } }
-    are_orthonormal(has_eigenvalues(poisson, { count = 6 }, function(k) return 2 * pi / 2 ^ (k // 2) end), 1e-12)
+    local function eigenvalue(k) return 2 * pi / 2 ^ math.floor(k / 2) end
+    are_orthonormal(has_eigenvalues(poisson, { count = 6 }, eigenvalue), 1e-12)
   end)
 
   it("gives zeros beyond the rank", function()

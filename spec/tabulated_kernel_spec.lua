@@ -1,6 +1,7 @@
 -- Tables and other Interpolants inside the functions of an equation.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local abs, exp = math.abs, math.exp
 local METHODS = { "linear", "previous", "spline", "pchip" }
@@ -30,6 +31,9 @@ local function random_table(rows, a, b, method, outside)
   return rdc.Interpolant(ys, { x = xs, method = method, outside = outside })
 end
 
+-- Inside a function, only the formula shows that spike.
+local function spike_tag(method) return method == "spline" and "" or " #compiled" end
+
 -- The integral of g from a to b, by Gauss rules between the cuts.
 local NODES, WEIGHTS = rdc.Weight():rule(8)
 local function integral(g, a, b, cuts)
@@ -46,7 +50,7 @@ local function integral(g, a, b, cuts)
 end
 
 local function assert_solves(exact, f, info, tol, a, b)
-  assert.is_true(info.compiled, info.fallback)
+  assert.equal(dialect.compiles, info.compiled, info.fallback)
   local size, worst = 0, 0
   for i = 0, 40 do
     local x = a + (b - a) * (i + 0.37) / 41
@@ -67,7 +71,7 @@ describe("An Interpolant inside a function", function()
     complex = rdc.Interpolant({ 1, rdc.i, 2 }, { x = { -2, 0.3, 2 } }),
   }
   for name, g in pairs(kinds) do
-    it("compiles, and has the values that Lua gets: " .. name, function()
+    it("compiles, and has the values that Lua gets: " .. name .. " #compiled", function()
       local problem = rdc.Problem {
         kernel = function(x, y) return g(x - y) * g(y) * g(0.25) / 50 end,
         rhs = function(x) return g(2 * x) end,
@@ -92,7 +96,7 @@ describe("An Interpolant inside a function", function()
     assert_solves(function(x) return exp(x + 1) end, f, info, 1e-10, -1, 1)
   end)
 
-  it("falls back if it is a Nystrom formula, or is given an array", function()
+  it("falls back if it is a Nystrom formula, or is given an array #compiled", function()
     local nystrom = rdc.Problem { kernel = 0.1, rhs = 1 }:solve { method = "gauss", n = 4 }
     for cause, rhs in pairs {
       ["Nystrom"] = function(x) return nystrom(x) end,
@@ -102,7 +106,7 @@ describe("An Interpolant inside a function", function()
     end
   end)
 
-  it("shows the narrow features of a solution, and those that a formula makes of one", function()
+  it("shows the narrow features of a solution, and those that a formula makes of one #compiled", function()
     local function line(y) return exp(-((y - 0.3) / 1e-6) ^ 2) / (1e-6 * math.sqrt(math.pi)) end
     local peak = rdc.Problem { kernel = 0, rhs = line }:solve { tol = 1e-9 }
     local ramp = rdc.Problem { kernel = 0, rhs = function(x) return x end }:solve()
@@ -112,7 +116,7 @@ describe("An Interpolant inside a function", function()
     end
   end)
 
-  it("shows a narrow table that lies wholly within the range of its argument", function()
+  it("shows a narrow table that lies wholly within the range of its argument #compiled", function()
     -- The integral of the line over y is 0.1 at every x that it reaches from.
     local line = rdc.Interpolant({ 0, 0.05, 0 }, { x = { 1330, 1332, 1334 }, outside = 0 })
     local raman = rdc.Problem {
@@ -137,7 +141,7 @@ describe("An Interpolant inside a function", function()
     vp = rdc.Interpolant(clock, { method = "vp", N = 8, domain = { 0, 1 } }),
     solution = rdc.Problem { kernel = 0, rhs = clock, domain = { 0, 1 } }:solve(),
   } do
-    it("keeps the digits of a difference across the diagonal: " .. name, function()
+    it("keeps the digits of a difference across the diagonal: " .. name .. " #compiled", function()
       -- This is Abel's equation in the time b(x).
       local slope = b:derivative()
       local f, info = rdc.Problem {
@@ -181,13 +185,13 @@ describe("The knots of a table count as breaks", function()
       ["in x"] = { scaled, one, one },
       ["in y"] = { one, scaled, one },
     } do
-      it(name .. ": " .. method, function()
-        local a, b, g = table.unpack(case)
+      it(name .. ": " .. method .. (case[3] == t and "" or spike_tag(method)), function()
+        local a, b, g = dialect.unpack(case)
         local eigenvalue = integral(function(y) return a(y) * b(y) end, 0, 1, knots)
         local number = integral(function(y) return b(y) * g(y) end, 0, 1, knots) / (1 - eigenvalue)
         local problem = rdc.Problem { kernel = function(x, y) return a(x) * b(y) end, rhs = g, domain = { 0, 1 } }
         local f, info = problem:solve { tol = 1e-9 }
-        assert.is_true(info.enclosed)
+        assert.equal(dialect.compiles, info.enclosed)
         assert_solves(function(x) return g(x) + a(x) * number end, f, info, 1e-9, 0, 1)
         check.relative(integral(g, 0, 1, knots) + number * integral(a, 0, 1, knots), f:integral(), 1e-8)
         check.relative(eigenvalue, problem:eigen { count = 1, tol = 1e-8 }[1].re, 1e-8)
@@ -196,7 +200,7 @@ describe("The knots of a table count as breaks", function()
     end
   end
 
-  it("and in y alone they cost no unknowns", function()
+  it("and in y alone they cost no unknowns #compiled", function()
     local t = sampled(function(_, i) return i * i % 7 / 20 end, 3000, 1)
     local f, info = rdc.Problem { kernel = function(_, y) return t(y) end, rhs = 1, domain = { 0, 1 } }:solve()
     check.relative(1 / (1 - integral(t, 0, 1, t:nodes())), f(0.5), 1e-10)
@@ -212,7 +216,7 @@ describe("The knots of a table count as breaks", function()
     check.at_most(500, info.unknowns)
   end)
 
-  it("through a change of units, or a logarithm", function()
+  it("through a change of units, or a logarithm #compiled", function()
     math.randomseed(5)
     local t = random_table(30, 0, 1, "linear")
     local function spectrum(y) return t(math.log(y / 3600) / 10) / (40 * y) end
@@ -221,7 +225,7 @@ describe("The knots of a table count as breaks", function()
     check.relative(1 / (1 - integral(t, 0, 1, t:nodes()) / 4), f(1e5), 1e-8)
   end)
 
-  it("in a coefficient and a nonlinearity", function()
+  it("in a coefficient and a nonlinearity #compiled", function()
     math.randomseed(6)
     local t = random_table(20, 0, 1, "previous")
     local mass = integral(t, 0, 1, t:nodes())
@@ -249,7 +253,7 @@ describe("A table whose knots move with x", function()
   }
   for name, form in pairs(forms) do
     for seed, method in ipairs(form.methods) do
-      it(("is integrated with all its pieces: %s, %s"):format(name, method), function()
+      it(("is integrated with all its pieces: %s, %s"):format(name, method) .. spike_tag(method), function()
         math.randomseed(seed + #name)
         local t = random_table(5, 0, 0.9, method, 0)
         local function kernel(x, y) return t(form[1](x, y)) * (form.waves and math.cos(x + form.waves * y) or 1) end
@@ -262,7 +266,7 @@ describe("A table whose knots move with x", function()
           return f(x) - 1 - 0.3 * integral(term, 0, form.volterra and x or 1, cuts)
         end
         local f, info = problem:solve { tol = 1e-6 }
-        assert.is_true(info.enclosed)
+        assert.equal(dialect.compiles, info.enclosed)
         for _, x in ipairs { 0.11, 0.62, 0.95 } do
           check.near(residual(exp, x, check.grid(9, 0, 1)), problem:residual(exp, { x })[1], 1e-9)
           check.near(0, residual(f, x, f:nodes()), 2e-6)
@@ -271,7 +275,7 @@ describe("A table whose knots move with x", function()
     end
   end
 
-  it("does not hide a narrow feature of the rest of the formula", function()
+  it("does not hide a narrow feature of the rest of the formula #compiled", function()
     local t = sampled(function() return 1 end, 50, 2, { outside = 1 })
     local function line(y) return exp(-((y - 0.3) / 1e-7) ^ 2) / (1e-7 * math.sqrt(math.pi)) end
     local problem = rdc.Problem { kernel = function(x, y) return t(x - y) * line(y) / 2 end, rhs = 1 }
@@ -298,7 +302,7 @@ describe("A table whose knots move with x", function()
   end)
 end)
 
-describe("A renewal equation with a table of lifetimes", function()
+describe("A renewal equation with a table of lifetimes #compiled", function()
   local function density(d, i) return d * exp(-d) * (1 + i * i % 11 / 100) end
 
   local function renewal(t, rhs, length)
@@ -311,7 +315,7 @@ describe("A renewal equation with a table of lifetimes", function()
   local function by_trapezoids(t, g, pieces, length, levels)
     local results = {}
     for level = 1, levels or 3 do
-      local each = 1 << level - 1
+      local each = math.floor(2 ^ (level - 1))
       local steps, k, f = pieces * each, {}, {}
       local h = length / steps
       for i = 0, steps do k[i] = t(i * h) end
@@ -332,7 +336,7 @@ describe("A renewal equation with a table of lifetimes", function()
   end
 
   for method, size in pairs { linear = { 999, 3 }, spline = { 108, 5 }, pchip = { 108, 5 } } do
-    local pieces, levels = table.unpack(size)
+    local pieces, levels = dialect.unpack(size)
     it(("is solved from %d rows, in a few values for each: %s"):format(pieces + 1, method), function()
       local t = sampled(density, pieces + 1, 10, { method = method })
       local f, info = renewal(t, t, 10):solve { tol = 1e-8 }

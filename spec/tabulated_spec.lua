@@ -1,6 +1,7 @@
 -- Tables as Interpolants, and the derivatives of every kind.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local exp, sin, cos, huge = math.exp, math.sin, math.cos, math.huge
 local METHODS = { "linear", "previous", "spline", "pchip" }
@@ -62,7 +63,7 @@ describe("A tabulated Interpolant", function()
   it("is a line, a parabola or a cubic as a spline through two, three or more points of one", function()
     for degree = 1, 5 do
       local function p(x) return (x - 0.3) ^ math.min(degree, 3) + x end
-      local x = { table.unpack(xs, 1, degree + 1) }
+      local x = { dialect.unpack(xs, 1, degree + 1) }
       local f = rdc.Interpolant(check.map(x, p), { x = x, method = "spline" })
       check.at_most(1e-14, (check.distance(f, p, check.grid(50, x[1], x[#x]))))
     end
@@ -109,13 +110,19 @@ describe("A tabulated Interpolant", function()
     assert.equal(rdc.i, rdc.Interpolant({ 1, 2 }, { x = { 0, 2 }, outside = rdc.i })(3))
   end)
 
-  it("is integrated across all its knots, as f or in phi", function()
+  describe("is integrated across all its knots,", function()
     local x, y = {}, {}
     for i = 1, 5001 do x[i], y[i] = i - 1, i == 1234 and 1 or 0 end
     local pulse, ramp = rdc.Interpolant(y, { x = x }), rdc.Interpolant({ 0, 5000 }, { x = { 0, 5000 } })
-    check.near(1233, pulse:integral(function(t) return t end), 1e-9)
-    check.near(1233, ramp:integral(pulse), 1e-9)
-    check.near(2 * 2466, ramp:integral(function(t) return pulse(t / 2) end), 1e-8)
+
+    it("as f or as phi", function()
+      check.near(1233, pulse:integral(function(t) return t end), 1e-9)
+      check.near(1233, ramp:integral(pulse), 1e-9)
+    end)
+
+    it("inside phi #compiled", function()
+      check.near(2 * 2466, ramp:integral(function(t) return pulse(t / 2) end), 1e-8)
+    end)
   end)
 
   for words, arguments in pairs {
@@ -137,7 +144,7 @@ describe("A tabulated Interpolant", function()
     ["overflows a double between x = 1 and 2"] = { { -1e308, 1e308 }, { x = { 1, 2 } } },
     ["the range of 'x' overflows"] = { { 1, 2 }, { x = { -1e308, 1e308 } } },
   } do
-    it("is refused with: " .. words, function() check.raises(words, rdc.Interpolant, table.unpack(arguments)) end)
+    it("is refused with: " .. words, function() check.raises(words, rdc.Interpolant, dialect.unpack(arguments)) end)
   end
 end)
 

@@ -1,5 +1,6 @@
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local reference = require "spec.support.reference"
 
 local pi, sqrt, cos, sin = math.pi, math.sqrt, math.cos, math.sin
@@ -60,7 +61,7 @@ end)
 describe("a Gauss rule", function()
   it("matches 50-digit values", function()
     for _, row in ipairs(reference.gauss) do
-      local alpha, beta, n, i, node, weight = table.unpack(row)
+      local alpha, beta, n, i, node, weight = dialect.unpack(row)
       local nodes, weights = rdc.Weight(alpha, beta):rule(n)
       check.near(node, nodes[i], 4e-16, name_of(row))
       check.relative(weight, weights[i], 1e-13, name_of(row))
@@ -72,7 +73,7 @@ describe("a Gauss rule", function()
       local first, first_weights = rdc.Weight(-0.5, -0.5):rule(n)
       local second, second_weights = rdc.Weight(0.5, 0.5):rule(n)
       local third, third_weights = rdc.Weight(-0.5, 0.5):rule(n)
-      for i = 1, n, 1 + n // 50 do
+      for i = 1, n, 1 + math.floor(n / 50) do
         check.near(-cos((i - 0.5) * pi / n), first[i], 1e-15)
         check.relative(pi / n, first_weights[i], 1e-12)
         check.near(-cos(i * pi / (n + 1)), second[i], 1e-15)

@@ -1,6 +1,7 @@
 -- The fixed-n methods as docs/paper.md states them: dense matrices and Gaussian elimination, in real or complex
 -- numbers. Of the library it uses only the quadrature rules and the complex type.
 local rdc = require "rdc"
+local dialect = require "spec.support.dialect"
 
 local dense = {}
 
@@ -58,8 +59,8 @@ end
 
 --- The nodes x of one unknown, its basis(j, x), and the entry(h, x, j) of a kernel's matrix.
 local function discretise(unknown, o)
-  local a, b = table.unpack(unknown.domain or { -1, 1 })
-  local alpha, beta = table.unpack(unknown.weight or { 0, 0 })
+  local a, b = dialect.unpack(unknown.domain or { -1, 1 })
+  local alpha, beta = dialect.unpack(unknown.weight or { 0, 0 })
   local formula = o.method:find "gauss"
   local t, w = rdc.Weight(alpha, beta):rule(formula and o.n or o.n + 1, formula and o.method or "gauss")
   local scale, k, own = ((b - a) / 2) ^ (1 + alpha + beta), darboux(t, w), { x = {}, a = a, b = b }

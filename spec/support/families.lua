@@ -5,6 +5,7 @@
 -- itself. `rounding` is the relative error that the doubles in the case itself allow.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local shapes = require "spec.support.shapes"
 
 local abs, exp, log, sqrt, sin, pi, huge = math.abs, math.exp, math.log, math.sqrt, math.sin, math.pi, math.huge
@@ -257,7 +258,7 @@ end)
 family("a huge right-hand side", function(draw)
   local unit, half = draw.decades(-9, 9), draw.any { draw.between(15, 300), huge }
   local rate = draw.between(0.3, 2)
-  local g, mean = table.unpack(draw.any {
+  local g, mean = dialect.unpack(draw.any {
     { function(x) return cosh(rate * x / unit) end, exp(rate ^ 2 / 4) },
     { function(x) return exp(rate * x / unit) + 1 end, exp(rate ^ 2 / 4) + 1 },
     { function(x) return 1 + (x / unit) ^ 4 end, 1.75 },

@@ -5,6 +5,7 @@
 -- Problem then gets its own units.
 local rdc = require "rdc"
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 
 local exp, abs, conj = rdc.math.exp, rdc.math.abs, rdc.math.conj
 local min, max, sin, huge = math.min, math.max, math.sin, math.huge
@@ -231,7 +232,7 @@ local function draw_setting(draw)
   local s = { draw = draw, f = {}, domains = {}, units = {} }
   for _, trait in ipairs { { "complex", 0.3 }, { "system", 0.4 }, { "nonlinear", 0.35 }, { "relation", 0.25 },
     { "infinite", 0.12 }, { "causal", 0.25 }, { "compile", 0.9 } } do
-    local name, chance = table.unpack(trait)
+    local name, chance = dialect.unpack(trait)
     s[name] = draw.chance(chance)
     if s[name] then draw.note(name) end
   end

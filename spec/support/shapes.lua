@@ -1,5 +1,6 @@
 -- Peaks of about unit width: each has a density, and the integral of that from minus infinity.
 local m = require("rdc").math
+local dialect = require "spec.support.dialect"
 
 local abs, exp, sqrt, sin, cos, pi, min, max = math.abs, math.exp, math.sqrt, math.sin, math.cos, math.pi, math.min,
   math.max
@@ -11,7 +12,7 @@ local function clamp(z) return max(-1, min(1, z)) end
 local shapes = {
   { name = "gauss", density = normal, cdf = normal_cdf },
   { name = "lorentz", density = function(z) return 1 / (pi * (1 + z ^ 2)) end,
-    cdf = function(z) return math.atan(1, -z) / pi end },
+    cdf = function(z) return dialect.atan2(1, -z) / pi end },
   { name = "laplace", density = function(z) return exp(-abs(z)) / 2 end,
     cdf = function(z) return z < 0 and exp(z) / 2 or 1 - exp(-z) / 2 end },
   { name = "logistic", density = function(z) return 0.5 / m.cosh(z) ^ 2 end,

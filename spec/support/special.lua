@@ -2,6 +2,7 @@
 -- spec/host/reader.c, which gives these globals. Each of those returns the number of values that it held.
 -- luacheck: read globals enclose sample precise
 local m = require("rdc").math
+local dialect = require "spec.support.dialect"
 
 local abs = math.abs
 local special = {}
@@ -21,7 +22,7 @@ function special.functions()
     point.size = table.remove(point)
     point.value = table.remove(point)
     if #functions == 0 or functions[#functions].label ~= label then
-      local f, k = m[name], math.tointeger(tonumber(result))
+      local f, k = m[name], tonumber(result)
       functions[#functions + 1] = { label = label, call = function(...) return (select(k, f(...))) end, points = {} }
     end
     table.insert(functions[#functions].points, point)
@@ -50,7 +51,7 @@ local function formula(f, arguments, varying)
     local scaled = {}
     for k = 1, #arguments - 1 do scaled[k] = varying and x * arguments[k] or arguments[k] end
     scaled[#arguments] = y
-    return f.call(table.unpack(scaled))
+    return f.call(dialect.unpack(scaled))
   end
 end
 
@@ -77,7 +78,7 @@ function special.hold_compiled()
   for _, f in ipairs(special.functions()) do
     for _, point in ipairs(f.points) do
       for _, p in ipairs { point, special.wild(random, #point) } do
-        local expected, actual = f.call(table.unpack(p)), sample(formula(f, p, held % 3 == 0), 1, p[#p])
+        local expected, actual = f.call(dialect.unpack(p)), sample(formula(f, p, held % 3 == 0), 1, p[#p])
         assert(actual == expected or (actual ~= actual and expected ~= expected),
           ("%s at (%s)"):format(f.label, table.concat(p, ", ")))
         held = held + 1

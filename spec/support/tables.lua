@@ -30,7 +30,7 @@ local function locator(knots, even)
   return function(x)
     local lo, hi = 1, n + 1
     while hi - lo > 1 do
-      local middle = (lo + hi) // 2
+      local middle = floor((lo + hi) / 2)
       if knots[middle] <= x then lo = middle else hi = middle end
     end
     return lo
@@ -93,9 +93,9 @@ function tables.new(shape, n, even, value)
     knots[i] = knots[i] / sum
     values[i] = value and value(knots[i]) or 1 + 2 * math.random()
   end
-  local find = locator(knots, even)
-  return { at = readers[shape](knots, values, find), knots = knots, find = find,
-           breaks = table.move(knots, 2, n, 1, {}) }
+  local find, breaks = locator(knots, even), {}
+  for i = 2, n do breaks[i - 1] = knots[i] end
+  return { at = readers[shape](knots, values, find), knots = knots, find = find, breaks = breaks }
 end
 
 -- The integral of h from 0 to x, for an h that is smooth between the table's knots. Each interval may

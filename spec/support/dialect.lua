@@ -1,0 +1,42 @@
+-- What differs between the Luas that run the specs. Nothing here changes a global, which could hide a fault of the
+-- modules.
+-- luacheck: read globals jit loadstring newproxy setfenv unpack math.atan2
+local dialect = {}
+
+--- Such as 5.4. LuaJIT is 5.1.
+dialect.version = tonumber((_VERSION:gsub("%D", ""))) / 10
+
+--- Whether rdc reads this Lua's bytecode. If not, every function is a callback.
+dialect.compiles = dialect.version >= 5.4
+
+dialect.unpack = table.unpack or unpack
+dialect.atan2 = dialect.version == 5.1 and math.atan2 or math.atan
+
+--- Whether a value is a number and not of the integer subtype.
+function dialect.is_float(value) return type(value) == "number" and (not math.type or math.type(value) == "float") end
+
+--- A text that tells a number from every other, by its subtype and the sign of a zero too. All NaNs are alike.
+function dialect.literal(number)
+  if number ~= number then return "NaN" end
+  return (dialect.is_float(number) and "float %.17g" or "integer %d"):format(number)
+end
+
+--- Lua 5.1 takes the constants 0 and -0 of a function for the same.
+dialect.negative_zero = -1 / math.huge
+
+--- The function of a source text, whose globals are in `environment`.
+function dialect.load(source, name, environment)
+  if dialect.version > 5.1 then return assert(load(source, name, "t", environment)) end
+  return setfenv(assert(loadstring(source, name)), environment)
+end
+
+--- Makes garbage that calls `finalise` when it is collected.
+function dialect.when_collected(finalise)
+  if dialect.version > 5.1 then
+    setmetatable({}, { __gc = finalise })
+  else
+    getmetatable(newproxy(true)).__gc = finalise
+  end
+end
+
+return dialect
