@@ -21,7 +21,7 @@ static void check(const rdc_prototype *f, size_t size) {
   require(f->size > 0);
   for (int pc = 0; pc < f->size; pc++) {
     const rdc_instruction *i = &f->code[pc];
-    require(i->opcode <= OP_EXTRAARG && i->line >= 0 && i->target >= 0 && i->target <= f->size);
+    require(i->opcode <= OP_ERRNNIL && i->line >= 0 && i->target >= 0 && i->target <= f->size);
     require(i->target > pc || f->code[i->target].loop_end >= pc);
     require(i->loop_end < 0 || (i->loop_end < f->size && f->code[i->loop_end].target == pc));
   }
@@ -40,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   const rdc_prototype *f = rdc_read_bytecode(&cx, bytes, size);
   if (f) {
     /* The fifth byte is the version. */
-    require(cx.status == RDC_OK && bytes[4] == 0x54);
+    require(cx.status == RDC_OK && (bytes[4] == 0x54 || bytes[4] == 0x55));
     check(f, size);
   }
   rdc_context_clear(&cx);

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "base/clock.h"
 enum { ALIGNMENT = 64, HUGE_PAGE = 1 << 21, WORK_PER_POLL = 1 << 20 };
 
 /* Sits just before the memory that it describes. */
@@ -142,11 +143,17 @@ void rdc_context_clear(rdc_context *cx) {
 
 rdc_status rdc_poll(rdc_context *cx) {
   rdc_status status = cx->poll ? cx->poll(cx) : RDC_OK;
-  cx->work = 0;
+  cx->work = 0, cx->polled = rdc_now();
   return status;
 }
 
+double rdc_since_poll(const rdc_context *cx) {
+  return cx->polled ? (double)(rdc_now() - cx->polled) : 0;
+}
+
 rdc_status rdc_tick(rdc_context *cx, double work) {
+  int64_t now = rdc_now();
+  if (!cx->polled) cx->polled = now;
   cx->work += work;
-  return cx->work < WORK_PER_POLL ? RDC_OK : rdc_poll(cx);
+  return cx->work < WORK_PER_POLL && now - cx->polled < RDC_TURN_INTERVAL ? RDC_OK : rdc_poll(cx);
 }

@@ -11,7 +11,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-
+#include <stdint.h>
 typedef enum {
   RDC_OK,
   RDC_INVALID,    /* the arguments do not describe something that can be computed */
@@ -51,6 +51,7 @@ struct rdc_context {
   int threads;                         /* the most to use; 0 for one a processor */
   bool shared;                         /* other threads are using it, so the poll must not jump */
   double work;                         /* done since the last poll */
+  int64_t polled;                      /* when that was, or the first tick; 0 before then */
   rdc_status (*poll)(rdc_context *cx); /* the caller's turn in a long computation; may be NULL */
   rdc_status status;
   char message[RDC_MESSAGE_SIZE];
@@ -89,10 +90,12 @@ void rdc_free(rdc_context *cx, void *memory);
  * have moved, or NULL. */
 void *rdc_grow(rdc_context *cx, void *memory, size_t *capacity, size_t needed, size_t size);
 
-/* rdc_poll gives the caller its turn now. rdc_tick does so once enough work has been reported, in
- * units of about a nanosecond. These are the units of a multiply-add in the BLAS, and outside. */
+/* rdc_poll gives the caller its turn now. rdc_tick does so once enough time has passed, or enough
+ * work has been reported in units of about a nanosecond. These are the units of a multiply-add in
+ * the BLAS, and outside. */
 static const double RDC_BLAS_WORK = 0.03, RDC_LOOP_WORK = 0.25;
 rdc_status rdc_poll(rdc_context *cx);
 rdc_status rdc_tick(rdc_context *cx, double work);
+double rdc_since_poll(const rdc_context *cx); /* in nanoseconds */
 
 #endif

@@ -228,9 +228,12 @@ static lua_part *new_part(rdc_call *call, rdc_callback callback, bool metered, i
 static rdc_compiled compile(rdc_call *call, const rdc_callback *callback) {
   if (!call->compile) return (rdc_compiled){.cause = "compile = false"};
   rdc_compiled compiled = {.cause = "runs by callback, since only Lua 5.4 and 5.5 are compiled"};
+  int progress = call->progress;
+  call->progress = 0; /* the tracer has a stack of its own, so only the hook can have its turns */
   if (RDC_COMPILES)
     rdc_check(call, rdc_compile(&call->cx, call->L, callback->index, callback->parameters,
                                 callback->reality == RDC_MAY_BE_COMPLEX, &compiled));
+  call->progress = progress;
   if (compiled.is_complex && callback->reality == RDC_MUST_BE_REAL)
     return (rdc_compiled){.cause = "may return a complex number"};
   return compiled;

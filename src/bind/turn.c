@@ -4,7 +4,9 @@
 
 #include "bind/call.h"
 
-static const double MAX_CHARGE = 1 << 20; /* instructions at one turn */
+static const double MAX_CHARGE = 1 << 20; /* instructions at one turn, for the work expected */
+static const double MAX_ABSENCE = 1e9;    /* nanoseconds; longer, and the process may have slept */
+
 /* Several times what an empty instruction takes, so that running them adds little. */
 static const double NS_PER_INSTRUCTION = 16;
 
@@ -21,14 +23,15 @@ static void push_empty_loop(lua_State *L) {
 }
 
 /* Compiled code runs no Lua instructions, so a host's instruction limit would never be reached.
- * This runs them for the time that has passed, and at least one for each kernel value, which is the
- * least that a callback would have cost. */
+ * This runs them for the time that has passed. On a fast machine it still runs them for the work
+ * expected, and one for each kernel value, which is the least that a callback would have cost. */
 static void charge_hook(rdc_call *call) {
   double values = call->cx.evaluations - call->reported;
+  double expected = fmin(MAX_CHARGE, fmax(values, call->cx.work / NS_PER_INSTRUCTION));
+  double elapsed = fmin(MAX_ABSENCE, rdc_since_poll(&call->cx)) / NS_PER_INSTRUCTION;
   call->reported = call->cx.evaluations;
   push_empty_loop(call->L);
-  double instructions = fmax(values, call->cx.work / NS_PER_INSTRUCTION);
-  lua_pushinteger(call->L, (lua_Integer)fmin(MAX_CHARGE, instructions));
+  lua_pushinteger(call->L, (lua_Integer)fmax(expected, elapsed));
   lua_call(call->L, 1, 0);
 }
 

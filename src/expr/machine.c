@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/threads.h"
 #include "base/vector.h"
 #include "expr/tile.h"
@@ -18,15 +19,14 @@ enum {
 };
 
 static const double NS_PER_COST = 1.0 / RDC_COST_PER_NS;
-static const double WORK_PER_ROUND = 2e7; /* of a worker between two ticks */
-
 typedef struct {
   double *at;
   size_t capacity;
 } buffer;
 
 typedef struct {
-  int next, end; /* tiles */
+  int next, end;            /* tiles */
+  rdc_lane_progress within; /* the next, whose values wait in scratch from round to round */
   int done, stalled;
   double work;
   bool found_nan;
@@ -50,6 +50,7 @@ typedef struct {
   int tile_rows, across;
   double *scratch;
   tile_range *ranges;
+  int64_t deadline; /* of the round, after which the caller has a turn */
 } pass;
 
 /* The outputs for the latest x or y of a grid, each padded to whole blocks. */
@@ -123,7 +124,8 @@ static void prefetch_next(const pass *p, const double *next) {
   for (int k = 0; k < p->lanes && k < left; k += RDC_BLOCK) __builtin_prefetch(next + k, 1);
 }
 
-static void run_tile(const pass *p, tile_range *s, double *scratch) {
+/* Returns false if the round ended first. */
+static bool run_tile(const pass *p, tile_range *s, double *scratch) {
   int band = p->across == 1 ? s->next : s->next / p->across;
   int row = band * p->tile_rows, column = (s->next - band * p->across) * p->lanes;
   int width = rdc_min(p->lanes, p->columns - column), span = padded(width);
@@ -134,7 +136,7 @@ static void run_tile(const pass *p, tile_range *s, double *scratch) {
   if (gives_up(p, s)) {
     for (int i = 0; i < tile.rows; i++) rdc_fill(width, NAN, out + rdc_at(i, p->stride));
     s->found_nan = true;
-    return;
+    return true;
   }
   tile.banks[RDC_BANK_DATA] = (rdc_view){p->data, 0, 0, RDC_BLOCK};
   tile.banks[RDC_BANK_TEMPORARY] = lanes_at(scratch + p->lanes, span, p->lanes);
@@ -144,7 +146,9 @@ static void run_tile(const pass *p, tile_range *s, double *scratch) {
   bind_inputs(p, &tile, row, column, width,
               scratch + rdc_at(1 + p->routine->temporaries, p->lanes));
   prefetch_next(p, out + width);
-  int cost = rdc_lane_tile_run(&tile, p->routine);
+  if (!rdc_lane_tile_run(&tile, p->routine, p->deadline, &s->within)) return false;
+  int cost = s->within.cost;
+  s->within = (rdc_lane_progress){0};
   s->done++;
   s->stalled += p->routine->loops && cost >= RDC_MAX_LANE_COST;
   s->work += NS_PER_COST * cost * tile.rows * span;
@@ -152,14 +156,16 @@ static void run_tile(const pass *p, tile_range *s, double *scratch) {
     s->found_nan = rdc_lane_tile_has_nan(&tile, tile.banks[RDC_BANK_OUTPUT]);
   for (int i = 0; i < tile.rows && !direct; i++)
     memcpy(out + rdc_at(i, p->stride), scratch + rdc_at(i, span), (size_t)width * sizeof *out);
+  return true;
 }
 
 static void run_round(void *state, int worker, int begin, int end) {
   const pass *p = state;
   for (int w = begin; w < end; w++) {
     tile_range s = p->ranges[w]; /* a copy, since its neighbours are in the same cache line */
-    for (s.work = 0; s.next < s.end && s.work < WORK_PER_ROUND; s.next++)
-      run_tile(p, &s, p->scratch + (size_t)worker * p->room);
+    s.work = 0;
+    while (s.next < s.end && run_tile(p, &s, p->scratch + (size_t)worker * p->room))
+      if (++s.next < s.end && rdc_now() >= p->deadline) break;
     p->ranges[w] = s;
   }
 }
@@ -190,6 +196,7 @@ static rdc_status run_pass(rdc_context *cx, rdc_machine *m, pass *p) {
   p->ranges = ranges;
   rdc_status status = RDC_OK;
   for (bool more = true; more && status == RDC_OK;) {
+    p->deadline = rdc_now() + RDC_TURN_INTERVAL;
     rdc_parallel(workers, workers, run_round, p);
     double work = 0;
     more = false;

@@ -1,5 +1,6 @@
 #include "expr/tile.h"
 
+#include "base/clock.h"
 #include "base/hash.h"
 #include "base/simd.h"
 #include "base/vector.h"
@@ -38,10 +39,14 @@ void rdc_lane_tile_spread(int count, const double *values, double *blocks) {
   spread_over_blocks(count, values, blocks);
 }
 
-int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine) {
-  int cost = 0, rows = tile->rows, blocks = tile->blocks;
-  for (const rdc_step *step = routine->steps, *end = step + routine->count; step < end; step++) {
+/* Only a loop or a scalar function can take far longer than its cost says. */
+bool rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine, int64_t deadline,
+                       rdc_lane_progress *at) {
+  int cost = at->cost, rows = tile->rows, blocks = tile->blocks;
+  const rdc_step *step = routine->steps + at->step, *end = routine->steps + routine->count;
+  for (bool late = false; step < end && !late; step++) {
     const rdc_operation *op = &rdc_operations[step->op];
+    bool slow = step->cost >= RDC_SCALAR || step->op == RDC_OP_REPEAT;
     cost = rdc_min(cost + step->cost, RDC_MAX_COST);
     if (op->run)
       op->run(step->flat ? 1 : rows, step->flat ? rows * blocks : blocks, tile->banks,
@@ -49,6 +54,8 @@ int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine) {
     else if (step->op == RDC_OP_REPEAT && cost < RDC_MAX_LANE_COST &&
              largest_bits(rows, blocks, rdc_view_of(tile->banks, step->places[1])) != 0)
       step = routine->steps + step->target;
+    late = slow && rdc_now() >= deadline;
   }
-  return cost;
+  *at = (rdc_lane_progress){(int)(step - routine->steps), cost};
+  return step == end;
 }

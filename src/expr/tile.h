@@ -12,8 +12,15 @@ typedef struct {
   rdc_view banks[RDC_BANKS];
 } rdc_lane_tile;
 
-/* Returns the cost of a lane. */
-int rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine);
+/* How far a routine has come, and what that has cost a lane. */
+typedef struct {
+  int step, cost;
+} rdc_lane_progress;
+
+/* Goes on from `at`, and returns whether it has finished. It stops soon after the deadline, a value
+ * of rdc_now, but always makes a step. */
+bool rdc_lane_tile_run(const rdc_lane_tile *tile, const rdc_routine *routine, int64_t deadline,
+                       rdc_lane_progress *at);
 
 bool rdc_lane_tile_has_nan(const rdc_lane_tile *tile, rdc_view view);
 

@@ -22,8 +22,13 @@ _Static_assert(_Generic((lua_Number)0, double
                "rdc needs a Lua whose floats are doubles, and luaconf.h has another type");
 
 /* Whether there is a reader for this Lua's bytecode. If not, the Makefile leaves out src/trace. */
-#define RDC_COMPILES (LUA_VERSION_NUM >= 504)
+#if LUA_VERSION_NUM >= 504 && !LUA_COMPAT_LOOPVAR /* which lets 5.5 assign to a loop's index */
+enum { RDC_COMPILES = true };
+#else
+enum { RDC_COMPILES = false };
+#endif
 
+enum { RDC_RESULTS_OF_PAIRS = LUA_VERSION_NUM >= 505 ? 4 : 3 };
 /* The most arguments that a function can see, if it has `...` or is written in C. */
 enum { RDC_ANY_ARGUMENTS = INT_MAX };
 
@@ -232,6 +237,10 @@ static inline int rdc_user_value(lua_State *L, int index) {
 /* What would have been closed waits for its finaliser. */
 #define lua_toclose(L, index) ((void)(L))
 
-#endif
+#elif !defined lua_numbertointeger /* which 5.5.0 keeps to itself */
 
+#define lua_numbertointeger(n, to) \
+  ((n) >= (double)LUA_MININTEGER && (n) < -(double)LUA_MININTEGER && (*(to) = (lua_Integer)(n), 1))
+
+#endif
 #endif

@@ -193,7 +193,8 @@ static int trace_pairs(rdc_tracer *t, const rdc_builtin *self, int count, rdc_va
   values[2] = indexed ? rdc_integer(0) : rdc_nil();
   lua_pushcfunction(t->L, basic_addresses[indexed ? IPAIRS_STEP : NEXT]);
   values[0] = rdc_value_pop(t);
-  return 3;
+  values[3] = rdc_nil();
+  return indexed ? 3 : RDC_RESULTS_OF_PAIRS;
 }
 
 static int trace_next(rdc_tracer *t, const rdc_builtin *self, int count, rdc_value *values) {
@@ -230,25 +231,33 @@ static const rdc_builtin basic_builtins[BASIC_BUILTINS] = {
     [IPAIRS_STEP] = {LUA_GNAME, "ipairs", trace_ipairs_step, 2, IPAIRS_STEP},
 };
 
+/* A host may have been linked without any of these, and then has none of its functions. */
+#pragma weak luaopen_base
+#pragma weak luaopen_math
+#pragma weak luaopen_string
+#pragma weak luaopen_table
+
 static void look_up(lua_State *L, int count, const rdc_builtin *builtins, lua_CFunction *found) {
-  for (int k = 0; k < count; k++) {
-    lua_getglobal(L, builtins[k].library);
-    lua_getfield(L, -1, builtins[k].name);
-    found[k] = lua_tocfunction(L, -1);
-    lua_pop(L, 2);
-  }
+  for (int k = 0; k < count; k++, lua_settop(L, 0))
+    if (lua_getglobal(L, builtins[k].library) == LUA_TTABLE &&
+        lua_getfield(L, -1, builtins[k].name) == LUA_TFUNCTION)
+      found[k] = lua_tocfunction(L, -1);
+}
+
+static void open_library(lua_State *L, const char *name, lua_CFunction open) {
+  if (open) luaL_requiref(L, name, open, true);
 }
 
 static int look_up_all(lua_State *L) {
-  luaL_requiref(L, LUA_GNAME, luaopen_base, true);
-  luaL_requiref(L, "math", luaopen_math, true);
-  luaL_requiref(L, "string", luaopen_string, true);
-  luaL_requiref(L, "table", luaopen_table, true);
-  lua_getglobal(L, "ipairs");
+  open_library(L, LUA_GNAME, luaopen_base);
+  open_library(L, LUA_MATHLIBNAME, luaopen_math);
+  open_library(L, LUA_STRLIBNAME, luaopen_string);
+  open_library(L, LUA_TABLIBNAME, luaopen_table);
+  look_up(L, RDC_MATH_BUILTINS, rdc_math_builtins, math_addresses);
+  look_up(L, IPAIRS_STEP, basic_builtins, basic_addresses);
+  if (lua_getglobal(L, "ipairs") != LUA_TFUNCTION) return 0;
   lua_newtable(L);
   lua_call(L, 1, 1);
-  look_up(L, RDC_MATH_BUILTINS, rdc_math_builtins, math_addresses);
-  look_up(L, BASIC_BUILTINS, basic_builtins, basic_addresses);
   basic_addresses[IPAIRS_STEP] = lua_tocfunction(L, -1);
   return 0;
 }

@@ -18,6 +18,7 @@ typedef struct {
 static int write_dump(lua_State *L, const void *piece, size_t size, void *state) {
   dump *d = state;
   (void)L;
+  if (size == 0) return 0;
   char *bytes = rdc_grow(d->cx, d->bytes, &d->capacity, d->size + size + SMALL_DUMP, 1);
   if (!bytes) return 1;
   d->bytes = bytes;
@@ -33,7 +34,7 @@ static const rdc_prototype *read_prototype(rdc_tracer *t, int anchor) {
   lua_pop(t->L, 1);
   const rdc_prototype *f = dumped ? rdc_read_bytecode(t->cx, d.bytes, d.size) : NULL;
   rdc_free(t->cx, d.bytes);
-  if (!f) rdc_trace_refuse(t, "is in a bytecode format other than that of standard Lua 5.4");
+  if (!f) rdc_trace_refuse(t, "is in a bytecode format other than that of standard Lua 5.4 or 5.5");
   rdc_trace_spend(t, f->size / 4);
   return f;
 }

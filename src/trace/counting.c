@@ -1,9 +1,10 @@
-/* The numeric `for`. Its three hidden registers hold the index, the limit and the step. */
+/* The numeric `for`. Its three registers come with the start, the limit and the step, and then hold
+ * the limit, the step and the index. The loop's variable is the index or a copy of it. */
 #include <math.h>
 
 #include "trace/tracer.h"
 
-enum { INDEX, LIMIT, STEP, VARIABLE };
+enum { LIMIT, STEP, INDEX, CONTROLS };
 
 /* Whether a comes before b, or is not past it, in the direction of the step. */
 static int in_order(rdc_tracer *t, int lua_op, rdc_value a, rdc_value b, rdc_value step) {
@@ -21,7 +22,7 @@ static int integer_lanes(rdc_value v) {
 static void agree_on_type(rdc_tracer *t, rdc_value *control) {
   int whole = rdc_mask_and(&t->graph, integer_lanes(control[INDEX]), integer_lanes(control[STEP]));
   if (whole == RDC_NEVER) {
-    for (int k = INDEX; k <= STEP; k++) control[k] = rdc_number_float(control[k]);
+    for (int k = 0; k < CONTROLS; k++) control[k] = rdc_number_float(control[k]);
     return;
   }
   if (whole != RDC_ALWAYS) {
@@ -35,9 +36,9 @@ static void agree_on_type(rdc_tracer *t, rdc_value *control) {
 
 void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i) {
   rdc_graph *g = &t->graph;
-  rdc_value control[3];
-  for (int k = INDEX; k <= STEP; k++) {
-    control[k] = rdc_value_settle(t, rdc_path_get(t->path, i->a + k));
+  rdc_value control[CONTROLS];
+  for (int k = 0; k < CONTROLS; k++) {
+    control[k] = rdc_value_settle(t, rdc_path_get(t->path, i->a + (k + 1) % CONTROLS));
     if (rdc_is_number(control[k])) continue;
     rdc_trace_misuse(t, control[k], control[k]);
     return;
@@ -53,8 +54,8 @@ void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i) {
   /* What Lua makes of a NaN as the limit is left to Lua. */
   if (integer_lanes(limit) != RDC_ALWAYS)
     rdc_trace_require(t, rdc_number_compare(t, LUA_OPEQ, limit, limit));
-  for (int k = INDEX; k <= STEP; k++) rdc_path_set(t, i->a + k, control[k]);
-  rdc_path_set(t, i->a + VARIABLE, control[INDEX]);
+  for (int k = 0; k < CONTROLS; k++) rdc_path_set(t, i->a + k, control[k]);
+  rdc_path_set(t, i->a + i->b, control[INDEX]);
 }
 
 /* An index that has not passed the limit is no larger than the last one or the limit. */
@@ -67,8 +68,8 @@ static rdc_value advance(rdc_tracer *t, rdc_value index, rdc_value limit, rdc_va
 }
 
 void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i) {
-  rdc_value control[3];
-  for (int k = INDEX; k <= STEP; k++)
+  rdc_value control[CONTROLS];
+  for (int k = 0; k < CONTROLS; k++)
     control[k] = rdc_value_settle(t, rdc_path_get(t->path, i->a + k));
   rdc_value index = control[INDEX], limit = control[LIMIT], step = control[STEP], next;
   if (index.kind == RDC_INTEGER && step.kind == RDC_INTEGER) {
@@ -81,6 +82,16 @@ void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i) {
   if (!rdc_path_decide(t, in_order(t, LUA_OPLE, next, limit, step))) return;
   if (next.kind != RDC_INTEGER) next = advance(t, index, limit, step);
   rdc_path_set(t, i->a + INDEX, next);
-  rdc_path_set(t, i->a + VARIABLE, next);
+  rdc_path_set(t, i->a + i->b, next);
   t->path->pc = i->target;
+}
+
+double rdc_trace_turns_left(const rdc_path *path, const rdc_instruction *i) {
+  double control[CONTROLS];
+  for (int k = 0; k < CONTROLS; k++) {
+    rdc_value v = rdc_number_float(path->registers[i->a + k]);
+    if (v.kind != RDC_FLOAT) return -1;
+    control[k] = v.real;
+  }
+  return (control[LIMIT] - control[INDEX]) / control[STEP] + 1;
 }

@@ -1,4 +1,4 @@
-/* What each instruction of Lua 5.4 does to the path at hand, whose pc has already moved past it. */
+/* What each instruction does to the path at hand, whose pc has already moved past it. */
 #include "trace/tracer.h"
 
 static rdc_value held(const rdc_tracer *t, int index) { return rdc_path_get(t->path, index); }
@@ -139,17 +139,56 @@ static void leave(rdc_tracer *t, int first, int count) {
 
 static void set_list(rdc_tracer *t, const rdc_instruction *i) {
   int count = i->b > 0 ? i->b : t->path->top - i->a - 1;
-  lua_Integer before = i->c + (i->k ? 256 * (lua_Integer)i[1].bx : 0);
+  lua_Integer before = i->bx;
   for (int k = 1; k <= count; k++)
     rdc_table_set(t, held(t, i->a), rdc_integer(before + k), held(t, i->a + k));
   t->path->top = 0;
 }
 
-static void continue_iterating(rdc_tracer *t, const rdc_instruction *i) {
-  rdc_value control = operand(t, i->a + 4);
-  if (control.kind == RDC_NIL) return;
-  rdc_path_set(t, i->a + 2, control);
+/* A generic `for` has its iterator, state, control value and closing value, and then its variables.
+ * The closing value must be nil, so it is no loss if the first variable takes its place. */
+enum { CONTROL = 2, CLOSING = 3 };
+
+static void start_iterating(rdc_tracer *t, const rdc_instruction *i) {
+  mark_to_close(t, i->a + CLOSING);
   t->path->pc = i->target;
+}
+
+static void continue_iterating(rdc_tracer *t, const rdc_instruction *i) {
+  rdc_value control = operand(t, i->a + i->b);
+  if (control.kind == RDC_NIL) return;
+  rdc_path_set(t, i->a + CONTROL, control);
+  t->path->pc = i->target;
+}
+
+static rdc_value count_key(void) {
+  return (rdc_value){.kind = RDC_STRING, .text = "n", .length = 1};
+}
+
+static void pack_varargs(rdc_tracer *t) {
+  const rdc_frame *frame = t->frame;
+  if (!frame->prototype->names_varargs) return;
+  rdc_value table = rdc_table_new(t);
+  for (int k = 0; k < frame->vararg_count; k++)
+    rdc_table_set(t, table, rdc_integer(k + 1), frame->varargs[k]);
+  rdc_table_set(t, table, count_key(), rdc_integer(frame->vararg_count));
+  rdc_path_set(t, frame->prototype->parameters, table);
+}
+
+/* With k they come from their table, which the function may have changed. */
+static void unpack_varargs(rdc_tracer *t, const rdc_instruction *i) {
+  if (!i->k) {
+    rdc_trace_deliver(t, t->frame->varargs, t->frame->vararg_count, i->a, i->c - 1);
+    return;
+  }
+  rdc_value table = operand(t, i->b), count = rdc_nil();
+  if (table.kind == RDC_TABLE)
+    count = rdc_value_settle(t, rdc_table_get_raw(t, table, count_key()));
+  if (count.kind != RDC_INTEGER || count.integer < 0 || count.integer > t->max_values)
+    rdc_trace_refuse(t, "gives its varargs a number that is not a small fixed integer");
+  for (int k = 0; k < count.integer; k++)
+    t->values[k] = rdc_table_get_raw(t, table, rdc_integer(k + 1));
+  rdc_trace_deliver(t, t->values, (int)count.integer, i->a, i->c - 1);
 }
 
 /* The value of an instruction that does nothing but set register a. */
@@ -171,7 +210,6 @@ static rdc_value evaluate(rdc_tracer *t, const rdc_instruction *i) {
 }
 
 static void execute(rdc_tracer *t, const rdc_instruction *i) {
-  const rdc_frame *frame = t->frame;
   switch (i->opcode) {
   case OP_LFALSESKIP:
     rdc_path_set(t, i->a, rdc_boolean(RDC_NEVER));
@@ -193,19 +231,17 @@ static void execute(rdc_tracer *t, const rdc_instruction *i) {
   case OP_RETURN1: leave(t, i->a, 1); break;
   case OP_FORPREP: rdc_trace_for_prepare(t, i); break;
   case OP_FORLOOP: rdc_trace_for_advance(t, i); break;
-  case OP_TFORPREP:
-    mark_to_close(t, i->a + 3);
-    t->path->pc = i->target;
-    break;
-  case OP_TFORCALL: rdc_trace_call(t, i->a, 2, i->a + 4, i->c); break;
+  case OP_TFORPREP: start_iterating(t, i); break;
+  case OP_TFORCALL: rdc_trace_call(t, i->a, 2, i->a + i->b, i->c); break;
   case OP_TFORLOOP: continue_iterating(t, i); break;
   case OP_SETLIST: set_list(t, i); break;
   case OP_CLOSURE: rdc_trace_closure(t, i); break;
-  case OP_VARARG: rdc_trace_deliver(t, frame->varargs, frame->vararg_count, i->a, i->c - 1); break;
+  case OP_VARARG: unpack_varargs(t, i); break;
+  case OP_VARARGPREP: pack_varargs(t); break;
+  case OP_ERRNNIL: rdc_trace_refuse(t, "defines a global");
   case OP_MMBIN: /* reached only after arithmetic that needed no metamethod */
   case OP_MMBINI:
   case OP_MMBINK:
-  case OP_VARARGPREP:
   case OP_EXTRAARG: break;
   default: rdc_path_set(t, i->a, evaluate(t, i));
   }

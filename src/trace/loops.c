@@ -199,27 +199,15 @@ static bool mask_loop(rdc_tracer *t, loop l, rdc_path *path) {
   return masked;
 }
 
-/* Of a numeric `for` whose bounds are known; otherwise -1. */
-static double turns_left(const rdc_tracer *t, const loop *l, const rdc_path *path) {
-  const rdc_instruction *last = &t->frame->prototype->code[l->end];
-  if (last->opcode != OP_FORLOOP) return -1;
-  double control[3];
-  for (int k = 0; k < 3; k++) {
-    rdc_value v = rdc_number_float(path->registers[last->a + k]);
-    if (v.kind != RDC_FLOAT) return -1;
-    control[k] = v.real;
-  }
-  return (control[1] - control[0]) / control[2] + 1;
-}
-
 void rdc_trace_loop(rdc_tracer *t, rdc_path *path) {
   loop l = {.header = path->pc, .end = t->frame->prototype->code[path->pc].loop_end};
+  const rdc_instruction *last = &t->frame->prototype->code[l.end];
   int first = t->graph.count, mask = path->mask, parted_turns = 0;
   const char *outer_obstacle = t->obstacle;
   char *obstacle = NULL;
   rdc_trace_descend(t);
   for (; path; path = rdc_path_take(t, l.header)) {
-    double left = turns_left(t, &l, path);
+    double left = last->opcode == OP_FORLOOP ? rdc_trace_turns_left(path, last) : -1;
     bool parted = path->mask != mask, is_short = left >= 0 && left <= SHORT_LOOP;
     mask = path->mask;
     if (!obstacle && !is_short && (parted || t->graph.count - first > MAX_UNROLLED_NODES)) {

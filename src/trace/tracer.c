@@ -43,7 +43,7 @@ void *rdc_trace_alloc(rdc_tracer *t, size_t size) {
 void rdc_trace_spend(rdc_tracer *t, int steps) {
   if (!lua_checkstack(t->L, t->max_values + LUA_MINSTACK))
     rdc_fail(t->cx, RDC_NO_MEMORY, "not enough memory");
-  if (t->cx->status != RDC_OK) rdc_trace_retreat(t);
+  if (t->cx->status != RDC_OK || rdc_tick(t->cx, 0) != RDC_OK) rdc_trace_retreat(t);
   t->steps += steps;
   if (!t->graph.full && t->steps <= RDC_MAX_STEPS && lua_gettop(t->L) <= MAX_ANCHORS) return;
   rdc_trace_blame_loop(t);

@@ -249,6 +249,7 @@ void rdc_trace_instruction(rdc_tracer *t, const rdc_instruction *i);
 void rdc_trace_loop(rdc_tracer *t, rdc_path *path);
 void rdc_trace_for_prepare(rdc_tracer *t, const rdc_instruction *i);
 void rdc_trace_for_advance(rdc_tracer *t, const rdc_instruction *i);
+double rdc_trace_turns_left(const rdc_path *path, const rdc_instruction *i); /* or -1 if unknown */
 /* Calls register `function` with the `count` after it. `wanted` may be LUA_MULTRET. */
 void rdc_trace_call(rdc_tracer *t, int function, int count, int to, int wanted);
 /* Likewise for a function whose arguments are in t->values. */
