@@ -3,8 +3,9 @@
 # make install      under PREFIX and DESTDIR; also uninstall
 # make paper        the paper's tables and figures
 # make rock         a source rock
-# make test         the specs; .ci/checks.mk also has lint, sanitize, fuzz and bench
+# make test         the specs; .ci/checks.mk also has lint, sanitize, cross, fuzz and bench
 #
+# LUA=luajit, or any other interpreter, chooses the Lua to build for.
 # All but install write only under $(BUILD). docs/install.md lists the variables to override.
 
 BUILD = build
@@ -124,7 +125,7 @@ uninstall:
 
 # A task first installs the system packages in its NEEDS that are missing, and tries those in its
 # WANTS. Its work is the target do-TASK of a second make, which asks pkg-config again and uses every core.
-TASKS := run paper rock test lint sanitize fuzz bench
+TASKS := run paper rock test lint sanitize cross fuzz bench
 JOBS = $(if $(filter -j% --jobserver%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 TOOLCHAIN := pkg-config $(LIBRARIES) lua
 PATH_SUFFIX := $(if $(filter-out 5.1,$(LUA_VERSION)),_$(subst .,_,$(LUA_VERSION)))

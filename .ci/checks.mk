@@ -1,4 +1,4 @@
-# The tasks that check the project: test, lint, sanitize, fuzz and bench. Part of the Makefile.
+# The tasks that check the project: test, lint, sanitize, cross, fuzz and bench. Part of the Makefile.
 
 SPECS ?= spec
 FUZZ_SECONDS ?= 60
@@ -7,8 +7,8 @@ C_FILES := $(SOURCES) $(wildcard spec/*/*.c examples/*/*.c)
 HEADERS := $(wildcard src/*.h src/*/*.h spec/*/*.h)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS)
 
-# The C hosts that the specs run. `cycles` loads the module, `reader`, `further` and `moments`
-# call the core itself, and the others link the library.
+# The C hosts that the specs run. `cycles` and `bare` load the module, `reader`, `further` and `moments`
+# call the core itself, and the others link the library. A spec makes those that are not in HOSTS.
 STATIC_HOSTS := $(addprefix $(BUILD)/host/,script starve threads)
 HOSTS := $(STATIC_HOSTS) $(addprefix $(BUILD)/host/,cycles $(if $(LUA_COMPILES),embed gsl reader further moments))
 
@@ -17,6 +17,12 @@ $(STATIC_HOSTS): $(BUILD)/host/%: $(BUILD)/spec/host/%.o $(BUILD)/spec/host/stat
 
 $(BUILD)/host/gsl: $(BUILD)/spec/host/gsl.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS) $(or $(call flags,--libs,$(GSL_PACKAGE)),-lgsl -lgslcblas)
+
+$(BUILD)/host/fftw $(BUILD)/host/fftw_omp: $(BUILD)/spec/host/fftw.o $(BUILD)/spec/host/state.o $(BUILD)/librdc.a | $(BUILD)/host
+	$(LINK) $(if $(filter %_omp,$@),-lfftw3_omp) $(RDC_LIBS)
+
+$(BUILD)/host/bare: $(BUILD)/spec/host/bare.o | $(BUILD)/host module
+	$(CC) $(CFLAGS) $(LDFLAGS) -rdynamic -o $@ $^ -Wl,-Bstatic $(filter-out -lm -ldl,$(LUA_LIBS)) -Wl,-Bdynamic $(SYSTEM_LIBS)
 
 $(BUILD)/host/embed: $(BUILD)/examples/embed/host.o $(BUILD)/librdc.a | $(BUILD)/host
 	$(LINK) $(RDC_LIBS)
@@ -53,7 +59,7 @@ BUSTED_FLAGS := $(SKIPPED:%=--exclude-tags=%) $(if $(LUA_COMPILES),,--exclude-pa
 
 TEST_TOOLS := $(TOOLCHAIN) gsl busted gnuplot locales script xmllint pandoc
 
-test: NEEDS = $(TEST_TOOLS) $(if $(filter 5.4,$(LUA_VERSION)),neovim)
+test: NEEDS = $(TEST_TOOLS) $(if $(filter 5.4,$(LUA_VERSION)),clang neovim other-luas)
 do-test: all $(HOSTS) $(BUILD)/bin/lua
 	RDC_LUA='$(abspath $(BUILD))/bin/lua' RDC_BUILD='$(BUILD)' RDC_MAKE='LUA=$(LUA)$(if $(filter-out $(BUILD),$(CORE)), CORE=$(CORE))' \
 	  RDC_LAUNCHER='$(LAUNCHER)' busted $(BUSTED_FLAGS) $(SPECS)
@@ -70,6 +76,10 @@ do-sanitize:
 	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(FIXED_ADDRESSES) \
 	  $(MAKE) do-test BUILD=$(BUILD)/tsan SANITIZE=thread SPECS=spec/threads_spec.lua
 
+cross: NEEDS = pkg-config aarch64
+do-cross:
+	sh .ci/cross $(BUILD)/aarch64
+
 # A file is compiled in full, since several of GCC's warnings come from its optimiser.
 LINTED := $(C_FILES:%.c=$(BUILD)/lint/%.o)
 
@@ -81,10 +91,17 @@ $(BUILD)/lint/%.o: %.c .clang-tidy
 $(BUILD)/lint/src/special/gsl.o: $(CORE)/gsl_choice.h
 $(BUILD)/lint/src/approx/dct.o: $(CORE)/fftw_choice.h
 
-lint: NEEDS = $(TOOLCHAIN) gsl clang-format clang-tidy luacheck
+# What differs in the other Luas is in a header, so it is enough to compile the files that use it.
+OTHER_LUAS := lua5.3 luajit
+
+lint: NEEDS = $(TOOLCHAIN) gsl other-luas clang-format clang-tidy luacheck
 lint: JOBS += --keep-going
 do-lint: $(LINTED)
 	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+	for lua in $(OTHER_LUAS); do \
+	  $(CC) $$($(PKG_CONFIG) --cflags $$lua) $(filter-out $(LUA_CFLAGS),$(RDC_CFLAGS)) -Wall -Wextra -Werror -fsyntax-only \
+	    src/bind/*.c src/lua/*.c || exit; \
+	done
 	luacheck --quiet .
 	sh .ci/layers
 

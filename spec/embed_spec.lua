@@ -4,14 +4,17 @@ local programs = require "spec.support.programs"
 
 local script = programs.script
 
-describe("The example host", function()
+local WHEN_COLLECTED = ("package.path = %q local when_collected = require('spec.support.dialect').when_collected ")
+  :format(package.path)
+
+describe("The example host #once", function()
   it("solves Love's equation with a native kernel", function()
     local output = programs.run("embed", "examples/embed/script.lua")
     check.near(1.91903199312695, tonumber(output:match "gap 1 +f%(0%) = +(%S+)"), 1e-8)
   end)
 
   it("compiles Lua kernels with no io, os, debug or package", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     host.write(folder.path .. "/script.lua", [[
       local f, info = rdc.Problem { kernel = function(x, y) return math.exp(x - y) / 4 end, rhs = math.exp }:solve()
       print(io, os, debug, package, require, load, info.compiled, ("%.9f"):format(f(0)))]])
@@ -36,11 +39,11 @@ describe("A native kernel", function()
   end)
 
   it("may be complex", function()
-    assert.equal("6.0-2.0i\n", script [[
+    assert.equal("6\t-2\n", script [[
       local kernel = native(0.75, 0, true)
       local f = rdc.Problem { kernel = kernel, rhs = 1 }:solve()
       assert(rdc.math.abs(f(0.5) - rdc.complex(-0.6, -1.2)) < 1e-10)
-      print(kernel(2, 4))]])
+      print(("%g\t%g"):format(kernel(2, 4).re, kernel(2, 4).im))]])
   end)
 
   it("ends the solve with its failure code, or with the point where it is not finite", function()
@@ -70,15 +73,16 @@ describe("A native kernel", function()
   end)
 
   it("is an error to use once finalised, even halfway through a solve", function()
-    local output = script [[
+    local output = script(WHEN_COLLECTED .. [[
       local revived
-      setmetatable({ native(1) }, { __gc = function(holder) revived = holder[1] end })
+      local function hold(kernel) when_collected(function() revived = kernel end) end
+      hold(native(1))
       collectgarbage()
       print(pcall(revived, 0, 0))
       local kernel = native(1)
       local problem = rdc.Problem { kernel = kernel, rhs = 1 }
       local finalise = debug.getmetatable(kernel).__gc
-      print(pcall(problem.solve, problem, { n = 2000, progress = function() finalise(kernel) end }))]]
+      print(pcall(problem.solve, problem, { n = 2000, progress = function() finalise(kernel) end }))]])
     assert.equal(("false\trdc: the native kernel has been finalised\n"):rep(2), output)
   end)
 end)
@@ -92,8 +96,8 @@ describe("A host", function()
   end)
 
   it("may solve from a finaliser while the state closes", function()
-    assert.equal("solved\n", programs.run("cycles", 1, programs.prelude .. [[
-      last = setmetatable({}, { __gc = function() check_love(love:solve { n = 64 }) print "solved" end })]]))
+    assert.equal("solved\n", programs.run("cycles", 1, programs.prelude .. WHEN_COLLECTED .. [[
+      last = when_collected(function() check_love(love:solve { n = 64 }) print "solved" end)]]))
   end)
 
   it("may fork after a threaded solve, and solve in both processes", function()
@@ -110,9 +114,17 @@ describe("A host", function()
   it("finds no new global, and its denormal numbers unflushed", function()
     assert.equal("", programs.run("cycles", 1, [[
       setmetatable(_G, { __newindex = function(_, name) error("the global " .. name .. " was set") end })
-      local least = 0x1p-1022]] .. programs.prelude .. [[
+      local least = 2 ^ -1022 ]] .. programs.prelude .. [[
       check_love(love:solve { n = 64 })
       assert(least / 4 * 4 == least)]]))
+  end)
+
+  it("may be linked without Lua's libraries, and those that it has still compile #once #unsanitized", function()
+    local module = programs.build .. "/rdc.so"
+    assert.is_nil(host.shell("nm --dynamic " .. host.quote(module)):match " U luaopen_")
+    assert.equal("2.0 compiled\n", programs.run("bare", module, [[
+      local f, info = rdc.Problem { kernel = function(x, y) return math.exp(x - y) / 4 end, rhs = math.exp }:solve()
+      return math.floor(f(0) * 1e9 + 0.5) / 1e9 .. " " .. (info.fallback or "compiled")]]))
   end)
 
   it("limits the core's memory with its allocator, and garbage does not count", function()
@@ -126,9 +138,9 @@ describe("A host", function()
   end)
 end)
 
-describe("gnuplot, a third-party host,", function()
+describe("gnuplot, a third-party host, #once", function()
   it("loads the module and solves", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local terminal = folder.path .. "/terminal.lua"
     host.write(terminal, ("package.cpath = %q"):format(package.cpath) .. programs.prelude .. [[
       function term.options()

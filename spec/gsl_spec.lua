@@ -15,7 +15,7 @@ local USES_GSL = [[
 
 local function from_module(path) return ("local m = package.loadlib(%q, 'luaopen_rdc')().math "):format(path) end
 
-describe("A host that uses GSL itself keeps its handler, and gets only its own errors,", function()
+describe("A host that uses GSL itself keeps its handler, and gets only its own errors, #once", function()
   it("with librdc.a", function()
     assert.equal("300 300\n", programs.run("gsl", "local m = require('rdc').math " .. USES_GSL))
   end)
@@ -25,15 +25,15 @@ describe("A host that uses GSL itself keeps its handler, and gets only its own e
   end)
 end)
 
-describe("A tree that is built", function()
+describe("A tree that is built #once", function()
   -- It has links to the objects of the build under test, and sees only what is put in its folder `lib`.
   local folder, module, first_output
 
-  local function inside(command) return host.shell(("cd %s && %s"):format(quote(folder.path), command)) end
+  local function inside(command) return host.shell(("cd %s && %s"):format(quote(folder), command)) end
 
   local function make(target)
     return host.shell(programs.make(("BUILD=%s GSL_LIBDIR=%s %s"):format(
-      quote(folder.path), quote(folder.path .. "/lib"), target)))
+      quote(folder), quote(folder .. "/lib"), target)))
   end
 
   local function lua(chunk)
@@ -42,15 +42,11 @@ describe("A tree that is built", function()
   end
 
   setup(function()
-    folder = host.folder()
-    module = folder.path .. "/rdc.so"
-    host.shell(('cd %s && cp -Rs "$PWD/src" "$PWD"/simd-* "$PWD"/for-lua-* "$PWD/fftw_choice.h" %s'):format(
-      quote(programs.build), quote(folder.path)))
-    inside "mkdir lib && rm src/special/gsl.o"
+    folder = programs.linked_tree "src/special/gsl.o gsl_choice.h"
+    module = folder .. "/rdc.so"
+    inside "mkdir lib"
     first_output = make "module"
   end)
-
-  teardown(function() local _ <close> = folder end)
 
   it("without GSL says what is left out, once", function()
     assert.matches("^rdc is built without GSL, so rdc.math leaves out .*libgsl%-dev", first_output)
@@ -97,10 +93,10 @@ describe("A tree that is built", function()
   it("passes over an archive that a module cannot be linked with, and prefers one that it can", function()
     inside [[echo 'int n; int *gsl_sf_Si_e(void) { return &n; }' | cc -fno-pic -x c -c -o fixed.o -]]
     inside "ar rcs lib/libgsl.a fixed.o"
-    make(quote(folder.path .. "/gsl_choice.h"))
+    make(quote(folder .. "/gsl_choice.h"))
     assert.matches("RDC_GSL_SHARED", inside "cat gsl_choice.h")
     inside(("ln -sf %s/libgsl.a lib"):format(quote(LIBRARIES)))
-    make(quote(folder.path .. "/gsl_choice.h"))
+    make(quote(folder .. "/gsl_choice.h"))
     assert.matches("RDC_GSL_ARCHIVE", inside "cat gsl_choice.h")
   end)
 end)

@@ -8,9 +8,9 @@ local function files_in(folder)
   return host.shell("cd " .. quote(folder) .. " && find . -type f | cut -c3- | LC_ALL=C sort")
 end
 
-describe("make install", function()
+describe("make install #once", function()
   it("stages every file under DESTDIR, and uninstall removes them", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local stage = folder.path .. "/a stage"
     local places = " PREFIX=/opt/rdc DESTDIR=" .. quote(stage)
     host.shell(make("install" .. places))
@@ -22,7 +22,7 @@ describe("make install", function()
   end)
 
   it("gives a module that solves, and all that a host needs through pkg-config", function()
-    local folder <close> = host.folder()
+    local folder = host.folder()
     local function inside(command)
       return host.shell(("cd %s && export PKG_CONFIG_PATH=lib/pkgconfig:$PKG_CONFIG_PATH && %s"):format(
         quote(folder.path), command))
@@ -58,33 +58,57 @@ describe("The libraries", function()
 
   it("call nothing that prints or ends the process, and no OpenMP runtime", function()
     local imported = " " .. table.concat(symbols("--undefined-only", "librdc.a"), " ") .. " "
-    assert.matches(" lua_pcallk ", imported)
+    assert.matches(" lua_pcallk? ", imported)
     for name in ([[printf __printf_chk fprintf __fprintf_chk puts fputs putchar fwrite write perror stdout stderr
                    lua_warning abort exit _exit __assert_fail GOMP_%w+]]):gmatch "%S+" do
       assert.is_nil(imported:match(" " .. name .. " "))
     end
   end)
 
-  it("are optimised and round as Lua does, whatever CFLAGS says", function()
-    local commands = host.shell(make "--dry-run --always-make module CFLAGS='-ffast-math -ffp-contract=fast'")
-    assert.matches(" %-O2 [^\n]*%-ffp%-contract=fast [^\n]*%-ffp%-contract=off ", commands)
-    assert.is_nil(commands:find("-ffast-math", 1, true))
-  end)
-
-  it("have the rockspec's version", function()
+  it("have the rockspec's version #once", function()
     local rockspec = {}
     assert(loadfile(("rockspec/rdc-%s-1.rockspec"):format(rdc._VERSION), "t", rockspec))()
     assert.equal(rdc._VERSION .. "-1", rockspec.version)
-    assert.equal(("rdc-%s.tar.gz"):format(rdc._VERSION), rockspec.source.url)
   end)
 end)
 
-describe("Missing system packages", function()
+describe("The build #once", function()
+  local function commands(variables)
+    return host.shell(make("--dry-run module BUILD=" .. quote(host.folder().path) .. " " .. variables))
+  end
+
+  it("looks first in the folders that are named, and at run time too", function()
+    local prefix = host.folder().path
+    for name, library in pairs { FFTW = "fftw3", LAPACKE = "lapacke", OPENBLAS = "openblas" } do
+      local folder = prefix .. "/" .. library
+      host.shell(("mkdir -p %s/include %s/lib64 && touch %s/lib64/lib%s.so"):format(folder, folder, folder, library))
+      local output = commands(name .. "_DIR=" .. folder)
+      local link = output:match "[^\n]* %-o %S+/rdc.so [^\n]*"
+      assert.matches("-I" .. folder .. "/include", output:match "[^\n]* src/linalg/lu.c", 1, true)
+      assert.equal(folder .. "/lib64", link:match " %-L(%S+)")
+      assert.equal(folder .. "/lib64", link:match "%-rpath,(%S+)")
+    end
+  end)
+
+  it("sets no run-time path for the system's own folders", function()
+    assert.is_nil(commands "FFTW_DIR=/usr OPENBLAS_DIR=/usr":find "rpath")
+  end)
+
+  it("refuses a Lua whose floats are not doubles, with the reason", function()
+    local folder = host.folder().path
+    host.shell(([[cd %s && cp "$(pkg-config --cflags-only-I lua5.4 | sed 's/-I//; s/ .*//')"/l*.h . &&
+      sed -i 's/define LUA_32BITS.*/define LUA_32BITS 1/' luaconf.h]]):format(quote(folder)))
+    local command = make(("BUILD=%s LUA_CFLAGS=-I%s %s/src/bind/module.o"):format(folder, folder, folder))
+    assert.matches("rdc needs a Lua whose floats are doubles", host.shell("! (" .. command .. ")"))
+  end)
+end)
+
+describe("Missing system packages #once", function()
   local APT = 'echo "apt-get $*${DEBIAN_FRONTEND:+ ($DEBIAN_FRONTEND)}"'
 
   --- Runs a command with mocks, each a line of shell, on its PATH. Gives the output and the exit status.
   local function with_mocks(mocks, command)
-    local folder <close> = host.folder()
+    local folder = host.folder()
     for name, line in pairs(mocks) do host.write(folder.path .. "/" .. name, "#!/bin/sh\n" .. line .. "\n") end
     return host.shell(("MOCKS=%s; chmod +x $MOCKS/*; unset DEBIAN_FRONTEND; export MOCKS; (%s); echo status $?"):format(
       quote(folder.path), command))

@@ -1,4 +1,5 @@
 local check = require "spec.support.check"
+local dialect = require "spec.support.dialect"
 local programs = require "spec.support.programs"
 
 -- With the kernel 3xy/4 and the right-hand side x, f = 2x and the one eigenvalue is 1/2.
@@ -109,7 +110,7 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     starve(("a complex Interpolant and its calls, with compile = %s"):format(compile), ([[(function(f)
         return (f:integral(line) + f:values()[1] + f { 0 }[1]).im + f:imag()(0) + f:real():imag()(0)
       end)(rdc.Interpolant(line, { method = "lagrange", n = 1, compile = %s }))]]):format(compile), 3, 1e-13,
-      SEPARABLE .. "local units = { rdc.i, rdc.i } local function line(x) return x + units[x // 2 + 2] end")
+      SEPARABLE .. "local units = { rdc.i, rdc.i } local function line(x) return x + units[math.floor(x / 2) + 2] end")
   end
 end)
 
@@ -174,14 +175,16 @@ describe("A request past a limit is refused at once, with little memory and few 
   end
 
   refuses("limit of 262144", "problem:solve { n = 262145 }")
-  refuses("limit of 262144", "rdc.Interpolant(print, { n = math.maxinteger })")
-  refuses("limit of 262145", "rdc.Weight():rule(1 << 32)")
+  refuses("limit of 262144", "rdc.Interpolant(print, { n = 2 ^ 63 })")
+  refuses("limit of 262145", "rdc.Weight():rule(2 ^ 32)")
   refuses("limited to 32768", "rdc.Weight():rule(32769, 'anti-gauss')")
   refuses("at most 1e%+09", "rdc.Weight(2e9)")
   refuses("limit of 1000", "problem:eigen { count = 1001 }")
-  refuses("limit is 1000", "rdc.Problem { kernel = 1, breaks = endless(1e8) }")
-  refuses("limit is 100000", "problem:solve_many(endless(100001))")
-  refuses("limit of 134217728", "rdc.Interpolant(endless(1 << 40))")
+  if dialect.version > 5.1 then -- in which a table has no __len
+    refuses("limit is 1000", "rdc.Problem { kernel = 1, breaks = endless(1e8) }")
+    refuses("limit is 100000", "problem:solve_many(endless(100001))")
+    refuses("limit of 134217728", "rdc.Interpolant(endless(2 ^ 40))")
+  end
   refuses("max_memory is 2147483648", "problem:solve { n = 100000, condition = true }")
   refuses("max_memory is 2147483648", "problem:determinant { n = 100000 }")
   refuses("max_memory is 1000000", "problem:solve { n = 100000, max_memory = 1e6 }")

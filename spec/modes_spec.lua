@@ -275,3 +275,20 @@ describe("An operator far from normal", function()
     check.raises("cannot be met", problem.eigen, problem, { count = 2, max_evaluations = 2e6 })
   end)
 end)
+
+describe("An operator beyond the range of a double", function()
+  local terms = {}
+  for k = 1, 12 do terms[k] = { kernel = 1e308 } end
+
+  for name, fields in pairs {
+    ["a point term over its coefficient"] = { terms = { { at = 0.5, factor = 1e200 } }, coefficient = 1e-200 },
+    ["a sum of terms"] = { terms = terms },
+  } do
+    it("is refused by eigen: " .. name, function()
+      local problem = rdc.Problem(check.with(fields, { domain = { 0, 1 } }))
+      for _, options in ipairs { { count = 1, n = 1, method = "gauss" }, { count = 20, n = 100 } } do
+        check.raises("overflows a double", problem.eigen, problem, options)
+      end
+    end)
+  end
+end)

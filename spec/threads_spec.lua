@@ -35,6 +35,13 @@ describe("Lua states on several threads", function()
     assert.equal("done 1\n", on_threads(1, 512, [[
       check_love(love:solve { n = 600, condition = true })
       check_love(love:solve { tol = 1e-12 })
+      for _, m in ipairs { 3, 40 } do -- the value at 0 is handed on from break to break
+        local breaks = {}
+        for k = 1, m - 1 do breaks[k] = k end
+        local f = rdc.Problem { terms = { { at = function(x) return x - 1 end, factor = 0.5 } }, breaks = breaks,
+          rhs = function(x) return x == 0 and 2 or 1 end, domain = { 0, m } }:solve()
+        assert(math.abs(f(m - 0.5) - (2 - 2 ^ (1 - m))) < 1e-9)
+      end
       local brownian = rdc.Problem { kernel = math.min, domain = { 0, 1 } }
       for _, count in ipairs { 20, 200 } do
         assert(math.abs(brownian:eigen { count = count, tol = 1e-6 }[1].re - 4 / math.pi ^ 2) < 1e-6)
@@ -49,7 +56,7 @@ describe("Lua states on several threads", function()
   end)
 end)
 
-describe("The quadrature of many blocks", function()
+describe("The quadrature of many blocks #compiled", function()
   it("leaves a solution as it is on one thread", function()
     assert.equal("done 1\n", on_threads(1, 512, [[
       local d, breaks = 1e-4, {}

@@ -1,6 +1,7 @@
 /* script SOURCE
  *
  * Runs Lua source with a global table `host`, for what only a C host can do or see. */
+#include <rdc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -46,6 +47,20 @@ static int limit_instructions(lua_State *L) {
   return 0;
 }
 
+static int sleep_and_zero(void *context, size_t count, const double *x, const double *y,
+                          double *values) {
+  (void)context, (void)x, (void)y;
+  usleep(1000);
+  memset(values, 0, count * sizeof *values);
+  return 0;
+}
+
+/* A native kernel that takes a millisecond over each batch. */
+static int sleepy_kernel(lua_State *L) {
+  rdc_pushkernel(L, sleep_and_zero, NULL, NULL);
+  return 1;
+}
+
 /* Calls a function in a child process, and tells whether it returned. */
 static int in_child(lua_State *L) {
   enum { PATIENCE = 60 /* seconds */ };
@@ -69,6 +84,7 @@ int main(int argc, char **argv) {
                                        {"kernels", kernels},
                                        {"limit_memory", limit_memory},
                                        {"limit_instructions", limit_instructions},
+                                       {"sleepy_kernel", sleepy_kernel},
                                        {"in_child", in_child},
                                        {NULL, NULL}};
   host_require(argc == 2, "usage: script SOURCE");

@@ -9,7 +9,7 @@
 
 #include "state.h"
 
-enum { MAX_THREADS = 16 };
+enum { MAX_THREADS = 16, GUARD_SIZE = 1 << 23 };
 
 typedef struct {
   pthread_t thread;
@@ -41,6 +41,8 @@ int main(int argc, char **argv) {
   pthread_attr_init(&attributes);
   host_require(pthread_attr_setstacksize(&attributes, 1024 * strtoul(argv[2], NULL, 10)) == 0,
                "bad stack size");
+  /* A large frame would jump over the usual guard of one page. */
+  host_require(pthread_attr_setguardsize(&attributes, GUARD_SIZE) == 0, "bad guard size");
   worker workers[MAX_THREADS];
   unready = count;
   for (int k = 0; k < count; k++) {

@@ -30,13 +30,12 @@ function dialect.load(source, name, environment)
   return setfenv(assert(loadstring(source, name)), environment)
 end
 
---- Makes garbage that calls `finalise` when it is collected.
+--- A value that calls `finalise` when it is collected.
 function dialect.when_collected(finalise)
-  if dialect.version > 5.1 then
-    setmetatable({}, { __gc = finalise })
-  else
-    getmetatable(newproxy(true)).__gc = finalise
-  end
+  if dialect.version > 5.1 then return setmetatable({}, { __gc = finalise }) end
+  local proxy = newproxy(true)
+  getmetatable(proxy).__gc = finalise
+  return proxy
 end
 
 return dialect

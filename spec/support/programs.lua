@@ -9,6 +9,15 @@ function programs.make(arguments)
     host.quote(programs.build), os.getenv "RDC_MAKE" or "", arguments)
 end
 
+--- A new build folder with links to the objects of the one under test, less the files that are named.
+function programs.linked_tree(missing)
+  local folder = host.folder().path
+  host.shell(('cd %s && cp -Rs "$PWD/src" "$PWD"/simd-* "$PWD"/for-lua-* %s && cp -p *_choice.h %s'):format(
+    host.quote(programs.build), host.quote(folder), host.quote(folder)))
+  host.shell(("cd %s && rm %s"):format(host.quote(folder), missing))
+  return folder
+end
+
 -- A Lua prefers the variable that names its version.
 local UNSET_VERSIONED = "unset LUA_CPATH_5_3 LUA_CPATH_5_4 LUA_CPATH_5_5;"
 

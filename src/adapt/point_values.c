@@ -1,12 +1,10 @@
 #include "adapt/point_values.h"
 
-#include <lapacke.h>
-
 #include "adapt/echo.h"
 #include "adapt/edge_value.h"
 #include "base/vector.h"
 #include "equation/point.h"
-
+#include "linalg/scalar.h"
 /* As a fraction of the domain: over less, a place that only turns is level to rounding. */
 static const double LEAST_STRETCH = 1e-7;
 
@@ -176,9 +174,9 @@ static rdc_status solve_lattice(const lattice *own, const rdc_residuals *set, rd
       for (int q = 0; q < parts; q++)
         a[rdc_at(q * m + l->column, n) + rdc_at(p, m) + l->row] -=
             rdc_rotation(l->term, p, q) * l->factor;
-  if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, n, set->count / parts, a, n, pivots, excess, n) != 0 ||
-      rdc_first_not_finite(length, excess) >= 0)
-    return RDC_OK;
+  if (!rdc_getf2(1, n, n, a, n, pivots)) return RDC_OK; /* gesv can take megabytes of stack */
+  rdc_getrs(1, false, n, set->count / parts, a, pivots, excess);
+  if (rdc_first_not_finite(length, excess) >= 0) return RDC_OK;
   for (int j = 0; j < length; j++)
     if (excess[j] != 0) *edge_value(own, f, j / m, own->edges[j % m]) = polynomials[j] + excess[j];
   return RDC_OK;

@@ -12,6 +12,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "base/ieee.h"
 typedef enum {
   RDC_OK,
   RDC_INVALID,    /* the arguments do not describe something that can be computed */

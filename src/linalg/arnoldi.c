@@ -219,11 +219,16 @@ rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,
     RDC_TRY(iterate(cx, op, NARROW_BLOCK, request, spectrum));
     if (spectrum->count > 0 &&
         (spectrum->products == order || !fills_block(spectrum, NARROW_BLOCK)))
-      return RDC_OK;
+      return rdc_require_finite_spectrum(cx, spectrum);
   }
   RDC_TRY(iterate(cx, op, wanted, request, spectrum));
-  if (spectrum->count > 0) return RDC_OK;
+  if (spectrum->count > 0) return rdc_require_finite_spectrum(cx, spectrum);
   return rdc_fail(cx, RDC_UNRESOLVED,
                   "the eigenvalues are too tightly clustered to separate in %d products",
                   spectrum->products);
+}
+
+rdc_status rdc_require_finite_spectrum(rdc_context *cx, const rdc_spectrum *spectrum) {
+  if (spectrum->count == 0 || isfinite(cabs(spectrum->values[0]))) return RDC_OK;
+  return rdc_fail(cx, RDC_INVALID, "the largest eigenvalue overflows a double");
 }

@@ -33,4 +33,7 @@ typedef struct {
 rdc_status rdc_dominant_spectrum(rdc_context *cx, const rdc_operator *op,
                                  rdc_spectrum_request request, rdc_spectrum *spectrum);
 
+/* The iteration is scaled, so it can find a value that no double holds. */
+rdc_status rdc_require_finite_spectrum(rdc_context *cx, const rdc_spectrum *spectrum);
+
 #endif

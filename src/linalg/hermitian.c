@@ -117,5 +117,5 @@ rdc_status rdc_hermitian_spectrum(rdc_context *cx, const rdc_operator *op, const
   if (asymmetry <= allowed) spectrum->count = wanted;
   if (spectrum->count > 0) RDC_TRY(decompose(cx, r, scale, spectrum));
   rdc_release(cx, spectrum->count > 0 ? mark : start);
-  return RDC_OK;
+  return rdc_require_finite_spectrum(cx, spectrum);
 }

@@ -85,6 +85,8 @@ static rdc_status expand(rdc_context *cx, rdc_krylov *k) {
   RDC_TRY(k->op->apply(k->op, cx, count, in, out));
   if (k->multiplied == 0) k->scale = fmax(rdc_largest(count * size, out), RDC_TINY);
   rdc_scale(count * size, 1 / k->scale, out);
+  if (rdc_first_not_finite(count * size, out) >= 0) /* LAPACK's QR iteration may not end on a NaN */
+    return rdc_fail(cx, RDC_INVALID, "the operator overflows a double");
   for (int c = 0; c < count; c++) norms[c] = rdc_norm(size, out + rdc_at(c, size));
   for (int pass = 0; pass < 2; pass++) RDC_TRY(project(cx, k, count, out, in));
   for (int c = 0; c < count; c++, k->multiplied++) {

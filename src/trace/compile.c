@@ -82,7 +82,8 @@ static rdc_status build_imaginary_part(compilation *c, int result) {
   return cx->status;
 }
 
-static void translate(compilation *c) {
+/* Inlined beside the setjmp, its variables would seem to outlive a jump. */
+__attribute__((noinline)) static void translate(compilation *c) {
   rdc_tracer *t = &c->tracer;
   rdc_graph *g = &t->graph;
   rdc_pair result = trace(c);
