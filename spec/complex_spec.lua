@@ -15,7 +15,7 @@ describe("rdc.complex", function()
     assert.same({ 3, -4, 2, 0, 0, 1 }, { z.re, z.im, complex(2).re, complex(2).im, i.re, i.im })
     assert.is_nil(z.real)
     assert.equal(z, complex(z))
-    assert.equal("3.0-4.0i 0.0+1.0i", tostring(z) .. " " .. tostring(i))
+    assert.equal(dialect.written "3.0-4.0i 0.0+1.0i", tostring(z) .. " " .. tostring(i))
     assert.error_matches(function() z.re = 1 end, "rdc.complex is immutable")
     assert.equal("rdc.complex", getmetatable(z))
   end)
@@ -70,7 +70,7 @@ describe("A function of rdc.math that takes either kind of number", function()
         assert.equal(dialect.literal(math[name](x)), dialect.literal(m[name](x)))
       end
     end
-    for _, base in ipairs { 2, 10, 3, 0.5 } do assert.equal(math.log(1000, base), m.log(1000, base)) end
+    for _, base in ipairs { 2, 10, 3, 0.5 } do assert.equal(dialect.log(1000, base), m.log(1000, base)) end
     assert.same({ 0, 0, pi, -2.5, -2.5, 0 },
       { m.arg(2), m.arg(dialect.negative_zero), m.arg(-2), m.conj(-2.5), m.real(-2.5), m.imag(7) })
   end)
@@ -95,7 +95,8 @@ describe("A function of rdc.math that takes either kind of number", function()
 
   it("raises for anything else", function()
     assert.error_matches(function() m.exp {} end, "bad argument #1 to 'exp'")
-    assert.error_matches(function() m.erf(i) end, "number expected, got rdc.complex")
+    local type_name = dialect.version > 5.1 and "rdc.complex" or "userdata"
+    assert.error_matches(function() m.erf(i) end, "number expected, got " .. type_name)
   end)
 end)
 

@@ -149,7 +149,7 @@ end)
 
 describe("Where the kernel passes a table's roughness on to the solution", function()
   for _, name in ipairs { "volterra", "kinked" } do
-    it(("the estimate holds in a %s equation"):format(name), function()
+    it(("the estimate holds in a %s equation"):format(name) .. (name == "kinked" and " #slow" or ""), function()
       for k, shape in ipairs { "constant", "linear", "spline" } do
         for _, tol in ipairs { 1e-3, 1e-9 } do
           local data = tables.new(shape, 30, k == 2)

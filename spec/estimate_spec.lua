@@ -151,7 +151,7 @@ describe("The estimate of an eigenvalue's error has", function()
     covers_first({ kernel = function(x) return abs(x - 0.3) ^ 1.5 - mean + 5e-6 end }, 1e-5, 1e-2)
   end)
 
-  it("a sliver's effect elsewhere", function()
+  it("a sliver's effect elsewhere #slow", function()
     covers_first({ kernel = function(x, y) return x ^ -0.3 * y ^ -0.6 end, domain = { 0, 1 } }, 10, 1e-4)
   end)
 

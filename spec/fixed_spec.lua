@@ -180,7 +180,7 @@ describe("a fixed-n solve", function()
     end
   end)
 
-  it("gives the same answer by GMRES as by LU, on random problems", function()
+  it("gives the same answer by GMRES as by LU, on random problems #slow", function()
     local random = check.random(2026)
     for trial = 1, 18 do
       local a, b, c, start = random(-6, 6), random(-3, 3), random(0.5, 30), random(-3, 3)

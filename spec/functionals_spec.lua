@@ -23,7 +23,7 @@ describe("problem:residual", function()
     check.relative(1, problem:residual(0), 1e-3)
   end)
 
-  it("tells a fixed-n user the size of the error", function()
+  it("tells a fixed-n user the size of the error #slow", function()
     local case = gallery.test4
     local problem = rdc.Problem(case.problem)
     for _, options in ipairs { { n = 16 }, { n = 256 }, { n = 64, method = "gauss" } } do

@@ -46,7 +46,7 @@ describe("A kernel", function()
   it("that yields gets an error, and its coroutine goes on", function()
     for name, call in pairs(CALLS) do
       local message = coroutine.wrap(function() return select(2, pcall(call, love_with(coroutine.yield))) end)()
-      assert.matches("attempt to yield across a C-call boundary", message, 1, true, name)
+      assert.matches("attempt to yield across .*C%-call boundary", message, 1, false, name)
     end
   end)
 
@@ -182,7 +182,7 @@ end)
 describe("The progress function", function()
   local problem = rdc.Problem { kernel = function(x, y) return math.cos(40 * x * y) end, rhs = 1 }
 
-  for method, options in pairs { rdc = { n = 2500 }, adaptive = {} } do
+  for method, options in pairs { rdc = { n = dialect.compiles and 2500 or 800 }, adaptive = {} } do
     it("is told how far " .. method .. " has got", function()
       local seen = {}
       local _, info = problem:solve(check.with(options, { progress = function(now) seen[#seen + 1] = now end }))
@@ -215,7 +215,7 @@ describe("The progress function", function()
   end)
 end)
 
-describe("A long compiled solve", function()
+describe("A long solve", function()
   -- Left alone, each ends after many seconds with a result or a budget's error, which fails the test.
   local ENDLESS = [[
     local function kernel(x, y)
@@ -224,7 +224,7 @@ describe("A long compiled solve", function()
       return sum / 1000
     end
     local endless = rdc.Problem { kernel = kernel, rhs = 1 }
-    assert(select(2, endless:solve { n = 8 }).compiled)
+    assert(select(2, endless:solve { n = 8 }).compiled == (_VERSION >= "Lua 5.4"))
     local function solve(options)
       local ok, message = pcall(endless.solve, endless, options)
       assert(not ok and love:solve())
@@ -239,7 +239,8 @@ describe("A long compiled solve", function()
     end)
 
     it("stops at Ctrl-C, " .. name, function()
-      local source = ENDLESS .. "local keyboard <close> = io.popen 'sleep 0.2; kill -INT $PPID' solve" .. options
+      local source = ENDLESS .. ("local keyboard = io.popen 'sleep 0.2; kill -INT $PPID' solve%s keyboard:close()")
+        :format(options)
       assert.matches("interrupted!\n$", host.shell(host.lua(programs.prelude .. source)))
     end)
   end

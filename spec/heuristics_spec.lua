@@ -21,7 +21,7 @@ local function refuses(words, fields, options)
 end
 
 describe("The quadrature", function()
-  it("cuts at each row's own diagonal in a narrow subinterval", function()
+  it("cuts at each row's own diagonal in a narrow subinterval #slow", function()
     local fields = { kernel = function(x, y) return abs((x - 1000) / 10 - (y - 1000) / 10) ^ -0.375 end,
       lambda = -0.03, rhs = 1, domain = { 1000, 1010 } }
     local declared = check.with(fields, { kernel = 10 ^ 0.375, singularity = -0.375 })
@@ -56,7 +56,7 @@ describe("The quadrature", function()
     check.at_most(seen, 25)
   end)
 
-  it("starts no deeper than the budget allows, so that a hopeless kernel still gets an estimate", function()
+  it("starts no deeper than the budget allows, so that a hopeless kernel still gets an estimate #slow", function()
     local _, info = rdc.Problem(gallery.test3.problem):solve { best_effort = true, max_evaluations = 2e6 }
     assert.is_true(info.error < math.huge)
   end)
@@ -70,7 +70,7 @@ describe("The graded map", function()
     check.arrays({ 0, 0, 0 }, problem:residual(problem:solve { tol = 1e-8 }, { -0.5, 0.9, 0.999 }), 1e-7)
   end)
 
-  it("is left out where rounded points would make noise of a cusp on the diagonal", function()
+  it("is left out where rounded points would make noise of a cusp on the diagonal #slow", function()
     local problem = rdc.Problem(abel { kernel = function(x, y) return exp(-abs(x - y) ^ 0.35) end, singularity = -0.65,
       domain = { 1, 3 }, rhs = 1 })
     check.arrays({ 0, 0 }, problem:residual(problem:solve { max_evaluations = 4e7 }, { 1.001, 2.5 }), 1e-9)

@@ -15,7 +15,16 @@ local KINDS = {
 local function chebyshev(degree) return function(x) return cos(degree * math.acos(x)) end end
 
 -- The double `steps` places from x, which is not 0, away from zero.
-local function beside(x, steps) return (("d"):unpack(("i8"):pack(("i8"):unpack(("d"):pack(x)) + steps))) end
+local function beside(x, steps)
+  local size, power = math.abs(x), 1
+  while power > size do power = power / 2 end
+  while 2 * power <= size do power = 2 * power end
+  -- Doubles are twice as dense below a power of two.
+  local spacing, moved = power * 2 ^ -52, size + steps * power * 2 ^ -52
+  if moved < power then moved = power + (steps + (size - power) / spacing) * spacing / 2 end
+  if moved > 2 * power then moved = 2 * power + (steps - (2 * power - size) / spacing) * spacing * 2 end
+  return x < 0 and -moved or moved
+end
 
 describe("the rational interpolant", function()
   it("matches an independent computation", function()

@@ -70,7 +70,8 @@ describe("The renewal density of Weibull lifetimes", function()
 
   for _, case in ipairs { { 0.2, 100 }, { 0.3, 10 }, { 0.55, 1 }, { 0.9, 4 } } do
     local shape, length = case[1], case[2]
-    it(("has its digits everywhere, for the shape %g up to t = %g"):format(shape, length), function()
+    local tag = shape < 0.4 and " #slow" or ""
+    it(("has its digits everywhere, for the shape %g up to t = %g"):format(shape, length) .. tag, function()
       local renewals = series(shape)
       local f = rdc.Problem { kernel = function(t, s) return shape * exp(-(t - s) ^ shape) end, singularity = shape - 1,
         rhs = function(t) return shape * t ^ (shape - 1) * exp(-t ^ shape) end, volterra = true,

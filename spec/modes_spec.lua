@@ -71,7 +71,7 @@ describe("Many modes", function()
     end)
   end)
 
-  it("of a Hermitian kernel are real, and orthogonal", function()
+  it("of a Hermitian kernel are real, and orthogonal #slow", function()
     local modes = has_spectrum({ kernel = function(x, y) return m.exp(7 * i * (x - y)) * min(x, y) end }, 80, brownian)
     assert.equal(0, modes[80].im)
     check.at_most(1e-13, m.abs(inner_product(modes[79].f, modes[80].f)))

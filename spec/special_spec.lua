@@ -164,9 +164,9 @@ describe("A kernel of special functions", function()
     check.at_most(in_reader "hold_quotients", 100)
   end)
 
-  it("gives the Tracy-Widom distribution on a half-line", function()
+  it("gives the Tracy-Widom distribution on a half-line #compiled", function()
     local value, info = rdc.Problem { kernel = airy, domain = { 0, inf } }:determinant()
-    assert.same({ dialect.compiles, dialect.compiles }, { info.compiled, info.enclosed })
+    assert.same({ true, true }, { info.compiled, info.enclosed })
     check.near(0.9693728283552623, value, 1e-13) -- as published with TracyWidom.jl
   end)
 

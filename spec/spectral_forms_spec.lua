@@ -258,7 +258,7 @@ describe("A system", function()
     end
   end)
 
-  it("may have different and infinite domains", function()
+  it("may have different and infinite domains #slow", function()
     -- On (1, exp(-x)) it acts as the matrix { { 2, 3 }, { 2, 1 } }.
     local fields = { domain = { { -2, -1 }, { 0, huge } }, lambda = 0.5, kernel = {
       { 2, function(_, y) return 6 * exp(-y) end },
@@ -310,7 +310,7 @@ describe("A complex operator", function()
     end
   end)
 
-  it("has a complex determinant, from its kernel or from lambda", function()
+  it("has a complex determinant, from its kernel or from lambda #slow", function()
     for _, lambda in ipairs { 3 + 40 * i, -i, 2.6 + 0 * i } do
       local expected = m.cos(m.sqrt(lambda))
       assert.is_number(has_determinant({ kernel = min, domain = { 0, 1 }, lambda = lambda }, expected).im)

@@ -102,7 +102,7 @@ describe("problem:eigen", function()
       function(k) return k == 1 and 150 * sqrt(pi / 1000) or 1 end)
   end)
 
-  it("takes an eigenfunction that is unbounded", function()
+  it("takes an eigenfunction that is unbounded #slow", function()
     for q, tol in pairs { [0.3] = 1e-10, [0.45] = 1e-3 } do
       has_eigenvalues({ kernel = function(x, y) return (x * y) ^ -q end, domain = { 0, 1 } }, { count = 1, tol = tol },
         function() return 1 / (1 - 2 * q) end, tol)

@@ -31,9 +31,6 @@ local function random_table(rows, a, b, method, outside)
   return rdc.Interpolant(ys, { x = xs, method = method, outside = outside })
 end
 
--- Inside a function, only the formula shows that spike.
-local function spike_tag(method) return method == "spline" and "" or " #compiled" end
-
 -- The integral of g from a to b, by Gauss rules between the cuts.
 local NODES, WEIGHTS = rdc.Weight():rule(8)
 local function integral(g, a, b, cuts)
@@ -185,7 +182,7 @@ describe("The knots of a table count as breaks", function()
       ["in x"] = { scaled, one, one },
       ["in y"] = { one, scaled, one },
     } do
-      it(name .. ": " .. method .. (case[3] == t and "" or spike_tag(method)), function()
+      it(name .. ": " .. method .. (case[3] == t and "" or " #compiled"), function()
         local a, b, g = dialect.unpack(case)
         local eigenvalue = integral(function(y) return a(y) * b(y) end, 0, 1, knots)
         local number = integral(function(y) return b(y) * g(y) end, 0, 1, knots) / (1 - eigenvalue)
@@ -253,7 +250,8 @@ describe("A table whose knots move with x", function()
   }
   for name, form in pairs(forms) do
     for seed, method in ipairs(form.methods) do
-      it(("is integrated with all its pieces: %s, %s"):format(name, method) .. spike_tag(method), function()
+      local tag = method == "spline" and "" or " #compiled" -- the others have a spike, which only the formula shows
+      it(("is integrated with all its pieces: %s, %s"):format(name, method) .. tag, function()
         math.randomseed(seed + #name)
         local t = random_table(5, 0, 0.9, method, 0)
         local function kernel(x, y) return t(form[1](x, y)) * (form.waves and math.cos(x + form.waves * y) or 1) end

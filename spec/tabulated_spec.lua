@@ -57,7 +57,7 @@ describe("A tabulated Interpolant", function()
   it("is linear by default, and says what it is", function()
     local f = rdc.Interpolant({ 1, 3 }, { x = { 0, 4 } })
     check.arrays({ 1.5, 8, 0, 4 }, { f(1), f:integral(), f:domain() }, 1e-14)
-    assert.equal("rdc.Interpolant(table, 2 rows, degree 1, on [0.0, 4.0])", tostring(f))
+    assert.equal(dialect.written "rdc.Interpolant(table, 2 rows, degree 1, on [0.0, 4.0])", tostring(f))
   end)
 
   it("is a line, a parabola or a cubic as a spline through two, three or more points of one", function()

@@ -48,7 +48,7 @@ describe("a Weight", function()
 
   it("is immutable, and shows its exponents", function()
     local w = rdc.Weight(0.5, 2)
-    assert.equal("rdc.Weight(0.5, 2.0)", tostring(w))
+    assert.equal(dialect.written "rdc.Weight(0.5, 2.0)", tostring(w))
     check.raises("immutable", function() w.alpha = 1 end)
   end)
 

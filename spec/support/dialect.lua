@@ -1,6 +1,6 @@
 -- What differs between the Luas that run the specs. Nothing here changes a global, which could hide a fault of the
 -- modules.
--- luacheck: read globals jit loadstring newproxy setfenv unpack math.atan2
+-- luacheck: read globals loadstring newproxy setfenv unpack math.atan2 math.log10
 local dialect = {}
 
 --- Such as 5.4. LuaJIT is 5.1.
@@ -21,8 +21,17 @@ function dialect.literal(number)
   return (dialect.is_float(number) and "float %.17g" or "integer %d"):format(number)
 end
 
+--- A text as this Lua would write it: 5.1 leaves the ".0" off a whole float.
+function dialect.written(text) return dialect.version > 5.1 and text or (text:gsub("%.0%f[%D]", "")) end
+
 --- Lua 5.1 takes the constants 0 and -0 of a function for the same.
 dialect.negative_zero = -1 / math.huge
+
+--- math.log with a base. Lua 5.1 has none and LuaJIT rounds in its own way, so there this is what the later ones do.
+function dialect.log(x, base)
+  if dialect.version > 5.1 then return math.log(x, base) end
+  return base == 10 and math.log10(x) or math.log(x) / math.log(base)
+end
 
 --- The function of a source text, whose globals are in `environment`.
 function dialect.load(source, name, environment)

@@ -102,20 +102,21 @@ end
 -- have several `parts`.
 function tables.primitive(data, h, parts)
   parts = parts or 1
+  local function added(sum, a, b)
+    local width = (b - a) / parts
+    for k = 1, parts do sum = sum + gauss(h, a + (k - 1) * width, k < parts and a + k * width or b) end
+    return sum
+  end
   local knots, sums, lost = data.knots, { 0 }, 0
   for i = 2, #knots do
-    local term = -lost
-    for k = 0, parts - 1 do
-      local width = (knots[i] - knots[i - 1]) / parts
-      term = term + gauss(h, knots[i - 1] + k * width, k + 1 < parts and knots[i - 1] + (k + 1) * width or knots[i])
-    end
+    local term = added(-lost, knots[i - 1], knots[i])
     sums[i] = sums[i - 1] + term
     lost = (sums[i] - sums[i - 1]) - term
   end
   local find = data.find
   return function(x)
     local i = find(x)
-    return sums[i] + gauss(h, knots[i], x)
+    return added(sums[i], knots[i], x)
   end
 end
 
