@@ -414,7 +414,7 @@ describe("A fixed-n solve of a system", function()
 end)
 
 describe("Nystrom's formula", function()
-  it("has parts, an integral and a residual when it is complex", function()
+  it("has parts, an integral and a residual when it is complex #slow", function()
     -- f = exp(ix), whose integral is 2 sin 1.
     local problem = rdc.Problem {
       kernel = function(x) return i * x end, terms = { { at = 0, factor = 0.5 * i } },

@@ -38,7 +38,7 @@ describe("A kernel", function()
       for _, raised in ipairs { { "text" }, { {} }, { false }, { nil } } do
         local ok, caught = pcall(call, love_with(function() error(raised[1], 0) end))
         assert.is_false(ok, name)
-        assert.equal(raised[1], caught, name)
+        assert.equal(select(2, pcall(error, raised[1], 0)), caught, name) -- Lua 5.5 itself makes a text of nil
       end
     end
   end)
