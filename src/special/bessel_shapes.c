@@ -13,6 +13,15 @@ static double bessel_ulps(double nu, rdc_interval x) {
   return BESSEL_ULPS + 2 * fmin(exponent, DBL_MAX_EXP);
 }
 
+/* Debye's exponent for I and K is a difference of long doubles, and their size counts as ulps of
+ * those. Where x is above the order by more than DBL_MAX_EXP, only scaled values are in range. */
+static double modified_ulps(double nu, rdc_interval x) {
+  double order = fabs(nu), most = rdc_magnitude(x);
+  if (order == 0 || order == 1 || most == 0) return bessel_ulps(nu, x);
+  double size = order * asinh(order / most) + fmin(hypot(order, most), order + DBL_MAX_EXP);
+  return bessel_ulps(nu, x) + fmin(2 * size * LDBL_EPSILON, RDC_SPECIAL_TOLERANCE) / DBL_EPSILON;
+}
+
 /* Bounds on the Airy functions and their first three derivatives, for x <= 0. */
 static void bound_airy(rdc_interval x, double bounds[4]) {
   const double unit = M_2_SQRTPI / 2, modulus_at_0 = 0.7101;
@@ -166,7 +175,7 @@ static rdc_envelope envelope_of_scaled_i(double nu, rdc_interval x) {
 static rdc_shape modified_shape(double order, rdc_interval x, bool scaled, double rate) {
   double nu = fabs(order);
   bool reflects = order < 0 && !rdc_is_whole(nu);
-  rdc_shape shape = with_parity(rdc_calm_shape(RDC_POSITIVE, rate, bessel_ulps(nu, x)), nu);
+  rdc_shape shape = with_parity(rdc_calm_shape(RDC_POSITIVE, rate, modified_ulps(nu, x)), nu);
   if (nu == 0 || (nu >= 1 && !scaled && !reflects)) return shape;
   x = rdc_interval_abs(x);
   shape.calm = RDC_EMPTY;
@@ -189,9 +198,9 @@ rdc_shape rdc_ive_shape(const double *p, rdc_interval x) {
 
 /* K and exp(x) K are completely monotonic. */
 rdc_shape rdc_kv_shape(const double *p, rdc_interval x) {
-  return with_pole(rdc_calm_shape(RDC_POSITIVE, 1, bessel_ulps(p[0], x)), fabs(p[0]));
+  return with_pole(rdc_calm_shape(RDC_POSITIVE, 1, modified_ulps(p[0], x)), fabs(p[0]));
 }
 
 rdc_shape rdc_kve_shape(const double *p, rdc_interval x) {
-  return with_pole(rdc_calm_shape(RDC_POSITIVE, 0, bessel_ulps(p[0], x)), fabs(p[0]));
+  return with_pole(rdc_calm_shape(RDC_POSITIVE, 0, modified_ulps(p[0], x)), fabs(p[0]));
 }

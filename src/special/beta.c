@@ -3,9 +3,6 @@
 #include "special/gsl.h"
 #include "special/tools.h"
 
-/* From here Stirling's series with two corrections is within 1e-19. */
-static const double STIRLING_SHAPE = 2000;
-
 static long double stirling_correction(long double a) { return (1 - 1 / (30 * a * a)) / (12 * a); }
 
 /* Gamma(b) / Gamma(a + b) for a large b is taken from the difference of their series. */
@@ -14,7 +11,7 @@ static rdc_log_product beta_product(double a, double b) {
   long double sum = (long double)a + b;
   rdc_log_product product = RDC_EMPTY_PRODUCT;
   rdc_multiply_by_gamma(&product, a);
-  if (b < STIRLING_SHAPE || sum < STIRLING_SHAPE) {
+  if (b < RDC_STIRLING_SHAPE || sum < RDC_STIRLING_SHAPE) {
     rdc_multiply_by_gamma(&product, b);
     rdc_divide_by_gamma(&product, sum);
     return product;

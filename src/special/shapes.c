@@ -129,9 +129,12 @@ rdc_shape rdc_gammainc_shape(const double *p, rdc_interval x) {
   return shape;
 }
 
+/* With Stirling's series, only the smaller parameter has a logarithm of its own size. */
 rdc_shape rdc_beta_shape(const double *p, rdc_interval x) {
   double rate = p[0] > RDC_HIGH_POWER ? log1p(p[0] / x.lo) : 0;
-  rdc_shape shape = rdc_calm_shape(RDC_ENTIRE, rate, SOME_ULPS);
+  double a = fabs(p[0]), b = rdc_mignitude(x);
+  double exponent = (fmax(a, b) < RDC_STIRLING_SHAPE ? a + b : fmin(a, b)) * log1p(a + b);
+  rdc_shape shape = rdc_calm_shape(RDC_ENTIRE, rate, ulps_of_prefactor(false, exponent));
   shape.unknown = !(p[0] > 0 && x.lo >= 0), shape.pole = 1;
   return shape;
 }

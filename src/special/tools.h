@@ -73,7 +73,10 @@ long double rdc_bessel_pole(double nu, double x);
  * Temme's series are. */
 static const double RDC_LARGE_GAMMA_SHAPE = 10, RDC_HUGE_GAMMA_SHAPE = 1e6;
 
-/* For these parameters its incomplete beta function is within 1e-12. For a smaller one it takes a
+/* From here Stirling's series with two corrections is within 1e-19. */
+static const double RDC_STIRLING_SHAPE = 2000;
+
+/* For these parameters GSL's incomplete beta function is within 1e-12. For a smaller one it takes a
  * value that small from 1. */
 static inline bool rdc_is_moderate(double a, double b) {
   return fmin(a, b) >= 0.01 && fmax(a, b) <= 50;
