@@ -30,7 +30,8 @@ describe("A native kernel", function()
       local problem = rdc.Problem { kernel = kernel, rhs = function(x) return x end }
       for _, method in ipairs { "rdc", "rc", "mn", "gauss", "anti-gauss", "averaged", "weighted-averaged" } do
         local f, info = problem:solve { method = method, n = 64 }
-        assert(math.abs(f(0.5) - 1) < 1e-3 and info.compiled, method)
+        assert(math.abs(f(0.5) - 1) < 1e-3 and not (info.fallback or ""):find "kernel", method)
+        assert(info.compiled or _VERSION < "Lua 5.4", method)
       end
       assert(math.abs(problem:solve()(0.5) - 1) < 1e-10)
       assert(math.abs(problem:eigen { count = 1 }[1].re - 0.5) < 1e-10)

@@ -23,7 +23,7 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     end)
   end
 
-  starve("opening the module", "require('rdc').Weight(1, 0)(0.5)", 0.5, 0, "")
+  starve("opening the module", "package.preload.rdc().Weight(1, 0)(0.5)", 0.5, 0, "")
   starve("a native kernel", "rdc.Problem { kernel = native(0.75), rhs = identity }:solve { n = 16 }(1)", 2, 0.01)
   starve("a Weight", "w:rule(1, 'averaged')[2] + w:christoffel(0, 0) + #w:rule(200)", 202, 1e-13,
     SEPARABLE .. "local w = rdc.Weight()")
@@ -51,7 +51,7 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   starve("GMRES", "problem:solve { n = 100 }(1)", 2, 1e-3)
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
-  starve("the hierarchical solver", [[rdc.Problem { kernel = function(x, y) return math.abs(x - y) end, breaks = breaks,
+  starve("the hierarchical solver #slow", [[rdc.Problem { kernel = function(x, y) return math.abs(x - y) end, breaks = breaks,
     rhs = function(x) return 0.5 + x - x * x end, domain = { 0, 1 } }:solve { solver = "hierarchical" }(1)]],
     1, 1e-9, BREAKS:format(9))
   starve("marching", [[rdc.Problem { kernel = 1, rhs = 1, volterra = true, domain = { 0, 1 }, breaks = breaks }
@@ -61,43 +61,43 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     rhs = function(x) return math.floor(20 * x) % 2 end }:solve()(0.07)]], 1.5, 1e-9, BREAKS:format(20))
   starve("a residual over many breaks", "rdc.Problem { kernel = 0.5, rhs = 0, breaks = breaks }:residual(3, { 0 })[1]",
     0, 1e-9, BREAKS:format(300))
-  starve("a table in a nonlinear equation", [[rdc.Problem { kernel = 0.1, domain = { 0, 1 }, breaks = breaks,
+  starve("a table in a nonlinear equation #slow", [[rdc.Problem { kernel = 0.1, domain = { 0, 1 }, breaks = breaks,
     nonlinearity = function(_, f) return f * f end, rhs = function(x) return math.floor(20 * x) % 2 - 0.05 end,
     }:solve()(0.07)]], 1, 1e-9, BREAKS:format(20))
   starve("residual", "problem:residual(identity)", 0.5)
-  for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
+  for name, options in pairs { ["adaptive #slow"] = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
     starve(name .. " eigen", ("problem:eigen { count = 1, %s }[1].re"):format(options), 0.5)
     starve(name .. " determinant", ("problem:determinant { %s }"):format(options), 0.5)
     -- The constant f = 3/16 + f^2 has the root 1/4.
     starve(name .. " Newton", ("rdc.Problem { kernel = 0.5, rhs = 3 / 16, nonlinearity = %s }:solve { %s }(0)"):format(
       "function(_, f) return f * f end", options), 0.25)
   end
-  starve("the symmetric eigensolver", "problem:eigen { count = 32 }[1].re", 0.5)
-  starve("eigen in a gauge",
+  starve("the symmetric eigensolver #slow", "problem:eigen { count = 32 }[1].re", 0.5)
+  starve("eigen in a gauge #slow",
     "rdc.Problem { kernel = function(x, y) return math.exp(10 * (x - y)) / 4 end }:eigen { count = 1 }[1].re", 0.5)
   -- On constants it acts as the matrix { { i / 2, 2i }, { 0, 1 / 4 } }.
   local SYSTEM = SEPARABLE .. [[
     local system = rdc.Problem { kernel = { { 0.25, 1 }, { 0, 0 } }, coefficient = { -rdc.i, 1 },
       terms = { { equation = 2, unknown = 2, at = 0.5, factor = 0.25 } } }]]
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
-    starve(name .. " eigen of a complex system", ("system:eigen { count = 2, %s }[1].im"):format(options), 0.5, nil,
+    starve(name .. " eigen of a complex system #slow", ("system:eigen { count = 2, %s }[1].im"):format(options), 0.5, nil,
       SYSTEM)
-    starve(name .. " determinant of a complex system", ("system:determinant { %s }.im"):format(options), -0.375, nil,
+    starve(name .. " determinant of a complex system #slow", ("system:determinant { %s }.im"):format(options), -0.375, nil,
       SYSTEM)
   end
   starve("refinement at a jump", [[rdc.Problem { kernel = 0.25,
     rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)]], 0.65, 1e-4)
   starve("a singular Volterra equation", [[rdc.Problem { kernel = 1, singularity = -0.5, volterra = true,
     domain = { 0, 1 }, rhs = function(x) return 1 - 2 * math.sqrt(x) end }:solve { tol = 1e-3 }(1)]], 1, 1e-3)
-  starve("a system", [[rdc.Problem { kernel = { { kernel, 0 }, { kernel, 0.25 } }, rhs = { identity, 0 },
+  starve("a system #slow", [[rdc.Problem { kernel = { { kernel, 0 }, { kernel, 0.25 } }, rhs = { identity, 0 },
     domain = { { -1, 1 }, { 0, 1 } } }:solve()[1](1)]], 2)
   starve("a complex equation with a coefficient", [[rdc.Problem { kernel = kernel, lambda = 2 * rdc.i, rhs = identity,
     coefficient = rdc.complex(1, 1) }:solve()(1).re]], 1)
-  starve("a delay and a moving limit", [[rdc.Problem { rhs = 1, domain = { 0, 2 }, terms = {
+  starve("a delay and a moving limit #slow", [[rdc.Problem { rhs = 1, domain = { 0, 2 }, terms = {
     { at = function(x) return x - 1 end }, { kernel = 1, to = function(x) return x - 1 end } } }:solve()(1.5)]], 2.5)
   local relation = [[rdc.Problem { integrand = function(_, _, fy, fx) return fy * fx / 2 end,
     relation = function(_, f, t) return f - t - 3 / 16 end }]]
-  starve("a relation with an integrand", relation .. ":solve { tol = 1e-4 }(0)", 0.25, 1e-4)
+  starve("a relation with an integrand #slow", relation .. ":solve { tol = 1e-4 }(0)", 0.25, 1e-4)
   starve("the residual of a relation", relation .. ":residual(function() return 1 end, { 0 })[1]", -3 / 16)
   starve("compiling tables, loops and closures", [[rdc.Interpolant(function(x)
       local sum, terms = 0, { 1, 2, 3 }
@@ -106,8 +106,8 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
       return sum + tonumber("0" .. "1")
     end, { method = "lagrange", n = 0 })(0)]], 3)
   starve("a complex native kernel", "native(0.75, 0, true)(2, 4).im", -2, 0)
-  for _, compile in ipairs { true, false } do
-    starve(("a complex Interpolant and its calls, with compile = %s"):format(compile), ([[(function(f)
+  for _, compile in ipairs { "true", "false" } do
+    starve(("a complex Interpolant and its calls, with compile = %s #slow"):format(compile), ([[(function(f)
         return (f:integral(line) + f:values()[1] + f { 0 }[1]).im + f:imag()(0) + f:real():imag()(0)
       end)(rdc.Interpolant(line, { method = "lagrange", n = 1, compile = %s }))]]):format(compile), 3, 1e-13,
       SEPARABLE .. "local units = { rdc.i, rdc.i } local function line(x) return x + units[math.floor(x / 2) + 2] end")

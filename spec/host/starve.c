@@ -16,6 +16,10 @@ enum { ONE_ALLOCATION = 2, ALL_THE_REST = INT_MAX };
 static int call(lua_State *L, double *result) {
   lua_pushvalue(L, 1);
   int status = lua_pcall(L, 0, 1, 0);
+  /* An older Lua lets a library raise the message, but not the status. */
+  if (!RDC_COMPILES && status == LUA_ERRRUN &&
+      strcmp(lua_tostring(L, -1), "not enough memory") == 0)
+    status = LUA_ERRMEM;
   *result = status == LUA_OK ? lua_tonumber(L, -1) : NAN;
   if (status != LUA_OK && status != LUA_ERRMEM) host_require(false, lua_tostring(L, -1));
   lua_pop(L, 1);

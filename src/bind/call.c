@@ -30,12 +30,17 @@ void rdc_raise(rdc_call *call, const char *format, ...) {
 
 void rdc_check(rdc_call *call, rdc_status status) {
   if (status == RDC_OK) return;
-  /* With just these words, lua_error raises the memory error that a host expects. */
+  /* With just these words, lua_error raises the memory error that a host expects, from Lua 5.4.1.
+   */
   if (status == RDC_NO_MEMORY)
     lua_settop(call->L, 0), lua_pushliteral(call->L, "not enough memory");
   else if (status != RDC_RAISED)
     rdc_raise(call, "%s", call->cx.message);
   leave(call);
+}
+
+void rdc_make_room(rdc_call *call) {
+  if (!lua_checkstack(call->L, LUA_MINSTACK)) rdc_check(call, RDC_NO_MEMORY);
 }
 
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size) {
@@ -102,9 +107,14 @@ static void push_new_ledger(lua_State *L) {
   lua_rawsetp(L, LUA_REGISTRYINDEX, LEDGER);
 }
 
-/* An error leaves its frame to the collector before Lua 5.4, and in a coroutine that it ends. The
+static int enter(lua_State *L);
+
+/* A call needs a new frame when it is within another, or follows an error.
+ *
+ * An error leaves its frame to the collector before Lua 5.4, and in a coroutine that it ends. The
  * collector cannot see what such a frame holds, so it is run once that exceeds all that it can. */
 static frame *push_new_frame(lua_State *L, ledger *shared, int array) {
+  rdc_limit_nesting(L, enter);
   if (shared->unseen > 1024.0 * lua_gc(L, LUA_GCCOUNT, 0) && collect(L)) shared->unseen = 0;
   frame *own = lua_newuserdatauv(L, sizeof *own, 0);
   *own = (frame){.ledger = shared};

@@ -39,6 +39,9 @@ _Noreturn void rdc_raise(rdc_call *call, const char *format, ...)
 /* Raises the core's failure, if there is one. For RDC_RAISED the error is on top of the stack. */
 void rdc_check(rdc_call *call, rdc_status status);
 
+/* Makes room on the stack for as many values as a C function starts with; failure raises. */
+void rdc_make_room(rdc_call *call);
+
 /* Zeroed memory that lasts until the call ends; failure raises. */
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size);
 

@@ -166,6 +166,15 @@ static inline void rdc_keep_interpreted(lua_State *L) {
   if (luaJIT_setmode) luaJIT_setmode(L, -1, FUNCTION_OFF);
 }
 
+/* See below. LuaJIT has no such limit, and gets about that of the others. */
+static inline void rdc_limit_nesting(lua_State *L, lua_CFunction function) {
+  enum { MOST = 64 };
+  lua_Debug call;
+  for (int level = 0, found = 0; lua_getstack(L, level, &call); level++, lua_pop(L, 1)) {
+    lua_getinfo(L, "f", &call);
+    if (lua_tocfunction(L, -1) == function && ++found > MOST) luaL_error(L, "C stack overflow");
+  }
+}
 #else
 
 /* Pushes a C function, with room for a few arguments, and never raises. It returns a status as
@@ -186,6 +195,11 @@ static inline rdc_arity rdc_pop_arity(lua_State *L) {
 /* Sees to it that the function on top of the stack gives a count hook its turns. */
 static inline void rdc_keep_interpreted(lua_State *L) { (void)L; }
 
+/* Raises an error before calls of a function within itself exhaust the C stack. Lua sees to that.
+ */
+static inline void rdc_limit_nesting(lua_State *L, lua_CFunction function) {
+  (void)L, (void)function;
+}
 #endif
 
 #if LUA_VERSION_NUM < 503
