@@ -54,7 +54,7 @@ end
 local function as_seen(text) return (text:gsub("[ \t]+", " "):gsub(" ?\n ?", "\n"):match "^%s*(.-)%s*$") end
 
 -- The other pages show compiled kernels, or are written in Lua 5.4.
-local IN_EVERY_LUA = { ["docs/experiments.md"] = true }
+local IN_EVERY_LUA = { ["README.md"] = true, ["docs/experiments.md"] = true }
 
 describe("The manual", function()
   it("is read block by block, with the outputs that it shows", function()

@@ -15,7 +15,9 @@ local BREAKS = "local rdc, n, breaks = require 'rdc', %d, {} for i = 1, n - 1 do
 describe("When each allocation in turn is refused, a memory error leaks nothing and the next call works:", function()
   local function starve(name, expression, expected, tolerance, setup)
     it(name, function()
-      local source = ("%s return function() return %s end"):format(setup or SEPARABLE, expression)
+      -- LuaJIT's compiler crashes if it is refused memory.
+      local source = ("if jit then jit.off() end %s return function() return %s end"):format(setup or SEPARABLE,
+        expression)
       local output = programs.run("starve", source)
       local value, errors = output:match "^(%S+) (%d+)\n$"
       check.near(expected, tonumber(value), tolerance or 1e-9, output)
