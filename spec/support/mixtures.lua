@@ -85,7 +85,7 @@ local function draw_solution(s, domain)
   if draw.chance(0.25) then
     pieces[3] = piece(0.3, domain[1] + draw.between(0.1, 0.9) * (min(domain[2], 2) - domain[1]))
     draw.note "jump"
-    if s.compile and draw.chance(0.3) then
+    if s.compile and dialect.compiles and draw.chance(0.3) then
       local width = 10 ^ draw.between(-5, -2)
       pieces[4] = { height = -pieces[3].height, rate = pieces[3].rate, from = pieces[3].from + width }
       draw.note "pulse"
