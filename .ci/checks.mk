@@ -71,7 +71,7 @@ FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 sanitize: NEEDS = $(TEST_TOOLS) sanitizers
 do-sanitize:
 	echo "AddressSanitizer and UndefinedBehaviorSanitizer"
-	UBSAN_OPTIONS=print_stacktrace=1 $(MAKE) do-test BUILD=$(BUILD)/asan SANITIZE=address,undefined
+	UBSAN_OPTIONS=print_stacktrace=1 $(MAKE) do-test BUILD=$(BUILD)/asan SANITIZE=address,undefined,float-cast-overflow
 	echo "ThreadSanitizer"
 	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(FIXED_ADDRESSES) \
 	  $(MAKE) do-test BUILD=$(BUILD)/tsan SANITIZE=thread SPECS=spec/threads_spec.lua

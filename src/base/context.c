@@ -17,11 +17,11 @@ struct rdc_allocation {
   size_t size, serial;
 };
 
+/* Clearing the whole message would be a tenth of a small call. */
 void rdc_context_init(rdc_context *cx, rdc_allocator allocate, void *allocator_state) {
-  *cx = (rdc_context){.allocate = allocate,
-                      .allocator_state = allocator_state,
-                      .max_memory = INFINITY,
-                      .max_evaluations = INFINITY};
+  memset(cx, 0, offsetof(rdc_context, message) + 1);
+  cx->allocate = allocate, cx->allocator_state = allocator_state;
+  cx->max_memory = cx->max_evaluations = INFINITY;
 }
 
 rdc_status rdc_fail(rdc_context *cx, rdc_status status, const char *format, ...) {

@@ -56,7 +56,7 @@ struct rdc_context {
   int64_t polled;                      /* when that was, or the first tick; 0 before then */
   rdc_status (*poll)(rdc_context *cx); /* the caller's turn in a long computation; may be NULL */
   rdc_status status;
-  char message[RDC_MESSAGE_SIZE];
+  char message[RDC_MESSAGE_SIZE]; /* last */
 };
 
 /* Starts with no budgets and no poll. */

@@ -1,10 +1,10 @@
 #include "bind/call.h"
 
-#include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "bind/turn.h"
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
 
 static const double DEFAULT_MAX_MEMORY = 0x1p31;
 
@@ -51,7 +51,7 @@ void *rdc_call_alloc(rdc_call *call, size_t count, size_t size) {
 
 /* What the calls of one state share. Its user value is an array. */
 typedef struct {
-  double unseen; /* bytes that they have taken since the collector was last run for their sake */
+  size_t unseen; /* bytes that they have taken since the collector was last run for their sake */
 } ledger;
 
 /* In that array: the metatable of a frame, and a frame that is not in use, or false. */
@@ -81,8 +81,9 @@ static void *allocate(void *state, void *block, size_t old_size, size_t new_size
   void *memory = host(state, block, old_size, new_size);
   if (!memory && new_size > 0 && collect(own->call.L))
     memory = host(state, block, old_size, new_size);
-  if (memory || new_size == 0)
-    own->ledger->unseen = fmax(0, own->ledger->unseen + (double)new_size - (double)old_size);
+  size_t *unseen = &own->ledger->unseen;
+  if (memory) *unseen += new_size;
+  if (memory || new_size == 0) *unseen -= old_size < *unseen ? old_size : *unseen;
   return memory;
 }
 
@@ -115,7 +116,7 @@ static int enter(lua_State *L);
  * collector cannot see what such a frame holds, so it is run once that exceeds all that it can. */
 static frame *push_new_frame(lua_State *L, ledger *shared, int array) {
   rdc_limit_nesting(L, enter);
-  if (shared->unseen > 1024.0 * lua_gc(L, LUA_GCCOUNT, 0) && collect(L)) shared->unseen = 0;
+  if (shared->unseen / 1024 > (size_t)lua_gc(L, LUA_GCCOUNT, 0) && collect(L)) shared->unseen = 0;
   frame *own = lua_newuserdatauv(L, sizeof *own, 0);
   *own = (frame){.ledger = shared};
   lua_rawgeti(L, array, FRAME_TYPE);
@@ -136,6 +137,15 @@ static frame *push_frame(lua_State *L) {
   return lua_touserdata(L, -1);
 }
 
+/* The context and the text at the end are large, and need only begin empty. */
+static void begin(frame *own, lua_State *L, const rdc_entry *entry) {
+  rdc_call *call = &own->call;
+  memset((char *)call + sizeof call->cx, 0, offsetof(rdc_call, fallback) + 1 - sizeof call->cx);
+  rdc_context_init(&call->cx, allocate, own);
+  call->cx.max_memory = DEFAULT_MAX_MEMORY, call->cx.poll = rdc_give_turn;
+  own->entry = entry, call->L = L, call->compile = true;
+}
+
 static int run_body(lua_State *L) {
   frame *own = lua_touserdata(L, -1);
   lua_pop(L, 1);
@@ -148,10 +158,7 @@ static int enter(lua_State *L) {
   const rdc_entry *entry = lua_touserdata(L, lua_upvalueindex(1));
   if (!entry) return luaL_error(L, "rdc: this function's upvalue has been replaced");
   frame *own = push_frame(L);
-  own->entry = entry, own->call = (rdc_call){.L = L, .compile = true};
-  rdc_context_init(&own->call.cx, allocate, own);
-  own->call.cx.max_memory = DEFAULT_MAX_MEMORY;
-  own->call.cx.poll = rdc_give_turn;
+  begin(own, L, entry);
   lua_pushcfunction(L, run_body);
   lua_rotate(L, 1, BODY);
   lua_toclose(L, FRAME);

@@ -15,13 +15,13 @@ typedef struct {
   rdc_context cx; /* first, so that whoever has the context has the call */
   lua_State *L;
   bool compile;                     /* whether to try compiling the user's functions */
-  char fallback[RDC_FALLBACK_SIZE]; /* why the kernel, or else another, is not compiled; or "" */
   int nesting;                      /* of Nystrom formulas whose samplers are being made */
   int progress;                     /* the stack index of the progress function, or 0 */
   const char *method;               /* for the progress function */
   double reported;                  /* the kernel values that Lua's count hook has been charged */
   bool complex_callbacks;           /* whatever may run in Lua is given an imaginary part */
   bool met_complex;                 /* something that had none has returned a complex value */
+  char fallback[RDC_FALLBACK_SIZE]; /* why the kernel, or else another, is not compiled; or "" */
 } rdc_call;
 
 typedef struct {
