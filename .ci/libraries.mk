@@ -38,8 +38,11 @@ LUA_KIND := $(firstword $(filter 5.1 5.2 5.3 5.4 5.5 jit,$(LUA_SAYS) $(LUA:lua%=
 LUA_NAMES := $(if $(filter jit,$(LUA_KIND)),luajit,lua$(LUA_KIND) lua-$(LUA_KIND) lua$(subst .,,$(LUA_KIND)) lua)
 LUA_PACKAGE := $(call known,$(LUA_NAMES))
 
-# An interpreter that is given as PREFIX/bin/lua may have its headers and its library under PREFIX.
-LUA_PREFIX := $(filter-out /usr,$(if $(findstring /,$(LUA)),$(abspath $(dir $(LUA))..)))
+# An interpreter PREFIX/bin/lua may have its headers and its library under PREFIX. They come first if it
+# is given by its path, or if pkg-config knows no Lua of its version.
+LUA_FILE := $(if $(findstring /,$(LUA))$(if $(filter-out lua,$(LUA_PACKAGE)),,unknown),$(shell command -v $(firstword $(LUA))))
+LUA_PREFIX := $(filter-out / /usr,$(if $(LUA_FILE),$(abspath $(dir $(LUA_FILE))..)))
+$(if $(findstring /,$(LUA)),$(if $(LUA_FILE)$(LUA_CFLAGS),,$(error LUA is '$(LUA)', and there is no such program)))
 LUA_HEADER := $(firstword $(wildcard $(foreach folder,include/lua$(LUA_KIND)* include,$(LUA_PREFIX:%=%/$(folder)/lua.h))))
 ifneq ($(LUA_HEADER),)
 LUA_CFLAGS ?= -I$(dir $(LUA_HEADER))

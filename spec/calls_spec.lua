@@ -1,6 +1,7 @@
 -- How a call into the library ends, and how the script has its turns meanwhile.
 local check = require "spec.support.check"
 local dialect = require "spec.support.dialect"
+local host = require "spec.support.host"
 local programs = require "spec.support.programs"
 local rdc = require "rdc"
 
@@ -118,6 +119,19 @@ describe("A count hook has its turns by the clock", function()
     end)
   end
 
+  it("but not for the time that Lua itself has taken, as at a breakpoint", function()
+    local paused, turns = false, 0
+    local function kernel()
+      if not paused then paused = host.shell "sleep 0.3" end
+      return 0.25
+    end
+    local thread = coroutine.create(function() rdc.Problem { kernel = kernel, rhs = 1 }:solve { n = 8 } end)
+    debug.sethook(thread, function() turns = turns + 1 end, "", 1e6)
+    assert(coroutine.resume(thread))
+    debug.sethook(thread)
+    check.at_most(9, turns, "the turns, of the 18 that the pause is worth")
+  end)
+
   it("beside a native kernel that is slow", function()
     assert.matches("^false\t[^\n]*out of instructions", programs.script [[
       local problem = rdc.Problem { kernel = host.sleepy_kernel(), rhs = 1 }
@@ -145,5 +159,18 @@ describe("The fallback", function()
     local _, info = rdc.Problem { kernel = function(x, y) return x * y end, rhs = 1 }:solve()
     assert.equal(dialect.compiles, info.compiled)
     assert.equal(not dialect.compiles, (info.fallback or ""):find "by callback, since only Lua 5.4 and 5.5" ~= nil)
+  end)
+end)
+
+describe("A call with more functions than Lua 5.1's stack holds", function()
+  it("names that limit there, and is solved elsewhere", function()
+    local problem, list = rdc.Problem { kernel = 0.25 }, {}
+    for k = 1, 4100 do list[k] = k end
+    local function solve() return problem:solve_many(list, { method = "gauss", n = 1 }) end
+    if dialect.version == 5.1 then
+      check.raises("room for only about 4000 functions", solve)
+    else
+      check.near(8200, solve()[4100](0), 1e-9)
+    end
   end)
 end)

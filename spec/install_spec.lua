@@ -94,6 +94,10 @@ describe("The build #once", function()
     assert.is_nil(commands "FFTW_DIR=/usr OPENBLAS_DIR=/usr":find "rpath")
   end)
 
+  it("refuses an interpreter that is not there", function()
+    assert.matches("no such program", host.shell("! (" .. make "--dry-run LUA=/no/such/bin/lua" .. ")"))
+  end)
+
   it("refuses a Lua whose floats are not doubles, with the reason", function()
     local folder = host.folder().path
     host.shell(([[cd %s && cp "$(pkg-config --cflags-only-I lua5.4 | sed 's/-I//; s/ .*//')"/l*.h . &&

@@ -53,9 +53,9 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
   starve("GMRES", "problem:solve { n = 100 }(1)", 2, 1e-3)
   starve("a callback", "problem:solve { n = 8, compile = false }(1)", 2, 0.05)
   starve("the adaptive method", "problem:solve { progress = type }(1)", 2)
-  starve("the hierarchical solver #slow", [[rdc.Problem { kernel = function(x, y) return math.abs(x - y) end, breaks = breaks,
-    rhs = function(x) return 0.5 + x - x * x end, domain = { 0, 1 } }:solve { solver = "hierarchical" }(1)]],
-    1, 1e-9, BREAKS:format(9))
+  starve("the hierarchical solver #slow", [[rdc.Problem { kernel = function(x, y) return math.abs(x - y) end,
+    breaks = breaks, rhs = function(x) return 0.5 + x - x * x end, domain = { 0, 1 } }
+    :solve { solver = "hierarchical" }(1)]], 1, 1e-9, BREAKS:format(9))
   starve("marching", [[rdc.Problem { kernel = 1, rhs = 1, volterra = true, domain = { 0, 1 }, breaks = breaks }
     :solve { solver = "marching" }(1)]], math.exp(1), 1e-9, BREAKS:format(5))
   starve("solve_many", "problem:solve_many({ 1, identity }, { method = 'gauss', n = 2 })[2](1)", 2)
@@ -82,10 +82,10 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     local system = rdc.Problem { kernel = { { 0.25, 1 }, { 0, 0 } }, coefficient = { -rdc.i, 1 },
       terms = { { equation = 2, unknown = 2, at = 0.5, factor = 0.25 } } }]]
   for name, options in pairs { adaptive = "", ["fixed-n"] = "method = 'gauss', n = 4" } do
-    starve(name .. " eigen of a complex system #slow", ("system:eigen { count = 2, %s }[1].im"):format(options), 0.5, nil,
-      SYSTEM)
-    starve(name .. " determinant of a complex system #slow", ("system:determinant { %s }.im"):format(options), -0.375, nil,
-      SYSTEM)
+    starve(name .. " eigen of a complex system #slow", ("system:eigen { count = 2, %s }[1].im"):format(options),
+      0.5, nil, SYSTEM)
+    starve(name .. " determinant of a complex system #slow", ("system:determinant { %s }.im"):format(options),
+      -0.375, nil, SYSTEM)
   end
   starve("refinement at a jump", [[rdc.Problem { kernel = 0.25,
     rhs = function(x) return x < 0.3 and 1 or 0 end }:solve { tol = 1e-4 }(1)]], 0.65, 1e-4)

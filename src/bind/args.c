@@ -150,7 +150,7 @@ void rdc_arg_fields_of(rdc_call *call, int index, const char *noun, const char *
 }
 
 bool rdc_field(rdc_call *call, int table, const char *name) {
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   if (lua_getfield(call->L, table, name) != LUA_TNIL) return true;
   lua_pop(call->L, 1);
   return false;

@@ -39,8 +39,12 @@ void rdc_check(rdc_call *call, rdc_status status) {
   leave(call);
 }
 
-void rdc_make_room(rdc_call *call) {
-  if (!lua_checkstack(call->L, LUA_MINSTACK)) rdc_check(call, RDC_NO_MEMORY);
+/* Each of the user's functions stays on the stack with its name. */
+void rdc_make_room(rdc_call *call, int slots) {
+  if (lua_checkstack(call->L, slots)) return;
+  if (lua_gettop(call->L) + slots <= RDC_STACK_SLOTS) rdc_check(call, RDC_NO_MEMORY);
+  rdc_raise(call, "this Lua's stack has room for only about %d functions and numbers in one call",
+            RDC_STACK_SLOTS / 2);
 }
 
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size) {
@@ -95,9 +99,14 @@ static int clear_frame(lua_State *L) {
   return 0;
 }
 
+/* Lua 5.4.0 may close a frame late, when it has passed to a call on another thread. */
+static int close_frame(lua_State *L) {
+  return ((frame *)lua_touserdata(L, 1))->call.L == L ? clear_frame(L) : 0;
+}
+
 /* Registered last, so that a memory error cannot leave half of it behind. */
 static void push_new_ledger(lua_State *L) {
-  static const luaL_Reg metamethods[] = {{"__close", clear_frame}, {"__gc", clear_frame}, {0}};
+  static const luaL_Reg metamethods[] = {{"__close", close_frame}, {"__gc", clear_frame}, {0}};
   *(ledger *)lua_newuserdatauv(L, sizeof(ledger), 1) = (ledger){0};
   lua_createtable(L, SPARE_FRAME, 0);
   lua_newtable(L);

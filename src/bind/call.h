@@ -19,6 +19,7 @@ typedef struct {
   int progress;                     /* the stack index of the progress function, or 0 */
   const char *method;               /* for the progress function */
   double reported;                  /* the kernel values that Lua's count hook has been charged */
+  int64_t in_lua;                   /* nanoseconds since the last turn, in callbacks */
   bool complex_callbacks;           /* whatever may run in Lua is given an imaginary part */
   bool met_complex;                 /* something that had none has returned a complex value */
   char fallback[RDC_FALLBACK_SIZE]; /* why the kernel, or else another, is not compiled; or "" */
@@ -39,8 +40,8 @@ _Noreturn void rdc_raise(rdc_call *call, const char *format, ...)
 /* Raises the core's failure, if there is one. For RDC_RAISED the error is on top of the stack. */
 void rdc_check(rdc_call *call, rdc_status status);
 
-/* Makes room on the stack for as many values as a C function starts with; failure raises. */
-void rdc_make_room(rdc_call *call);
+/* Makes room on the stack for so many more values; failure raises. */
+void rdc_make_room(rdc_call *call, int slots);
 
 /* Zeroed memory that lasts until the call ends; failure raises. */
 void *rdc_call_alloc(rdc_call *call, size_t count, size_t size);

@@ -1,5 +1,6 @@
 #include "bind/callback.h"
 
+#include "base/clock.h"
 #include "base/vector.h"
 #include "lua/complex_type.h"
 
@@ -78,8 +79,8 @@ rdc_status rdc_call_back(rdc_call *call, const rdc_callback *f, rdc_batch *batch
   lua_State *L = call->L;
   const running_batch job = {call, f, batch};
   int count = rdc_argument_count(f->parameters);
-  if (!lua_checkstack(L, count + WORKING_SLOTS))
-    return rdc_fail(&call->cx, RDC_NO_MEMORY, "not enough memory");
+  rdc_make_room(call, count + WORKING_SLOTS);
+  int64_t start = rdc_now();
   for (int k = 0; k < batch->count; k++) {
     if (!batch->all && !isnan(batch->values[k])) continue;
     double z[2];
@@ -93,6 +94,7 @@ rdc_status rdc_call_back(rdc_call *call, const rdc_callback *f, rdc_batch *batch
     call->cx.sampled |= !batch->all && isfinite(z[0] + z[1]); /* the formula lacks it */
     batch->calls++;
   }
+  call->in_lua += rdc_now() - start;
   RDC_TRY(call->cx.status);
   return rdc_tick(&call->cx, (double)CALL_COST * batch->calls);
 }

@@ -51,7 +51,7 @@ static rdc_sampler_parts samplers_of(rdc_call *call, int index, rdc_role role,
                                      rdc_reality reality) {
   lua_State *L = call->L;
   index = lua_absindex(L, index);
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   rdc_arg_function(call, index, role);
   if (luaL_testudata(L, index, RDC_INTERPOLANT))
     return rdc_interpolant_samplers(call, index, role.name);
@@ -80,7 +80,7 @@ rdc_sampler_parts rdc_sampler_parts_of(rdc_call *call, int index, rdc_role role)
 rdc_function_parts rdc_function_parts_of(rdc_call *call, int index, rdc_signature signature) {
   lua_State *L = call->L;
   index = lua_absindex(L, index);
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   if (!rdc_is_callable(L, index)) rdc_bad_value(call, index, signature.name, "a function");
   rdc_arg_function(call, index, (rdc_role){signature.name, signature.variable, "f", false});
   rdc_callback callback = {

@@ -7,7 +7,7 @@ enum { COMPILING_COST = 1 << 14 }; /* of a small function, in the units of rdc_t
 
 int rdc_push_ref(rdc_call *call, rdc_ref ref, const char **name) {
   lua_State *L = call->L;
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   if (lua_getiuservalue(L, 1, 1) != LUA_TTABLE)
     rdc_raise(call, "this Problem has lost its functions");
   lua_rawgeti(L, -1, 2 * (lua_Integer)ref);
@@ -44,7 +44,7 @@ void rdc_load_each(rdc_call *call, const rdc_form *form, int index, const char *
               rdc_arg_length(call, index, name), form->unknown_count);
   for (int u = 0; u < form->unknown_count; u++) {
     rdc_role role = {name, "x", NULL, false};
-    rdc_make_room(call);
+    rdc_make_room(call, LUA_MINSTACK);
     if (form->is_system)
       role.name = lua_pushfstring(L, "%s[%d]", name, u + 1), lua_geti(L, index, u + 1);
     int own = form->is_system ? lua_gettop(L) : index;

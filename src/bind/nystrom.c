@@ -32,7 +32,7 @@ static void push_function(rdc_call *call, rdc_ref ref) {
 void rdc_attach_functions(rdc_call *call, const rdc_form *form, const rdc_statement *statement,
                           int unknown, int rhs_index, rdc_sampler_parts rhs) {
   lua_State *L = call->L;
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   lua_createtable(L, (FIRST_TERM + 1) * ENTRY_SIZE, 0);
   lua_pushvalue(L, rhs_index);
   set_entry(call, RHS, rhs, false);
@@ -57,7 +57,7 @@ static rdc_role role_of(int entry, lua_Integer flags) {
 /* A function that was real must be so still. One that was complex need not. */
 static rdc_sampler_parts load_entry(rdc_call *call, int table, int entry) {
   lua_State *L = call->L;
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   lua_rawgeti(L, table, entry * ENTRY_SIZE + FLAGS);
   lua_Integer flags = lua_tointeger(L, -1);
   lua_pop(L, 1);

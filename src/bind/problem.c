@@ -139,7 +139,7 @@ static double *read_points(rdc_call *call, const rdc_form *form, int u, const ch
                            int *count) {
   lua_State *L = call->L;
   *name = "xs";
-  rdc_make_room(call);
+  rdc_make_room(call, LUA_MINSTACK);
   if (!form->is_system || !lua_istable(L, 3) || lua_geti(L, 3, 1) != LUA_TTABLE)
     return rdc_arg_array(call, 3, *name, count);
   if (rdc_arg_length(call, 3, *name) != form->unknown_count)

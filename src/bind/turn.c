@@ -7,6 +7,10 @@
 static const double MAX_CHARGE = 1 << 20; /* instructions at one turn, for the work expected */
 static const double MAX_ABSENCE = 1e9;    /* nanoseconds; longer, and the process may have slept */
 
+/* The most that time makes a hook fire at one turn. One that is set finer slows the loop by much.
+ */
+static const double MAX_FIRINGS = 2048;
+
 /* Several times what an empty instruction takes, so that running them adds little. */
 static const double NS_PER_INSTRUCTION = 16;
 
@@ -22,16 +26,22 @@ static void push_empty_loop(lua_State *L) {
   lua_rawsetp(L, LUA_REGISTRYINDEX, EMPTY_LOOP);
 }
 
+/* The instructions that are due for the time spent outside Lua. */
+static double instructions_for_time(const rdc_call *call) {
+  if (lua_gethookmask(call->L) & LUA_MASKLINE) return 0; /* a debugger, which each would call */
+  double elapsed = fmin(MAX_ABSENCE, rdc_since_poll(&call->cx) - (double)call->in_lua);
+  return fmin(elapsed / NS_PER_INSTRUCTION, MAX_FIRINGS * lua_gethookcount(call->L));
+}
+
 /* Compiled code runs no Lua instructions, so a host's instruction limit would never be reached.
  * This runs them for the time that has passed. On a fast machine it still runs them for the work
  * expected, and one for each kernel value, which is the least that a callback would have cost. */
 static void charge_hook(rdc_call *call) {
   double values = call->cx.evaluations - call->reported;
   double expected = fmin(MAX_CHARGE, fmax(values, call->cx.work / NS_PER_INSTRUCTION));
-  double elapsed = fmin(MAX_ABSENCE, rdc_since_poll(&call->cx)) / NS_PER_INSTRUCTION;
   call->reported = call->cx.evaluations;
   push_empty_loop(call->L);
-  lua_pushinteger(call->L, (lua_Integer)fmax(expected, elapsed));
+  lua_pushinteger(call->L, (lua_Integer)fmax(expected, instructions_for_time(call)));
   lua_call(call->L, 1, 0);
 }
 
@@ -60,7 +70,7 @@ static int take_turn(lua_State *L) {
 rdc_status rdc_give_turn(rdc_context *cx) {
   rdc_call *call = (rdc_call *)cx;
   lua_State *L = call->L;
-  if (!call->progress && !lua_gethookmask(L)) return RDC_OK;
+  if (!call->progress && !lua_gethookmask(L)) return call->in_lua = 0, RDC_OK;
   int status = rdc_push_function(L, take_turn, 2), count = call->progress ? 2 : 1;
   if (status == LUA_OK) {
     lua_pushlightuserdata(L, call);
@@ -70,6 +80,7 @@ rdc_status rdc_give_turn(rdc_context *cx) {
     else
       lua_call(L, count, 0);
   }
+  call->in_lua = 0;
   if (status == LUA_ERRMEM) return rdc_fail(cx, RDC_NO_MEMORY, "not enough memory");
   return status == LUA_OK ? cx->status : rdc_fail(cx, RDC_RAISED, "an error was raised");
 }

@@ -19,6 +19,7 @@ enum {
 };
 
 static const double NS_PER_COST = 1.0 / RDC_COST_PER_NS;
+static const double WORK_PER_ROUND = 2e7; /* of a worker between two ticks, unless time runs out */
 typedef struct {
   double *at;
   size_t capacity;
@@ -165,7 +166,7 @@ static void run_round(void *state, int worker, int begin, int end) {
     tile_range s = p->ranges[w]; /* a copy, since its neighbours are in the same cache line */
     s.work = 0;
     while (s.next < s.end && run_tile(p, &s, p->scratch + (size_t)worker * p->room))
-      if (++s.next < s.end && rdc_now() >= p->deadline) break;
+      if (++s.next < s.end && (s.work >= WORK_PER_ROUND || rdc_now() >= p->deadline)) break;
     p->ranges[w] = s;
   }
 }

@@ -28,6 +28,9 @@ enum { RDC_COMPILES = true };
 enum { RDC_COMPILES = false };
 #endif
 
+/* The most values that a C function may hold. */
+enum { RDC_STACK_SLOTS = LUA_VERSION_NUM == 501 ? 8000 : 1000000 };
+
 enum { RDC_RESULTS_OF_PAIRS = LUA_VERSION_NUM >= 505 ? 4 : 3 };
 /* The most arguments that a function can see, if it has `...` or is written in C. */
 enum { RDC_ANY_ARGUMENTS = INT_MAX };
