@@ -101,7 +101,7 @@ describe("When each allocation in turn is refused, a memory error leaks nothing 
     relation = function(_, f, t) return f - t - 3 / 16 end }]]
   starve("a relation with an integrand #slow", relation .. ":solve { tol = 1e-4 }(0)", 0.25, 1e-4)
   starve("the residual of a relation", relation .. ":residual(function() return 1 end, { 0 })[1]", -3 / 16)
-  starve("compiling tables, loops and closures", [[rdc.Interpolant(function(x)
+  starve("compiling tables, loops and closures #compiled", [[rdc.Interpolant(function(x)
       local sum, terms = 0, { 1, 2, 3 }
       for _, c in ipairs(terms) do sum = sum + (function() return c * x end)() end
       while sum < 1 do sum = sum + terms[math.floor(x + 2)] end

@@ -3,7 +3,7 @@
 #ifndef RDC_BIND_ARGS_H
 #define RDC_BIND_ARGS_H
 
-#include "bind/call.h"
+#include "bind/entry.h"
 
 _Noreturn void rdc_bad_value(rdc_call *call, int index, const char *what, const char *expected);
 

@@ -1,8 +1,4 @@
-/* One call from Lua into the library.
- *
- * Each entry point runs with a context of its own, which a userdata holds and clears however the
- * call ends. So a body may raise at will, and an error in a user's function passes straight through
- * the core to the script's own handler, which sees the frames where it arose. */
+/* One call from Lua into the library: its state, and how it fails. */
 #ifndef RDC_BIND_CALL_H
 #define RDC_BIND_CALL_H
 
@@ -24,14 +20,6 @@ typedef struct {
   bool met_complex;                 /* something that had none has returned a complex value */
   char fallback[RDC_FALLBACK_SIZE]; /* why the kernel, or else another, is not compiled; or "" */
 } rdc_call;
-
-typedef struct {
-  const char *name;
-  int (*body)(rdc_call *call); /* as a lua_CFunction: arguments from 1, returns a count */
-} rdc_entry;
-
-/* Sets the entries, which end with a NULL name and are static, in the table on top of the stack. */
-void rdc_register(lua_State *L, const rdc_entry *entries);
 
 /* Raises an error at the position of the Lua code that called the entry point. */
 _Noreturn void rdc_raise(rdc_call *call, const char *format, ...)
