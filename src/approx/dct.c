@@ -28,21 +28,26 @@ static void execute(transform *t) { fftw_execute(t->plan); }
 
 #ifdef RDC_FFTW_ARCHIVE
 
-static _Thread_local jmp_buf *way_out;
+/* Each thread's jmp_buf. In a module, a _Thread_local is allocated at first use, which may abort.
+ */
+static pthread_key_t way_out;
+static bool has_key;
 
+static void make_key(void) { has_key = pthread_key_create(&way_out, NULL) == 0; }
 /* FFTW calls this when the system refuses it memory. Its own prints and aborts. */
 void fftw_assertion_failed(const char *condition, int line, const char *file) {
   (void)condition, (void)line, (void)file;
-  longjmp(*way_out, 1);
+  longjmp(*(jmp_buf *)pthread_getspecific(way_out), 1);
 }
 
 /* Returns false if memory ran out. */
 static bool attempt(void (*step)(transform *), transform *t) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, make_key);
   jmp_buf here;
-  way_out = &here;
-  if (setjmp(here) != 0) return way_out = NULL, false;
-  step(t);
-  return way_out = NULL, true;
+  if (!has_key || pthread_setspecific(way_out, &here) != 0) return false;
+  if (setjmp(here) != 0) return false;
+  return step(t), true;
 }
 
 static bool plan_alone(transform *t) { return attempt(plan, t); }
