@@ -31,8 +31,8 @@ describe("make install #once", function()
     host.shell("cp examples/embed/* " .. quote(folder.path))
     assert.equal(rdc._VERSION .. "\n", inside "pkg-config --modversion rdc")
     assert.matches("1.91903199", inside "cc host.c $(pkg-config --cflags --libs rdc) -o host && ./host script.lua")
-    assert.equal("", inside("LUA_CPATH_5_4='lib/lua/5.4/?.so' LUA_PATH_5_4='share/lua/5.4/?.lua' lua5.4 -e "
-      .. quote(programs.prelude .. "check_love(love:solve()) require 'rdc.experiment'")))
+    assert.equal("", inside("LUA_CPATH_5_4='lib/lua/5.4/?.so' LUA_PATH_5_4='share/lua/5.4/?.lua' " .. host.interpreter
+      .. " -e " .. quote(programs.prelude .. "check_love(love:solve()) require 'rdc.experiment'")))
   end)
 end)
 
