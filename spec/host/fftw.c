@@ -58,13 +58,6 @@ static void *work(void *source) {
   return NULL;
 }
 
-static void on_threads(char *source) {
-  pthread_t threads[THREADS];
-  for (int k = 0; k < THREADS; k++)
-    host_require(pthread_create(&threads[k], NULL, work, source) == 0, "no thread");
-  for (int k = 0; k < THREADS; k++) pthread_join(threads[k], NULL);
-}
-
 static void in_child(char *source) {
   pid_t child = fork();
   if (child == 0) alarm(PATIENCE), work(source), _Exit(EXIT_SUCCESS);
@@ -77,7 +70,7 @@ int main(int argc, char **argv) {
   bool threaded = strcmp(argv[1], "threads") == 0;
   int threads = threaded ? 1 : FFTW_THREADS;
   fftw_plan_with_nthreads(threads);
-  threaded ? on_threads(argv[2]) : (void)work(argv[2]);
+  threaded ? host_on_threads(THREADS, work, argv[2]) : (void)work(argv[2]);
   if (strcmp(argv[1], "fork") == 0) in_child(argv[2]);
   host_require(fftw_planner_nthreads() == threads, "the host's number of threads was changed");
   return EXIT_SUCCESS;

@@ -5,7 +5,6 @@
  * prints how often that was called, and how often its handler was. */
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_sf.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,19 +37,12 @@ static void *work(void *source) {
   return NULL;
 }
 
-static void run_threads(char *source) {
-  pthread_t threads[THREADS];
-  for (int k = 0; k < THREADS; k++)
-    host_require(pthread_create(&threads[k], NULL, work, source) == 0, "no thread");
-  for (int k = 0; k < THREADS; k++) pthread_join(threads[k], NULL);
-}
-
 int main(int argc, char **argv) {
   host_require(argc == 2, "usage: gsl SOURCE");
-  run_threads(argv[1]);
+  host_on_threads(THREADS, work, argv[1]);
   host_require(gsl_set_error_handler(count_error) == NULL, "the default handler was replaced");
   has_handler = true;
-  run_threads(argv[1]);
+  host_on_threads(THREADS, work, argv[1]);
   host_require(gsl_set_error_handler(NULL) == count_error, "the host's handler was replaced");
   printf("%d %d\n", provoked, handled);
   return EXIT_SUCCESS;

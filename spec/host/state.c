@@ -1,6 +1,7 @@
 #include "state.h"
 
 #include <lualib.h>
+#include <pthread.h>
 #include <rdc.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -105,4 +106,11 @@ void host_close(host *h) {
   lua_close(h->L);
   host_require(h->bytes == 0, "memory was leaked");
   host_require(h->kernels == 0, "a native kernel was not destroyed exactly once");
+}
+
+void host_on_threads(int count, void *(*work)(void *), void *argument) {
+  pthread_t threads[count];
+  for (int k = 0; k < count; k++)
+    host_require(pthread_create(&threads[k], NULL, work, argument) == 0, "no thread");
+  for (int k = 0; k < count; k++) pthread_join(threads[k], NULL);
 }

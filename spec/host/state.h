@@ -27,4 +27,7 @@ void host_run(host *h, const char *source);
 /* Closes the state, which must give back every byte and destroy every kernel once. */
 void host_close(host *h);
 
+/* Runs work(argument) on so many threads at once, and waits for them. */
+void host_on_threads(int count, void *(*work)(void *), void *argument);
+
 #endif

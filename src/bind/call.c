@@ -25,8 +25,7 @@ void rdc_raise(rdc_call *call, const char *format, ...) {
 
 void rdc_check(rdc_call *call, rdc_status status) {
   if (status == RDC_OK) return;
-  /* With just these words, lua_error raises the memory error that a host expects, from Lua 5.4.1.
-   */
+  /* From Lua 5.4.1, just these words make lua_error raise the memory error that a host expects. */
   if (status == RDC_NO_MEMORY)
     lua_settop(call->L, 0), lua_pushliteral(call->L, "not enough memory");
   else if (status != RDC_RAISED)

@@ -7,8 +7,7 @@
 static const double MAX_CHARGE = 1 << 20; /* instructions at one turn, for the work expected */
 static const double MAX_ABSENCE = 1e9;    /* nanoseconds; longer, and the process may have slept */
 
-/* The most that time makes a hook fire at one turn. One that is set finer slows the loop by much.
- */
+/* The most that time makes a hook fire at one turn, lest a fine one slow the solve. */
 static const double MAX_FIRINGS = 2048;
 
 /* Several times what an empty instruction takes, so that running them adds little. */
@@ -28,7 +27,7 @@ static void push_empty_loop(lua_State *L) {
 
 /* The instructions that are due for the time spent outside Lua. */
 static double instructions_for_time(const rdc_call *call) {
-  if (lua_gethookmask(call->L) & LUA_MASKLINE) return 0; /* a debugger, which each would call */
+  if (lua_gethookmask(call->L) & LUA_MASKLINE) return 0; /* each would call a debugger */
   double elapsed = fmin(MAX_ABSENCE, rdc_since_poll(&call->cx) - (double)call->in_lua);
   return fmin(elapsed / NS_PER_INSTRUCTION, MAX_FIRINGS * lua_gethookcount(call->L));
 }

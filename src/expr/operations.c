@@ -77,9 +77,10 @@ RDC_INLINED void sinc_of_block(const double *a, double *out) {
 
 /* The vector cosine is an ulp short of 1 at 0, which would give (1 - cos d) / d^2 a pole. */
 RDC_INLINED void cos_of_block(const double *a, double *out) {
+  const double flat = 0x1p-27; /* within this of 0, the cosine rounds to 1 */
   double value[RDC_BLOCK];
   rdc_each_cos(RDC_BLOCK, a, value);
-  EACH_LANE out[k] = fabs(a[k]) < 0x1p-27 ? 1 : value[k];
+  EACH_LANE out[k] = fabs(a[k]) < flat ? 1 : value[k];
 }
 
 /* The vector library leaves each lane that underflows to a slow path, and so most of a ridge. The
